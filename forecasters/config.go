@@ -1,0 +1,112 @@
+package forecasters
+
+import (
+	"errors"
+	"fmt"
+	"time"
+	_ "time/tzdata" // The container image has no zone files.
+
+	"github.com/prometheus/common/model"
+	"gopkg.in/yaml.v3"
+
+	"forecast_exporter/internal/setting"
+)
+
+// Config holds the settings that apply to every type of model. Its zero value is the default.
+type Config struct {
+	Model ModelConfig `yaml:"model"`
+	// Min and Max clip the forecast. Without Min, a history that is never negative is clipped at zero.
+	Min *float64 `yaml:"min"`
+	Max *float64 `yaml:"max"`
+	// Timezone names the zone whose wall clock the seasons follow. It is UTC if empty.
+	Timezone string `yaml:"timezone"`
+	// Exclude is left out of training.
+	Exclude []Period `yaml:"exclude"`
+	// MinHistory is the history that a series needs before it gets any forecast.
+	MinHistory model.Duration `yaml:"min_history"`
+}
+
+// Validate refuses impossible settings.
+func (c Config) Validate() error {
+	_, err := New(c)
+	return err
+}
+
+// HistoryNeeded is the [History.Span] from which a forecast may be trusted to
+// look ahead that far, when no more than window is ever read.
+func (c Config) HistoryNeeded(ahead, window time.Duration) time.Duration {
+	if c.MinHistory > 0 {
+		return time.Duration(c.MinHistory)
+	}
+	return min(ahead, window/2)
+}
+
+func (c Config) validateBounds() error {
+	switch {
+	case c.Min != nil && !finite(*c.Min):
+		return setting.Errorf("min", "must be a finite number")
+	case c.Max != nil && !finite(*c.Max):
+		return setting.Errorf("max", "must be a finite number")
+	case c.Min != nil && c.Max != nil && *c.Min >= *c.Max:
+		return setting.Errorf("max", "%v is not above min, %v", *c.Max, *c.Min)
+	}
+	return nil
+}
+
+func (c Config) location() (*time.Location, error) {
+	location, err := time.LoadLocation(c.Timezone)
+	// Local would make the forecast depend on the machine.
+	if err != nil || c.Timezone == "Local" {
+		return nil, setting.Errorf("timezone", "unknown zone %q: use a name such as Europe/Berlin", c.Timezone)
+	}
+	return location, nil
+}
+
+// Period is a stretch of time. Each end is a date, a date and time, or RFC 3339,
+// and is in the configured time zone unless it has an offset. An End that is a
+// date includes that whole day.
+type Period struct {
+	Start string `yaml:"start"`
+	End   string `yaml:"end"`
+}
+
+// interval includes start and leaves out end.
+type interval struct{ start, end time.Time }
+
+func (p Period) resolve(location *time.Location) (interval, error) {
+	start, err := parseTime(p.Start, location)
+	if err != nil {
+		return interval{}, setting.Under("start", err)
+	}
+	end, err := parseTime(p.End, location)
+	if err != nil {
+		return interval{}, setting.Under("end", err)
+	}
+	if len(p.End) == len(time.DateOnly) {
+		end = end.AddDate(0, 0, 1)
+	}
+	if !end.After(start) {
+		return interval{}, setting.Errorf("end", "%s is not after the start, %s", p.End, p.Start)
+	}
+	return interval{start, end}, nil
+}
+
+func parseTime(text string, location *time.Location) (time.Time, error) {
+	if text == "" {
+		return time.Time{}, errors.New("is required")
+	}
+	for _, layout := range []string{time.DateOnly, time.RFC3339, time.DateTime, "2006-01-02 15:04", "2006-01-02T15:04:05", "2006-01-02T15:04"} {
+		if t, err := time.ParseInLocation(layout, text, location); err == nil {
+			return t, nil
+		}
+	}
+	return time.Time{}, fmt.Errorf("%q is not a time: write 2026-12-24, 2026-12-24 18:00 or 2026-12-24T18:00:00Z", text)
+}
+
+// lineOf captures where a YAML value stands.
+type lineOf int
+
+func (l *lineOf) UnmarshalYAML(node *yaml.Node) error {
+	*l = lineOf(node.Line)
+	return nil
+}

@@ -1,0 +1,79 @@
+package forecasters
+
+import (
+	"math"
+	"time"
+
+	"forecast_exporter/forecasters/internal/method"
+)
+
+// scales are the typical sizes by which a history is divided, so that no method overflows or underflows.
+type scales struct {
+	values float64
+	inputs []float64
+}
+
+func scalesOf(h History) scales {
+	s := scales{values: typicalSize(h.Values)}
+	for _, input := range h.Inputs {
+		s.inputs = append(s.inputs, typicalSize(input))
+	}
+	return s
+}
+
+func typicalSize(values []float64) float64 {
+	size, share := 0.0, 1/float64(len(values))
+	for _, v := range values {
+		if finite(v) {
+			size += math.Abs(v) * share
+		}
+	}
+	if size == 0 || !finite(size) {
+		return 1
+	}
+	return size
+}
+
+// prepare copies h into the form that methods take. Excluded periods become gaps before index keepFrom.
+func (m *pipeline) prepare(h History, by scales, keepFrom int) method.Series {
+	s := method.Series{Start: m.wallClock(h.Start), Step: h.Step, Values: divided(h.Values, by.values)}
+	for _, period := range m.excluded {
+		for i := indexFrom(h, period.start); i < min(indexFrom(h, period.end), keepFrom); i++ {
+			s.Values[i] = math.NaN()
+		}
+	}
+	s.Values = m.onWallClock(h, s.Values)
+	for i, input := range h.Inputs {
+		s.Inputs = append(s.Inputs, m.onWallClock(h, divided(input, by.inputs[i])))
+	}
+	return s
+}
+
+// ongoingExclusion is the index at which the excluded period that h ends in began,
+// or the length of h. Nothing is learned from a holiday, but a forecast made during
+// one must start from the present.
+func (m *pipeline) ongoingExclusion(h History) int {
+	from := len(h.Values)
+	for _, period := range m.excluded {
+		if period.end.After(h.End()) {
+			from = min(from, indexFrom(h, period.start))
+		}
+	}
+	return from
+}
+
+// indexFrom is the first index of h at or after t, within 0 and the length of h.
+func indexFrom(h History, t time.Time) int {
+	steps := math.Ceil(float64(t.Sub(h.Start)) / float64(h.Step))
+	return int(min(max(steps, 0), float64(len(h.Values))))
+}
+
+func divided(values []float64, by float64) []float64 {
+	out := make([]float64, len(values))
+	for i, v := range values {
+		if out[i] = v / by; !finite(out[i]) {
+			out[i] = math.NaN()
+		}
+	}
+	return out
+}
