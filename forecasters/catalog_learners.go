@@ -1,0 +1,3 @@
+package forecasters
+
+var learners = []modelType{}
