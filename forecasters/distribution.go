@@ -25,12 +25,16 @@ func (d *Distribution) Quantile(step int, p float64) float64 {
 	if step < 1 || step > d.Steps() || !(p > 0 && p < 1) {
 		return math.NaN()
 	}
+	return min(max(d.unclipped(step, p), d.floor), d.ceiling)
+}
+
+func (d *Distribution) unclipped(step int, p float64) float64 {
 	lead := d.leads[step-1]
 	v := d.prediction.Median[lead-1] + d.errors.Offset(lead, p)
 	if d.prediction.Quantile != nil {
 		v = d.prediction.Quantile(lead-1, p)
 	}
-	return min(max(v*d.scale, d.floor), d.ceiling)
+	return v * d.scale
 }
 
 // Curve is the p-quantile at every step. Element 0 is step 1.
@@ -40,4 +44,34 @@ func (d *Distribution) Curve(p float64) []float64 {
 		curve[i] = d.Quantile(i+1, p)
 	}
 	return curve
+}
+
+// ChanceAbove is the chance that the series rises above limit. Element i covers
+// every step up to i+1, so the chances never decrease. Crossing is strict and is
+// judged before clipping, but a limit on a bound is crossed by reaching it.
+func (d *Distribution) ChanceAbove(limit float64) []float64 {
+	return d.chance(func(step int, p float64) bool {
+		v := d.unclipped(step, 1-p)
+		return v > limit || v == limit && limit == d.ceiling
+	})
+}
+
+// ChanceBelow is like [Distribution.ChanceAbove], for falling below limit.
+func (d *Distribution) ChanceBelow(limit float64) []float64 {
+	return d.chance(func(step int, p float64) bool {
+		v := d.unclipped(step, p)
+		return v < limit || v == limit && limit == d.floor
+	})
+}
+
+func (d *Distribution) chance(crosses func(step int, p float64) bool) []float64 {
+	const paths = 100
+	chances, crossed := make([]float64, d.Steps()), 0
+	for i := range chances {
+		for crossed < paths && crosses(i+1, (float64(crossed)+0.5)/paths) {
+			crossed++
+		}
+		chances[i] = float64(crossed) / paths
+	}
+	return chances
 }
