@@ -1,4 +1,4 @@
 package cli
 
 // commands are listed in the order of --help.
-var commands []command
+var commands = []command{predictCommand}
