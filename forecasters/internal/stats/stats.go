@@ -1,0 +1,93 @@
+// Package stats holds the descriptive statistics and hypothesis tests that the
+// methods share. Throughout, NaN is a gap, and no function changes its argument.
+package stats
+
+import (
+	"math"
+	"slices"
+)
+
+// Present returns a copy of x without its gaps.
+func Present(x []float64) []float64 {
+	present := make([]float64, 0, len(x))
+	for _, v := range x {
+		if !math.IsNaN(v) {
+			present = append(present, v)
+		}
+	}
+	return present
+}
+
+// Count is the number of values that are not gaps.
+func Count(x []float64) int {
+	n := 0
+	for _, v := range x {
+		if !math.IsNaN(v) {
+			n++
+		}
+	}
+	return n
+}
+
+// Mean is NaN if there is no value.
+func Mean(x []float64) float64 {
+	// Summing departures from the first value makes a constant's mean exact.
+	first, sum, n := math.NaN(), 0.0, 0.0
+	for _, v := range x {
+		if math.IsNaN(v) {
+			continue
+		}
+		if n == 0 {
+			first = v
+		}
+		sum += v - first
+		n++
+	}
+	return first + sum/n
+}
+
+// Variance is the unbiased sample variance, or 0 if there are fewer than two values.
+func Variance(x []float64) float64 {
+	mean, sum, n := Mean(x), 0.0, 0
+	for _, v := range x {
+		if !math.IsNaN(v) {
+			sum += (v - mean) * (v - mean)
+			n++
+		}
+	}
+	return sum / float64(max(n-1, 1))
+}
+
+// Median is NaN if there is no value.
+func Median(x []float64) float64 { return Quantile(x, 0.5) }
+
+// Quantile interpolates between order statistics, as R does by default. It is
+// NaN if there is no value.
+func Quantile(x []float64, p float64) float64 {
+	sorted := Present(x)
+	slices.Sort(sorted)
+	return SortedQuantile(sorted, p)
+}
+
+// SortedQuantile is [Quantile] for values that ascend and have no gaps.
+func SortedQuantile(sorted []float64, p float64) float64 {
+	if len(sorted) == 0 {
+		return math.NaN()
+	}
+	rank, share := math.Modf(p * float64(len(sorted)-1))
+	below := sorted[int(rank)]
+	return below + share*(sorted[min(int(rank)+1, len(sorted)-1)]-below)
+}
+
+// Difference returns x[i] - x[i-lag]. The first lag results are gaps, so indices keep their meaning.
+func Difference(x []float64, lag int) []float64 {
+	d := make([]float64, len(x))
+	for i := range d {
+		if i < lag {
+			d[i] = math.NaN()
+		} else {
+			d[i] = x[i] - x[i-lag]
+		}
+	}
+	return d
+}
