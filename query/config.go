@@ -1,0 +1,159 @@
+package query
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"net/url"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/prometheus/common/config"
+	"github.com/prometheus/common/model"
+
+	"forecast_exporter/internal/setting"
+)
+
+const (
+	protocolRange      = "query_range"
+	protocolRemoteRead = "remote_read"
+)
+
+var apiPath = regexp.MustCompile(`/api/v1(/query|/query_range|/read)?/?$`)
+
+// Config describes a source of history. Start from [DefaultConfig].
+type Config struct {
+	// Name is what forecasts call the source. It is optional where there is only one.
+	Name string `yaml:"name"`
+	// URL is the server's base URL, with any path prefix.
+	URL string `yaml:"url"`
+	// Protocol is query_range or remote_read.
+	Protocol string `yaml:"protocol"`
+	// Timeout limits each request, the reading of its reply included.
+	Timeout model.Duration `yaml:"timeout"`
+	// ScrapeInterval gives $__rate_interval its value.
+	ScrapeInterval model.Duration `yaml:"scrape_interval"`
+	// Params are added to the URL of every request.
+	Params Params `yaml:"params"`
+	// DropLabels are removed from every series that the server returns.
+	DropLabels []string `yaml:"drop_labels"`
+	// ValidateQueries is false for servers that speak a dialect of PromQL, such as MetricsQL.
+	ValidateQueries bool `yaml:"validate_queries"`
+	// HTTP holds Prometheus's own settings for authentication, TLS, headers and proxies.
+	HTTP config.HTTPClientConfig `yaml:",inline"`
+}
+
+// DefaultConfig returns the defaults, which lack only a URL.
+func DefaultConfig() Config {
+	return Config{
+		Protocol:        protocolRange,
+		Timeout:         model.Duration(2 * time.Minute),
+		ScrapeInterval:  model.Duration(time.Minute),
+		ValidateQueries: true,
+		HTTP:            config.DefaultHTTPClientConfig,
+	}
+}
+
+// UnmarshalYAML applies the defaults. This form of the method keeps a strict decoder strict.
+func (c *Config) UnmarshalYAML(unmarshal func(any) error) error {
+	type source Config
+	*c = DefaultConfig()
+	return unmarshal((*source)(c))
+}
+
+// SetDirectory makes relative file paths start at dir.
+func (c *Config) SetDirectory(dir string) {
+	c.HTTP.SetDirectory(dir)
+}
+
+// Validate refuses impossible settings. It reads no file and calls no server.
+func (c Config) Validate() error {
+	base, err := parseBaseURL(c.URL)
+	if err != nil {
+		return setting.Under("url", err)
+	}
+	switch {
+	case c.Protocol != protocolRange && c.Protocol != protocolRemoteRead:
+		return setting.Errorf("protocol", "unknown protocol %q: use %s or %s", c.Protocol, protocolRange, protocolRemoteRead)
+	case c.Protocol == protocolRemoteRead && !c.ValidateQueries:
+		return setting.Errorf("validate_queries", "cannot be false with %s, where the exporter itself evaluates PromQL", protocolRemoteRead)
+	case c.Timeout <= 0:
+		return setting.Errorf("timeout", "must be above zero")
+	case c.ScrapeInterval <= 0:
+		return setting.Errorf("scrape_interval", "must be above zero")
+	}
+	for i, name := range c.DropLabels {
+		if !model.UTF8Validation.IsValidLabelName(name) {
+			return setting.UnderItem("drop_labels", i, fmt.Errorf("%q is not a label name", name))
+		}
+	}
+	if err := setting.Under("params", refuseReserved(url.Values(c.Params))); err != nil {
+		return err
+	}
+	return validateClient(c.HTTP, base)
+}
+
+// parseBaseURL never quotes the URL, which may hold a password.
+func parseBaseURL(text string) (*url.URL, error) {
+	if text == "" {
+		return nil, errors.New("is required, such as http://localhost:9090")
+	}
+	base, err := url.Parse(text)
+	if err != nil || base.Hostname() == "" || base.Scheme != "http" && base.Scheme != "https" {
+		return nil, errors.New("must be an http or https URL, such as http://localhost:9090")
+	}
+	if apiPath.MatchString(base.Path) {
+		return nil, errors.New("must be the server's base URL: leave out /api/v1 and what follows")
+	}
+	return base, refuseReserved(base.Query())
+}
+
+func refuseReserved(params url.Values) error {
+	for _, name := range slices.Sorted(maps.Keys(params)) {
+		if slices.Contains([]string{"query", "start", "end", "step"}, name) {
+			return fmt.Errorf("the parameter %q is set by the exporter", name)
+		}
+	}
+	return nil
+}
+
+func validateClient(client config.HTTPClientConfig, base *url.URL) error {
+	if client.Authorization != nil {
+		client.Authorization = new(*client.Authorization) // Validate writes to it.
+	}
+	if err := client.Validate(); err != nil {
+		return err
+	}
+	if base.User != nil && (client.BasicAuth != nil || client.Authorization != nil || client.OAuth2 != nil) {
+		return setting.Errorf("url", "has a user name, and so cannot be used with basic_auth, authorization or oauth2")
+	}
+	return nil
+}
+
+// Params are URL parameters. In YAML, each has one value or a list of them.
+type Params map[string][]string
+
+// UnmarshalYAML accepts a single value in place of a list.
+func (p *Params) UnmarshalYAML(unmarshal func(any) error) error {
+	var decoded map[string]oneOrMany
+	if err := unmarshal(&decoded); err != nil {
+		return err
+	}
+	*p = make(Params, len(decoded))
+	for name, values := range decoded {
+		(*p)[name] = values
+	}
+	return nil
+}
+
+type oneOrMany []string
+
+func (v *oneOrMany) UnmarshalYAML(unmarshal func(any) error) error {
+	var one string
+	if unmarshal(&one) == nil {
+		*v = oneOrMany{one}
+		return nil
+	}
+	return unmarshal((*[]string)(v))
+}

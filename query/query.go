@@ -1,0 +1,68 @@
+// Package query reads the history of PromQL queries from Prometheus and its
+// relatives, as windows on a regular grid that are kept up to date.
+package query
+
+import (
+	"time"
+
+	"github.com/prometheus/prometheus/model/labels"
+)
+
+// Request says which history to follow.
+type Request struct {
+	// Expr is PromQL, in which $__interval and $__rate_interval mean what they do in Grafana.
+	Expr string
+	// Step spaces the grid, whose points are its multiples since the Unix epoch.
+	Step time.Duration
+	// History is the greatest length of a window, which has up to History/Step points.
+	History time.Duration
+	// MaxSeries limits the series that are followed. Zero is no limit.
+	MaxSeries int
+	// Partition narrows the result to one shard's series.
+	Partition Partition
+}
+
+// Partition selects series by the value of one label. Its zero value selects all.
+type Partition struct {
+	Label string
+	// Owns is called with the empty string for series that lack the label.
+	Owns func(value string) bool
+}
+
+// Result is the history of a query at one moment.
+type Result struct {
+	// End is the newest grid point.
+	End time.Time
+	// Windows are sorted by their labels.
+	Windows []Window
+	// Warnings are the source's remarks on the query, which can mean missing data.
+	Warnings []string
+	// Histograms counts the series left out because they are native histograms.
+	Histograms int
+	// Dropped counts the live series left out because of [Request.MaxSeries].
+	Dropped int
+}
+
+// Window is the history of one series, from its first point within
+// [Request.History] to its last. A series that has ended stops before [Result.End].
+type Window struct {
+	// Labels include __name__ if the query keeps it.
+	Labels labels.Labels
+	// Start is the time of the first value.
+	Start time.Time
+	// Values are a step apart, with NaN for gaps. They must not be changed,
+	// and are valid until the next [Follower.Update].
+	Values []float64
+}
+
+// Error is a failure to read from a source. Its text holds no credentials.
+type Error struct {
+	// Reason is fit for a metric label. It is one of unreachable, timeout,
+	// unauthorized, rate_limited, server_error, bad_query, bad_reply and too_large.
+	Reason string
+	Err    error
+}
+
+func (e *Error) Error() string { return e.Err.Error() }
+
+func (e *Error) Unwrap() error { return e.Err }
