@@ -1,0 +1,57 @@
+// Package textenc turns text files, as editors and spreadsheets save them, into UTF-8.
+package textenc
+
+import (
+	"bytes"
+	"errors"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const byteOrderMark = "\ufeff"
+
+// Decode returns data as UTF-8 without a byte-order mark. It knows UTF-8, UTF-16
+// and UTF-32, and takes any other text as Windows-1252, since a code page leaves no mark.
+// The result may share memory with data.
+func Decode(data []byte) ([]byte, error) {
+	if from, unit := detect(data); from != nil {
+		if len(data)%unit != 0 {
+			return nil, errors.New("the text ends in the middle of a character: the file is cut short, or is not text")
+		}
+		var err error
+		if data, err = from.NewDecoder().Bytes(data); err != nil {
+			return nil, err
+		}
+	}
+	if bytes.IndexByte(data, 0) >= 0 {
+		return nil, errors.New("this is not a text file")
+	}
+	// Each tool that a file passes through may add a mark of its own.
+	return bytes.TrimLeft(data, byteOrderMark), nil
+}
+
+// detect returns the encoding and the size of its code unit, or nil for UTF-8.
+func detect(data []byte) (encoding.Encoding, int) {
+	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
+	// Without a mark, UTF-16 shows by the zero byte beside an ASCII character.
+	zeroAt := func(i int) bool { return len(data) >= 2 && data[i] == 0 && data[1-i] != 0 }
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), 4
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), 4
+	case starts("\xff\xfe") || zeroAt(1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), 2
+	case starts("\xfe\xff") || zeroAt(0):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), 2
+	case utf8.Valid(data):
+		return nil, 1
+	case starts(byteOrderMark):
+		return unicode.UTF8, 1
+	}
+	return charmap.Windows1252, 1
+}
