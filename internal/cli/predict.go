@@ -29,10 +29,13 @@ func predictCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 	cmd.Flag("min", "Clip forecasts from below.").SetValue(optionalNumber{&config.Min})
 	cmd.Flag("max", "Clip forecasts from above.").SetValue(optionalNumber{&config.Max})
 	cmd.Flag("timezone", "The zone whose wall clock the seasons follow.").StringVar(&config.Timezone)
+	var above, below *float64
+	cmd.Flag("above", "Add the chance of rising above this limit.").SetValue(optionalNumber{&above})
+	cmd.Flag("below", "Add the chance of falling below this limit.").SetValue(optionalNumber{&below})
 	files := cmd.Arg("file", "CSV files.").Required().Strings()
 
 	return cmd, func(ctx context.Context, std streams) (err error) {
-		request := predict.Request{Horizon: time.Duration(horizon)}
+		request := predict.Request{Horizon: time.Duration(horizon), Above: above, Below: below}
 		for text := range strings.SplitSeq(*quantiles, ",") {
 			p, err := strconv.ParseFloat(text, 64)
 			if err != nil || !(p > 0 && p < 1) {

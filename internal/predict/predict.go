@@ -20,6 +20,8 @@ type Request struct {
 	Model     forecasters.Model
 	Horizon   time.Duration
 	Quantiles []float64
+	// Above or Below, if set, adds the chance of crossing that limit.
+	Above, Below *float64
 }
 
 type result struct {

@@ -16,6 +16,9 @@ func (r Request) header() []byte {
 	for _, p := range r.Quantiles {
 		line = strconv.AppendFloat(append(line, ",q"...), p, 'f', -1, 64)
 	}
+	if r.Above != nil || r.Below != nil {
+		line = append(line, ",breach_probability"...)
+	}
 	return append(line, '\n')
 }
 
@@ -24,6 +27,7 @@ func (r Request) rows(s seriesfile.Series, d *forecasters.Distribution) []byte {
 	for _, p := range r.Quantiles {
 		curves = append(curves, d.Curve(p))
 	}
+	chances := r.chances(s.History, d)
 	name, at := csvout.Text(s.Name), s.History.End().UTC()
 	row := make([]float64, len(curves))
 	out := make([]byte, 0, d.Steps()*(len(name)+len(time.RFC3339)+12*len(row)))
@@ -36,6 +40,9 @@ func (r Request) rows(s seriesfile.Series, d *forecasters.Distribution) []byte {
 		digits := significantDigits(row)
 		for _, v := range row {
 			out = strconv.AppendFloat(append(out, ','), v, 'g', digits, 64)
+		}
+		if chances != nil {
+			out = strconv.AppendFloat(append(out, ','), chances[i], 'g', 4, 64)
 		}
 		out = append(out, '\n')
 	}
@@ -58,4 +65,18 @@ func significantDigits(row []float64) int {
 	// Whole numbers of up to 15 digits are written out, without an exponent.
 	whole := int(math.Log10(size)) + 1
 	return min(max(common+ofSpread, whole), exact)
+}
+
+// chances is the chance of a breach up to each step, or nil without a limit.
+func (r Request) chances(h forecasters.History, d *forecasters.Distribution) []float64 {
+	now := h.Values[len(h.Values)-1]
+	switch {
+	case r.Above != nil && now > *r.Above, r.Below != nil && now < *r.Below:
+		return slices.Repeat([]float64{1}, d.Steps())
+	case r.Above != nil:
+		return d.ChanceAbove(*r.Above)
+	case r.Below != nil:
+		return d.ChanceBelow(*r.Below)
+	}
+	return nil
 }
