@@ -3,6 +3,7 @@ package forecasters
 import (
 	"errors"
 	"fmt"
+	"math"
 	"time"
 	_ "time/tzdata" // The container image has no zone files.
 
@@ -109,4 +110,21 @@ type lineOf int
 func (l *lineOf) UnmarshalYAML(node *yaml.Node) error {
 	*l = lineOf(node.Line)
 	return nil
+}
+
+// Bounds are the values between which forecasts from h are clipped.
+func (c Config) Bounds(h History) (floor, ceiling float64) {
+	ceiling = math.MaxFloat64
+	if c.Max != nil {
+		ceiling = *c.Max
+	}
+	if c.Min != nil {
+		return *c.Min, ceiling
+	}
+	for _, v := range h.Values {
+		if v < 0 && finite(v) {
+			return -math.MaxFloat64, ceiling
+		}
+	}
+	return min(0, ceiling), ceiling
 }

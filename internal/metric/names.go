@@ -1,0 +1,76 @@
+// Package metric names what the exporter exposes, for /metrics, the rule file and the dashboard to agree on.
+package metric
+
+import "strconv"
+
+// Metrics that all forecasts and plans share.
+const (
+	BreachProbability = "predicted_breach_probability"
+	TimeToBreach      = "predicted_time_to_breach_seconds"
+	BreachThreshold   = "predicted_breach_threshold"
+	RequiredReplicas  = "predicted_required_replicas"
+	ReplicaChange     = "predicted_replica_change"
+	CostPerHour       = "predicted_cost_per_hour"
+)
+
+// Shared lists the metrics above, which no forecast's own may collide with.
+var Shared = []string{BreachProbability, TimeToBreach, BreachThreshold, RequiredReplicas, ReplicaChange, CostPerHour}
+
+// The exporter's own health.
+const (
+	Namespace = "forecast_exporter"
+
+	BuildInfo       = Namespace + "_build_info"
+	ReloadSuccess   = Namespace + "_config_last_reload_successful"
+	ReloadTimestamp = Namespace + "_config_last_reload_success_timestamp_seconds"
+	Series          = Namespace + "_series"
+	SLASeries       = Namespace + "_sla_series"
+	PlanSeries      = Namespace + "_plan_series"
+	Step            = Namespace + "_step_seconds"
+	LastSuccess     = Namespace + "_last_success_timestamp_seconds"
+	QuerySuccess    = Namespace + "_last_query_successful"
+	QueryDuration   = Namespace + "_last_query_duration_seconds"
+	ModelDuration   = Namespace + "_last_model_duration_seconds"
+	QueryErrors     = Namespace + "_query_errors_total"
+	QueryWarnings   = Namespace + "_query_warnings_total"
+	Fits            = Namespace + "_fits_total"
+	SkippedSteps    = Namespace + "_skipped_steps_total"
+	Scored          = Namespace + "_scored_forecasts_total"
+	AbsoluteError   = Namespace + "_mean_absolute_error"
+	NaiveError      = Namespace + "_seasonal_naive_mean_absolute_error"
+	BandCoverage    = Namespace + "_band_coverage_ratio"
+)
+
+// Labels that the exporter adds.
+const (
+	HorizonLabel    = "horizon"
+	ConfidenceLabel = "confidence"
+	ForecastLabel   = "forecast"
+	SLALabel        = "sla"
+	PlanLabel       = "plan"
+	CostTypeLabel   = "cost_type"
+)
+
+// Reserved lists the labels above. A source's label of such a name is exposed with ExportedPrefix.
+var Reserved = []string{HorizonLabel, ConfidenceLabel, ForecastLabel, SLALabel, PlanLabel, CostTypeLabel}
+
+// ExportedPrefix marks a source's label that had to give way to one of ours.
+const ExportedPrefix = "exported_"
+
+// CurveHorizon is the horizon label of whole curves.
+const CurveHorizon = "curve"
+
+// Predicted names a forecast's median.
+func Predicted(forecast string) string { return "predicted_" + forecast }
+
+// Lower names the lower edge of a forecast's band.
+func Lower(forecast string) string { return Predicted(forecast) + "_lower" }
+
+// Upper names the upper edge of a forecast's band.
+func Upper(forecast string) string { return Predicted(forecast) + "_upper" }
+
+// Observed names a forecast's newest actual value.
+func Observed(forecast string) string { return "observed_" + forecast }
+
+// Confidence spells a confidence as a label value.
+func Confidence(confidence float64) string { return strconv.FormatFloat(confidence, 'f', -1, 64) }

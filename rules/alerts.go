@@ -1,0 +1,92 @@
+package rules
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/prometheus/common/model"
+
+	"forecast_exporter/internal/metric"
+)
+
+const (
+	// restartGap is how long a gauge may be missing, while the exporter restarts and
+	// reloads its history, before an alert notices.
+	restartGap = model.Duration(10 * time.Minute)
+	// keepFiring bridges a single step at which a forecast changes its mind.
+	keepFiring = model.Duration(10 * time.Minute)
+	// releaseShare is the part of its probability below which a firing alert lets go.
+	releaseShare = 0.75
+)
+
+// bridged reads selector across a restart, and drops the metric's name.
+func bridged(selector string) string {
+	return fmt.Sprintf("max without () (last_over_time(%s[%s]))", selector, restartGap)
+}
+
+func (s SLA) rule(forecast string) rule {
+	name := cmp.Or(s.Alert, s.Name)
+	probability := bridged(metric.Selector(metric.BreachProbability, metric.ForecastLabel, forecast, metric.SLALabel, s.Name))
+	firing := metric.Selector("ALERTS", model.AlertNameLabel, name, "alertstate", "firing", metric.ForecastLabel, forecast, metric.SLALabel, s.Name)
+	ruleLabels := []string{model.AlertNameLabel, "alertstate"}
+	for _, label := range slices.Sorted(maps.Keys(s.Labels)) {
+		ruleLabels = append(ruleLabels, string(label))
+	}
+	expr := fmt.Sprintf("%s >= %v\nor\n(\n  %s >= %.4g\n  and ignoring (%s)\n  %s\n)",
+		probability, s.Probability, probability, s.Probability*releaseShare, strings.Join(ruleLabels, ", "), firing)
+
+	limit := siblingTemplate(metric.BreachThreshold, `{{ printf "%.6g" .Value }}`)
+	timeLeft := siblingTemplate(metric.TimeToBreach,
+		`{{ if eq .Value 0.0 }} It is in breach now.{{ else if lt .Value 1e12 }} Time left: about {{ humanizeDuration .Value }}.{{ end }}`)
+	return s.Alerting.rule(name, expr, model.LabelSet{
+		"summary": model.LabelValue(fmt.Sprintf("%s is likely to go %s its limit within %s.", forecast, s.direction(), s.Within)),
+		"description": model.LabelValue(fmt.Sprintf("%s%s is {{ humanizePercentage $value }} likely to go %s %s within %s.%s",
+			forecast, seriesTemplate, s.direction(), limit, s.Within, timeLeft)),
+	})
+}
+
+func (a Anomaly) rule(forecast string) rule {
+	outside := func(operator, edge string) string {
+		band := metric.Selector(edge, metric.HorizonLabel, string(a.Horizon), metric.ConfidenceLabel, metric.Confidence(a.Confidence))
+		return fmt.Sprintf("  %s\n  %s ignoring (%s, %s)\n  last_over_time(%s[%s] offset %s)",
+			bridged(metric.Observed(forecast)), operator, metric.HorizonLabel, metric.ConfidenceLabel, band, restartGap, a.Horizon)
+	}
+	var sides []string
+	if a.Direction != directionBelow {
+		sides = append(sides, outside(">", metric.Upper(forecast)))
+	}
+	if a.Direction != directionAbove {
+		sides = append(sides, outside("<", metric.Lower(forecast)))
+	}
+	// While a source fails the gauges stand still, so a value and its band are of different times.
+	failing := metric.Selector(metric.QuerySuccess, metric.ForecastLabel, forecast)
+	expr := fmt.Sprintf("(\n%s\n)\nunless on () (%s == 0 or %s offset %s == 0)", strings.Join(sides, "\nor\n"), failing, failing, a.Horizon)
+
+	side := a.Direction
+	if side == directionBoth {
+		side = "outside"
+	}
+	r := a.Alerting.rule(a.Alert, expr, model.LabelSet{
+		"summary": model.LabelValue(fmt.Sprintf("%s is %s its forecast band.", forecast, side)),
+		"description": model.LabelValue(fmt.Sprintf(`%s%s is {{ printf "%%.6g" $value }}, %s the %.6g%% band that was forecast %s earlier.`,
+			forecast, seriesTemplate, side, 100*a.Confidence, a.Horizon)),
+	})
+	r.Labels[metric.ForecastLabel] = model.LabelValue(forecast)
+	return r
+}
+
+// rule adds the user's labels and annotations, as text, to ours.
+func (a Alerting) rule(name, expr string, annotations model.LabelSet) rule {
+	r := rule{Alert: name, Expr: expr, For: a.For, KeepFiringFor: keepFiring, Labels: model.LabelSet{}, Annotations: annotations}
+	for label, text := range a.Labels {
+		r.Labels[label] = model.LabelValue(literal(string(text)))
+	}
+	for annotation, text := range a.Annotations {
+		r.Annotations[annotation] = model.LabelValue(literalWithLabels(string(text)))
+	}
+	return r
+}

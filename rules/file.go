@@ -1,0 +1,92 @@
+package rules
+
+import (
+	"io"
+
+	"github.com/prometheus/common/model"
+	"gopkg.in/yaml.v3"
+
+	"forecast_exporter/internal/metric"
+)
+
+// Forecast is what a rule file needs to know of one forecast.
+type Forecast struct {
+	Name string
+	// Confidence lists the bands whose coverage is watched.
+	Confidence []float64
+	SLAs       []SLA
+	Anomaly    *Anomaly
+}
+
+// WriteFile writes a Prometheus rule file with the forecasts' alerts and those on the exporter's health.
+func WriteFile(w io.Writer, forecasts []Forecast) error {
+	return encode(w, fileOf(forecasts))
+}
+
+// WritePrometheusRule is like [WriteFile], but wraps the rules in the Prometheus Operator's resource.
+func WritePrometheusRule(w io.Writer, forecasts []Forecast) error {
+	resource := prometheusRule{APIVersion: "monitoring.coreos.com/v1", Kind: "PrometheusRule", Spec: fileOf(forecasts)}
+	resource.Metadata.Name = "forecast-exporter"
+	resource.Metadata.Labels.App = "forecast-exporter"
+	return encode(w, resource)
+}
+
+type prometheusRule struct {
+	APIVersion string `yaml:"apiVersion"`
+	Kind       string `yaml:"kind"`
+	Metadata   struct {
+		Name   string `yaml:"name"`
+		Labels struct {
+			App string `yaml:"app.kubernetes.io/name"`
+		} `yaml:"labels"`
+	} `yaml:"metadata"`
+	Spec file `yaml:"spec"`
+}
+
+type file struct {
+	Groups []group `yaml:"groups"`
+}
+
+type group struct {
+	Name  string `yaml:"name"`
+	Rules []rule `yaml:"rules"`
+}
+
+type rule struct {
+	Alert         string         `yaml:"alert"`
+	Expr          string         `yaml:"expr"`
+	For           model.Duration `yaml:"for,omitempty"`
+	KeepFiringFor model.Duration `yaml:"keep_firing_for,omitempty"`
+	Labels        model.LabelSet `yaml:"labels,omitempty"`
+	Annotations   model.LabelSet `yaml:"annotations,omitempty"`
+}
+
+func fileOf(forecasts []Forecast) file {
+	var f file
+	for _, forecast := range forecasts {
+		g := group{Name: metric.Predicted(forecast.Name)}
+		for _, sla := range forecast.SLAs {
+			g.Rules = append(g.Rules, sla.rule(forecast.Name))
+		}
+		if forecast.Anomaly != nil {
+			g.Rules = append(g.Rules, forecast.Anomaly.rule(forecast.Name))
+		}
+		if len(g.Rules) > 0 {
+			f.Groups = append(f.Groups, g)
+		}
+	}
+	f.Groups = append(f.Groups, group{Name: metric.Namespace, Rules: healthRules(forecasts)})
+	return f
+}
+
+func encode[Document file | prometheusRule](w io.Writer, document Document) error {
+	if _, err := io.WriteString(w, "# Written by `forecast_exporter rules`. Change the configuration, not this file.\n"); err != nil {
+		return err
+	}
+	encoder := yaml.NewEncoder(w)
+	encoder.SetIndent(2)
+	if err := encoder.Encode(document); err != nil {
+		return err
+	}
+	return encoder.Close()
+}

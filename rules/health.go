@@ -1,0 +1,69 @@
+package rules
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/prometheus/common/model"
+
+	"forecast_exporter/internal/metric"
+)
+
+// Errors at neighbouring steps go together, so over a few days a sound band strays
+// well below its confidence. These limits leave that alone.
+const (
+	coverageSlack = 0.2
+	leastScored   = 200
+)
+
+func healthRules(forecasts []Forecast) []rule {
+	rules := []rule{
+		// The job is found through build_info, so the rules fit any scrape configuration.
+		warning("ForecastExporterDown", 5*time.Minute,
+			fmt.Sprintf("(up == 0 and on (job) last_over_time(%[1]s[1h]))\nor absent(%[1]s)", metric.BuildInfo),
+			"forecast_exporter is down, so nothing warns of a coming breach."),
+		warning("ForecastStale", 10*time.Minute,
+			fmt.Sprintf("time() - %s > 3 * %s + 60", metric.LastSuccess, metric.Step),
+			"The forecast {{ $labels.forecast }} has not been renewed for more than three of its steps."),
+		warning("ForecastSourceFailing", 10*time.Minute,
+			metric.QuerySuccess+" == 0",
+			"A query of the forecast {{ $labels.forecast }} keeps failing. The exporter's log has the cause."),
+		warning("ForecastEmpty", time.Hour,
+			fmt.Sprintf(`sum by (forecast) (%s{state="forecast"}) == 0`, metric.Series),
+			"The forecast {{ $labels.forecast }} has no series. The exporter's page says why."),
+		warning("ForecastConfigReloadFailed", 10*time.Minute,
+			metric.ReloadSuccess+" == 0",
+			"forecast_exporter refused its new configuration, and still runs the old one."),
+	}
+	if misses := bandMisses(forecasts); misses != "" {
+		rules = append(rules, warning("ForecastBandsMissing", 6*time.Hour, misses,
+			"Only {{ humanizePercentage $value }} of actual values fall in the {{ $labels.confidence }} band of {{ $labels.forecast }}, {{ $labels.horizon }} ahead."))
+	}
+	return rules
+}
+
+func bandMisses(forecasts []Forecast) string {
+	var confidences []float64
+	for _, forecast := range forecasts {
+		confidences = append(confidences, forecast.Confidence...)
+	}
+	if len(confidences) == 0 {
+		return ""
+	}
+	slices.Sort(confidences)
+	var misses []string
+	for _, confidence := range slices.Compact(confidences) {
+		coverage := metric.Selector(metric.BandCoverage, metric.ConfidenceLabel, metric.Confidence(confidence))
+		misses = append(misses, fmt.Sprintf("%s < %.4g", coverage, confidence-coverageSlack))
+	}
+	return fmt.Sprintf("(%s)\nand ignoring (%s) %s >= %d", strings.Join(misses, " or "), metric.ConfidenceLabel, metric.Scored, leastScored)
+}
+
+func warning(name string, after time.Duration, expr string, summary model.LabelValue) rule {
+	return rule{
+		Alert: name, Expr: expr, For: model.Duration(after),
+		Labels: model.LabelSet{"severity": "warning"}, Annotations: model.LabelSet{"summary": summary},
+	}
+}

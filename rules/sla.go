@@ -1,0 +1,130 @@
+package rules
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/prometheus/common/model"
+
+	"forecast_exporter/internal/setting"
+)
+
+// SLA is a limit that a forecast's series must keep to. Start from [DefaultSLA].
+type SLA struct {
+	// Name is unique within the forecast.
+	Name string `yaml:"name"`
+	// Exactly one of Above and Below is set.
+	Above Threshold `yaml:"above"`
+	Below Threshold `yaml:"below"`
+	// On names the labels by which a PromQL threshold is matched. Without it, all shared labels are used.
+	On []string `yaml:"on"`
+	// Within is how far ahead a breach counts.
+	Within model.Duration `yaml:"within"`
+	// Probability is the chance from which the alert fires.
+	Probability float64 `yaml:"probability"`
+	// Alerting names the alert after the SLA unless it has a name of its own.
+	Alerting `yaml:",inline"`
+}
+
+// DefaultSLA returns the defaults, which lack a name, a threshold and Within.
+func DefaultSLA() SLA {
+	return SLA{Probability: 0.8, Alerting: Alerting{For: model.Duration(10 * time.Minute)}}
+}
+
+// UnmarshalYAML applies the defaults.
+func (s *SLA) UnmarshalYAML(unmarshal func(any) error) error {
+	type sla SLA
+	*s = DefaultSLA()
+	return unmarshal((*sla)(s))
+}
+
+// Threshold is whichever of Above and Below is set.
+func (s SLA) Threshold() Threshold {
+	if s.Above != "" {
+		return s.Above
+	}
+	return s.Below
+}
+
+// Validate refuses impossible settings for a forecast of that step. It does not parse PromQL.
+func (s SLA) Validate(step time.Duration) error {
+	limit, isNumber := s.Threshold().Number()
+	switch {
+	case s.Name == "":
+		return setting.Errorf("name", "is required")
+	case (s.Above == "") == (s.Below == ""):
+		return errors.New("needs either above or below, with a number or PromQL")
+	case isNumber && (math.IsNaN(limit) || math.IsInf(limit, 0)):
+		return setting.Errorf(s.direction(), "must be a finite number, or PromQL")
+	case isNumber && len(s.On) > 0:
+		return setting.Errorf("on", "applies only to a threshold that is PromQL")
+	case s.Within == 0:
+		return setting.Errorf("within", "is required: how far ahead to look for a breach, such as 1h")
+	case time.Duration(s.Within) < step:
+		return setting.Errorf("within", "%s is shorter than the step, %s", s.Within, model.Duration(step))
+	case !(s.Probability > 0 && s.Probability <= 1):
+		return setting.Errorf("probability", "must be above 0 and at most 1, such as 0.8")
+	}
+	return s.validate()
+}
+
+func (s SLA) direction() string {
+	if s.Above != "" {
+		return directionAbove
+	}
+	return directionBelow
+}
+
+// Threshold is a number, or a PromQL query that gives one per series.
+type Threshold string
+
+// Number is the threshold's value, unless it is a query.
+func (t Threshold) Number() (value float64, ok bool) {
+	// YAML spells infinity and NaN with a dot.
+	text := strings.NewReplacer(".inf", "inf", ".nan", "nan").Replace(strings.ToLower(strings.TrimSpace(string(t))))
+	value, err := strconv.ParseFloat(text, 64)
+	return value, err == nil || errors.Is(err, strconv.ErrRange)
+}
+
+// Breach is the risk that one series runs of breaking one SLA.
+type Breach struct {
+	// Probability is the chance of crossing at any step of the SLA's window. It is 1 in breach.
+	Probability float64
+	// Seconds is the time until crossing is as likely as not, or as likely as the SLA's
+	// Probability if that is lower. It is 0 in breach, and +Inf if the forecast never gets there.
+	Seconds float64
+}
+
+// Assess judges a series against limit. There is no answer for a series that is
+// not in breach and whose forecast does not reach the end of the window.
+func (s SLA) Assess(o Outlook, limit float64) (_ Breach, ok bool) {
+	if s.Breached(o, limit) {
+		return Breach{Probability: 1}, true
+	}
+	window := int(time.Duration(s.Within) / o.Step)
+	if window < 1 || window > o.steps() {
+		return Breach{}, false
+	}
+	chance := o.Forecast.ChanceBelow
+	if s.Above != "" {
+		chance = o.Forecast.ChanceAbove
+	}
+	chances := chance(limit)[:o.steps()]
+	breach := Breach{Probability: chances[window-1], Seconds: math.Inf(1)}
+	if i, _ := slices.BinarySearch(chances, min(s.Probability, 0.5)); i < len(chances) {
+		breach.Seconds = float64(i+1) * o.Step.Seconds()
+	}
+	return breach, true
+}
+
+// Breached reports whether the actual value is past limit. A limit on a bound is broken by reaching it.
+func (s SLA) Breached(o Outlook, limit float64) bool {
+	if s.Above != "" {
+		return o.Actual > limit || o.Actual == limit && limit == o.Ceiling
+	}
+	return o.Actual < limit || o.Actual == limit && limit == o.Floor
+}
