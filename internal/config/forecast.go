@@ -1,0 +1,84 @@
+package config
+
+import (
+	"slices"
+	"time"
+
+	"github.com/prometheus/common/model"
+
+	"forecast_exporter/rules"
+)
+
+// Band is a pair of exposed _lower and _upper gauges.
+type Band struct {
+	Horizon    rules.Horizon
+	Confidence float64
+}
+
+// Bands lists every confidence at every horizon, and the band of the anomaly alert.
+func (f *Forecast) Bands() []Band {
+	var bands []Band
+	for _, horizon := range f.Horizons {
+		for _, confidence := range f.Confidence {
+			bands = append(bands, Band{horizon, confidence})
+		}
+	}
+	if a := f.Anomaly; a != nil && !slices.Contains(bands, Band{a.Horizon, a.Confidence}) {
+		bands = append(bands, Band{a.Horizon, a.Confidence})
+	}
+	return bands
+}
+
+// GaugesPerSeries is what a series adds to /metrics once it has all its history.
+func (f *Forecast) GaugesPerSeries() int {
+	return 1 + len(f.Horizons) + 2*len(f.Bands()) + 3*len(f.SLAs)
+}
+
+// LookAheads lists, in ascending order, how far its horizons, SLAs and plans look.
+func (f *Forecast) LookAheads() []time.Duration {
+	step := time.Duration(f.Step)
+	var aheads []time.Duration
+	for _, band := range f.Bands() {
+		aheads = append(aheads, band.Horizon.Duration())
+	}
+	for _, sla := range f.SLAs {
+		aheads = append(aheads, time.Duration(sla.Within).Truncate(step))
+	}
+	for _, demand := range f.Demands {
+		aheads = append(aheads, demand.Plan.LookAhead(step))
+	}
+	slices.Sort(aheads)
+	return slices.Compact(aheads)
+}
+
+// Steps is the length of the forecast's curve.
+func (f *Forecast) Steps() int {
+	return int(slices.Max(f.LookAheads()) / time.Duration(f.Step))
+}
+
+// HistoryNeeded is how much history a series needs before it is forecast that far ahead.
+func (f *Forecast) HistoryNeeded(ahead time.Duration) time.Duration {
+	return f.Forecaster.HistoryNeeded(ahead, time.Duration(f.History))
+}
+
+// fillIn sets the defaults that depend on the step, which is valid by now.
+func (f *Forecast) fillIn() {
+	step := time.Duration(f.Step)
+	if f.Horizons == nil {
+		f.Horizons = slices.DeleteFunc(slices.Clone(defaultHorizons), func(h rules.Horizon) bool { return h.Validate(step) != nil })
+		if len(f.Horizons) == 0 {
+			f.Horizons = []rules.Horizon{rules.Horizon(f.Step.String())}
+		}
+	}
+	f.MaxAge = max(f.MaxAge, 3*f.Step)
+	if a := f.Anomaly; a != nil {
+		ahead := a.Horizon.Duration()
+		if a.Horizon == rules.DefaultAnomaly().Horizon && ahead < step {
+			a.Horizon, ahead = rules.Horizon(model.Duration(step).String()), step
+		}
+		// One look-ahead has one spelling, or its band would be exposed twice.
+		if i := slices.IndexFunc(f.Horizons, func(h rules.Horizon) bool { return h.Duration() == ahead }); i >= 0 {
+			a.Horizon = f.Horizons[i]
+		}
+	}
+}

@@ -1,0 +1,140 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"gopkg.in/yaml.v3"
+
+	"forecast_exporter/internal/textenc"
+)
+
+// Load reads and checks the file at path.
+func Load(path string) (*Config, error) {
+	text, err := ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(text, path)
+}
+
+// ReadFile reads no more of a file than it takes to refuse it as too large.
+func ReadFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil, fmt.Errorf("there is no configuration at %s: name yours with --config.file, or try the demo command", path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+}
+
+// Parse checks text as the file at path, which errors name and relative paths start from.
+func Parse(text []byte, path string) (*Config, error) {
+	c, err := parse(text, filepath.Dir(path))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return c, nil
+}
+
+func parse(text []byte, dir string) (*Config, error) {
+	if len(text) > maxFileBytes {
+		return nil, fmt.Errorf("the file is larger than the limit of %d MiB", maxFileBytes>>20)
+	}
+	text, err := textenc.Decode(text)
+	if err != nil {
+		return nil, err
+	}
+	root, err := parseTree(text)
+	if err != nil {
+		return nil, err
+	}
+
+	c := &Config{Defaults: defaultSettings}
+	strict := yaml.NewDecoder(bytes.NewReader(text))
+	strict.KnownFields(true)
+	if err := strict.Decode(c); err != nil {
+		return nil, explain(err, root)
+	}
+	if err := c.applyDefaults(root); err != nil {
+		return nil, explain(err, root)
+	}
+	for i := range c.Sources {
+		c.Sources[i].SetDirectory(dir)
+	}
+	checker := checker{Config: c}
+	if err := checker.check(); err != nil {
+		return nil, locate(err, root)
+	}
+	for _, warning := range checker.warnings {
+		c.Warnings = append(c.Warnings, locate(warning, root).Error())
+	}
+	return c, nil
+}
+
+// parseTree returns the top of the file's only document.
+func parseTree(text []byte) (*yaml.Node, error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var document, second yaml.Node
+	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		return nil, errors.New("the file is empty: it needs sources and forecasts")
+	} else if err != nil {
+		return nil, err
+	}
+	if err := decoder.Decode(&second); err == nil && second.Content[0].ShortTag() != nullTag {
+		return nil, fmt.Errorf("line %d: a second YAML document would be ignored: remove the ---", second.Line)
+	} else if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	budget := maxNodes
+	return document.Content[0], inspect(document.Content[0], &budget)
+}
+
+const nullTag = "!!null"
+
+// inspect refuses what the decoder would choke on or drop in silence.
+func inspect(node *yaml.Node, budget *int) error {
+	if *budget--; *budget < 0 {
+		return fmt.Errorf("line %d: with its aliases expanded, the file has more than the limit of %d values", node.Line, maxNodes)
+	}
+	if node.Kind == yaml.AliasNode {
+		return inspect(node.Alias, budget)
+	}
+	for _, child := range node.Content {
+		if node.Kind == yaml.SequenceNode && child.ShortTag() == nullTag {
+			return fmt.Errorf("line %d: this list item is empty", child.Line)
+		}
+		if err := inspect(child, budget); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// applyDefaults decodes each forecast again, on top of its own copy of the defaults.
+func (c *Config) applyDefaults(root *yaml.Node) error {
+	var nodes struct {
+		Defaults  yaml.Node   `yaml:"defaults"`
+		Forecasts []yaml.Node `yaml:"forecasts"`
+	}
+	if err := root.Decode(&nodes); err != nil {
+		return err
+	}
+	for i, node := range nodes.Forecasts {
+		f := Forecast{Settings: defaultSettings}
+		f.Confidence = slices.Clone(f.Confidence)
+		if err := errors.Join(nodes.Defaults.Decode(&f.Settings), node.Decode(&f)); err != nil {
+			return err
+		}
+		c.Forecasts[i] = f
+	}
+	return nil
+}

@@ -1,0 +1,135 @@
+// Package history reads all that one configured forecast needs from its source:
+// the series under their exposed labels, each with its inputs and thresholds.
+package history
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"forecast_exporter/internal/config"
+	"forecast_exporter/internal/metric"
+	"forecast_exporter/query"
+)
+
+// Batch is a forecast's series at one step. It is valid until the next [Reader.Read].
+type Batch struct {
+	// End is the newest grid point.
+	End time.Time
+	// Series are sorted by their exposed labels, of which no two are the same.
+	Series   []Series
+	Warnings []string
+	// Histograms and Dropped count the series that are not in Series, as in [query.Result].
+	Histograms, Dropped int
+	// ThresholdErr is the failure of a threshold's query, which costs no series its forecast.
+	ThresholdErr error
+}
+
+// Reader keeps one forecast's history up to date. It is not safe for concurrent use.
+type Reader struct {
+	forecast *config.Forecast
+	series   *query.Follower
+	inputs   []*query.Follower
+	// thresholds has nil for an SLA whose threshold is a number.
+	thresholds []*Lookup
+}
+
+// NewReader follows f. If f is partitioned and owns is not nil, it follows only the partitions that owns accepts.
+func NewReader(f *config.Forecast, source *query.Source, owns func(string) bool) *Reader {
+	r := &Reader{forecast: f, series: source.Follow(query.Request{
+		Expr: f.Query, Step: time.Duration(f.Step), History: time.Duration(f.History),
+		MaxSeries: f.MaxSeries, Partition: partition(f, []string{f.PartitionBy}, owns),
+	})}
+	for _, input := range f.Inputs {
+		r.inputs = append(r.inputs, source.Follow(query.Request{
+			Expr: input.Query, Step: time.Duration(f.Step), History: time.Duration(f.History),
+			MaxSeries: f.MaxSeries, Partition: partition(f, input.On, owns),
+		}))
+	}
+	for _, sla := range f.SLAs {
+		var lookup *Lookup
+		if _, isNumber := sla.Threshold().Number(); !isNumber {
+			lookup = NewLookup(f, source, string(sla.Threshold()), sla.On, owns)
+		}
+		r.thresholds = append(r.thresholds, lookup)
+	}
+	return r
+}
+
+// partition narrows a query whose series are matched on these labels. Unless they
+// include the partition's label, a match could be anywhere, and every shard reads it all.
+func partition(f *config.Forecast, on []string, owns func(string) bool) query.Partition {
+	if owns == nil || f.PartitionBy == "" || !slices.Contains(on, f.PartitionBy) {
+		return query.Partition{}
+	}
+	return query.Partition{Label: f.PartitionBy, Owns: owns}
+}
+
+// Read brings the history up to now.
+func (r *Reader) Read(ctx context.Context, now time.Time) (Batch, error) {
+	result, err := r.series.Update(ctx, now)
+	if err != nil {
+		return Batch{}, err
+	}
+	batch := Batch{End: result.End, Warnings: result.Warnings, Histograms: result.Histograms, Dropped: result.Dropped}
+	for _, window := range result.Windows {
+		source := window.Labels.DropReserved(isMetricName)
+		batch.Series = append(batch.Series, Series{
+			Labels: metric.OutputLabels(source, r.forecast.Labels), Source: source,
+			window: window, step: time.Duration(r.forecast.Step), end: result.End,
+		})
+	}
+	batch.Series = distinct(batch.Series)
+	for i := range batch.Series {
+		batch.Series[i].checkAge(time.Duration(r.forecast.MaxAge))
+	}
+	if err := r.addInputs(ctx, now, &batch); err != nil {
+		return Batch{}, err
+	}
+	r.addLimits(ctx, now, &batch)
+	return batch, nil
+}
+
+func (r *Reader) addInputs(ctx context.Context, now time.Time, batch *Batch) error {
+	for i, input := range r.forecast.Inputs {
+		result, err := r.inputs[i].Update(ctx, now)
+		if err != nil {
+			return fmt.Errorf("input %s: %w", input.Name, err)
+		}
+		batch.Warnings = slices.Concat(batch.Warnings, result.Warnings)
+		windows, index := indexLive(result, time.Duration(r.forecast.Step), input.On)
+		for j := range batch.Series {
+			s := &batch.Series[j]
+			if at, err := index.Find(s.Source); err == nil {
+				s.inputs = append(s.inputs, windows[at])
+			} else if s.Err == nil {
+				s.Err = fmt.Errorf("%w: %s %w", ErrInput, input.Name, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *Reader) addLimits(ctx context.Context, now time.Time, batch *Batch) {
+	for i, sla := range r.forecast.SLAs {
+		var limit Limit
+		limit.Value, _ = sla.Threshold().Number()
+		lookup := r.thresholds[i]
+		if lookup != nil {
+			warnings, err := lookup.Update(ctx, now)
+			if err != nil {
+				batch.ThresholdErr = errors.Join(batch.ThresholdErr, fmt.Errorf("threshold of %s: %w", sla.Name, err))
+			}
+			batch.Warnings = slices.Concat(batch.Warnings, warnings)
+		}
+		for j := range batch.Series {
+			s := &batch.Series[j]
+			if lookup != nil {
+				limit.Value, limit.Err = lookup.Find(s.Source)
+			}
+			s.Limits = append(s.Limits, limit)
+		}
+	}
+}

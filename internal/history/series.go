@@ -1,0 +1,128 @@
+package history
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/prometheus/common/model"
+	"github.com/prometheus/prometheus/model/labels"
+
+	"forecast_exporter/forecasters"
+	"forecast_exporter/query"
+)
+
+// graceSteps is how many steps in a row a series must miss to count as ended.
+const graceSteps = 3
+
+// Reasons why a series must not be forecast.
+var (
+	ErrEnded     = errors.New("the source no longer returns this series")
+	ErrDuplicate = errors.New("several series have these labels once their metric names are dropped: select one metric, or aggregate")
+	ErrInput     = errors.New("an input is missing")
+)
+
+// Series is one series of a forecast.
+type Series struct {
+	// Labels are those under which it is exposed.
+	Labels labels.Labels
+	// Source are the labels that the query gave it, without a metric name.
+	Source labels.Labels
+	// Limits has one threshold for each of the forecast's SLAs.
+	Limits []Limit
+	// Err says why it must not be forecast, if so.
+	Err error
+
+	window query.Window
+	inputs []query.Window
+	step   time.Duration
+	end    time.Time
+}
+
+// Limit is a threshold's newest value, or why there is none.
+type Limit struct {
+	Value float64
+	Err   error
+}
+
+// History runs to the batch's End, so that horizons count from there even when the newest samples are late.
+func (s *Series) History() forecasters.History {
+	h := forecasters.History{Start: s.window.Start, Step: s.step, Values: s.aligned(s.window)}
+	for _, input := range s.inputs {
+		h.Inputs = append(h.Inputs, s.aligned(input))
+	}
+	return h
+}
+
+// Actual is the newest value. It is NaN if the last few steps have none, or if it is not known whose it is.
+func (s *Series) Actual() float64 {
+	if value, age := s.newest(); age < graceSteps*s.step && !errors.Is(s.Err, ErrDuplicate) {
+		return value
+	}
+	return math.NaN()
+}
+
+func (s *Series) newest() (value float64, age time.Duration) {
+	for i, v := range slices.Backward(s.window.Values) {
+		if finite(v) {
+			return v, s.end.Sub(s.window.Start) - time.Duration(i)*s.step
+		}
+	}
+	return math.NaN(), math.MaxInt64
+}
+
+// aligned cuts or pads w to run from the series' start to the batch's end.
+func (s *Series) aligned(w query.Window) []float64 {
+	length, offset := int(s.end.Sub(s.window.Start)/s.step)+1, int(w.Start.Sub(s.window.Start)/s.step)
+	if offset == 0 && len(w.Values) == length {
+		return w.Values
+	}
+	values := make([]float64, length)
+	for i := range values {
+		values[i] = math.NaN()
+		if j := i - offset; j >= 0 && j < len(w.Values) {
+			values[i] = w.Values[j]
+		}
+	}
+	return values
+}
+
+func (s *Series) checkAge(maxAge time.Duration) {
+	switch _, age := s.newest(); {
+	case missedSteps(s.window, s.end, s.step) >= graceSteps:
+		s.Err = ErrEnded
+	case s.Err == nil && age > maxAge:
+		s.Err = fmt.Errorf("%w in the last %s, only NaN or Inf", forecasters.ErrNoData, model.Duration(maxAge))
+	}
+}
+
+// distinct sorts series and leaves one for each set of exposed labels: the one
+// that the source returned last, as when a metric was renamed. A tie is marked.
+func distinct(series []Series) []Series {
+	missed := func(s Series) int { return missedSteps(s.window, s.end, s.step) }
+	slices.SortStableFunc(series, func(a, b Series) int {
+		if order := labels.Compare(a.Labels, b.Labels); order != 0 {
+			return order
+		}
+		return missed(a) - missed(b)
+	})
+	kept := series[:0]
+	for _, s := range series {
+		if len(kept) == 0 || !labels.Equal(kept[len(kept)-1].Labels, s.Labels) {
+			kept = append(kept, s)
+		} else if first := &kept[len(kept)-1]; missed(*first) == missed(s) {
+			first.Err = ErrDuplicate
+		}
+	}
+	return kept
+}
+
+func missedSteps(w query.Window, end time.Time, step time.Duration) int {
+	return int(end.Sub(w.Start)/step) + 1 - len(w.Values)
+}
+
+func isMetricName(name string) bool { return name == model.MetricNameLabel }
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
