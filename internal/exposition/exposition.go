@@ -1,0 +1,76 @@
+// Package exposition writes gauges in Prometheus's text format. Samples are
+// encoded once, when they are computed, so that a scrape only copies bytes.
+package exposition
+
+import (
+	"cmp"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/prometheus/common/model"
+	"github.com/prometheus/prometheus/model/labels"
+)
+
+var (
+	valueEscaper = strings.NewReplacer(`\`, `\\`, "\n", `\n`, `"`, `\"`)
+	helpEscaper  = strings.NewReplacer(`\`, `\\`, "\n", `\n`)
+)
+
+// Family is some or all of the samples of one gauge.
+type Family struct {
+	Name, Help string
+	lines      []byte
+}
+
+// Labels are label pairs in their encoded form.
+type Labels string
+
+// Pair encodes one label, whose name must be valid without quotes.
+func Pair(name, value string) Labels {
+	return Labels(name + `="` + valueEscaper.Replace(value) + `"`)
+}
+
+// And joins two sets of labels, neither of which is empty.
+func (l Labels) And(more Labels) Labels { return l + "," + more }
+
+// Identity encodes the labels of a forecast series. A missing job or instance is
+// exposed as empty, or Prometheus would fill in the exporter's own.
+func Identity(series labels.Labels) Labels {
+	encoded := Pair(model.InstanceLabel, series.Get(model.InstanceLabel)).And(Pair(model.JobLabel, series.Get(model.JobLabel)))
+	series.Range(func(l labels.Label) {
+		if l.Name != model.InstanceLabel && l.Name != model.JobLabel {
+			encoded = encoded.And(Pair(l.Name, l.Value))
+		}
+	})
+	return encoded
+}
+
+// Add appends a sample. ours may be empty.
+func (f *Family) Add(identity, ours Labels, value float64) {
+	line := append(append(append(f.lines, f.Name...), '{'), identity...)
+	if ours != "" {
+		line = append(append(line, ','), ours...)
+	}
+	line = strconv.AppendFloat(append(line, "} "...), value, 'g', -1, 64)
+	f.lines = append(line, '\n')
+}
+
+// Write writes the families that have samples, joining those of one name.
+func Write(w io.Writer, families []Family) error {
+	families = slices.DeleteFunc(slices.Clone(families), func(f Family) bool { return len(f.lines) == 0 })
+	slices.SortStableFunc(families, func(a, b Family) int { return cmp.Compare(a.Name, b.Name) })
+	for i, f := range families {
+		if i == 0 || f.Name != families[i-1].Name {
+			header := "# HELP " + f.Name + " " + helpEscaper.Replace(f.Help) + "\n# TYPE " + f.Name + " gauge\n"
+			if _, err := io.WriteString(w, header); err != nil {
+				return err
+			}
+		}
+		if _, err := w.Write(f.lines); err != nil {
+			return err
+		}
+	}
+	return nil
+}
