@@ -2,6 +2,7 @@
 package predict
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -12,68 +13,82 @@ import (
 
 	"forecast_exporter/forecasters"
 	"forecast_exporter/internal/parallel"
+	"forecast_exporter/internal/progress"
 	"forecast_exporter/internal/seriesfile"
 )
 
+const maxSteps = 100_000
+
 // Request says what to forecast for each series.
 type Request struct {
-	Model     forecasters.Model
-	Horizon   time.Duration
-	Quantiles []float64
+	Forecaster forecasters.Config
+	Horizon    time.Duration
+	Quantiles  []float64
 	// Above or Below, if set, adds the chance of crossing that limit.
 	Above, Below *float64
 }
 
+// result is a series with its rows, or with the error that took their place.
 type result struct {
-	name    string
-	rows    []byte
-	warning string
-	err     error
+	seriesfile.Series
+	rows []byte
 }
 
-// Run prints each series' forecast to out, in order. A series that fails is named
-// in log, and makes Run fail once the others are printed.
+// Run prints each series' forecast to out, in order. Warnings go to log.
+// The error names the series that failed, once the others are printed.
 func (r Request) Run(ctx context.Context, all iter.Seq[seriesfile.Series], out, log io.Writer) error {
+	forecaster, err := forecasters.New(r.Forecaster)
+	if err != nil {
+		return err
+	}
 	if _, err := out.Write(r.header()); err != nil {
 		return err
 	}
-	total, failed := 0, 0
-	for done := range parallel.Map(ctx, all, func(s seriesfile.Series) result { return r.forecast(ctx, s) }) {
+	// Rows on a terminal are progress enough.
+	status := progress.New(log, !progress.IsTerminal(out))
+	defer status.Clear()
+
+	tally := seriesfile.Tally{Log: status}
+	for done := range parallel.Map(ctx, all, func(s seriesfile.Series) result { return r.forecast(ctx, forecaster, s) }) {
 		if ctx.Err() != nil {
 			break
 		}
-		total++
-		if done.err != nil {
-			failed++
-			fmt.Fprintf(log, "%s: %v\n", done.name, done.err)
-			continue
+		if tally.Add(done.Series) {
+			if _, err := out.Write(done.rows); err != nil {
+				return err
+			}
 		}
-		if done.warning != "" {
-			fmt.Fprintf(log, "%s: warning: %s\n", done.name, done.warning)
-		}
-		if _, err := out.Write(done.rows); err != nil {
-			return err
-		}
+		status.Showf("%d series done", tally.Total())
 	}
-	if failed > 0 && ctx.Err() == nil {
-		return fmt.Errorf("%d of %d series have no forecast", failed, total)
-	}
-	return ctx.Err()
+	return cmp.Or(ctx.Err(), tally.Err())
 }
 
-func (r Request) forecast(ctx context.Context, s seriesfile.Series) result {
+func (r Request) forecast(ctx context.Context, forecaster forecasters.Model, s seriesfile.Series) result {
+	if s.Err == nil {
+		s.Err = r.checkHorizon(s.History.Step)
+	}
 	if s.Err != nil {
-		return result{name: s.Name, err: s.Err}
+		return result{Series: s}
 	}
 	h := s.History
-	tracker := forecasters.Tracker{Model: r.Model, Steps: int(r.Horizon / h.Step)}
-	d, err := tracker.Forecast(ctx, h)
-	if err != nil {
-		return result{name: s.Name, err: err}
+	tracker := forecasters.Tracker{Model: forecaster, Steps: int(r.Horizon / h.Step)}
+	var d *forecasters.Distribution
+	if d, s.Err = tracker.Forecast(ctx, h); s.Err != nil {
+		return result{Series: s}
 	}
-	done := result{name: s.Name, rows: r.rows(s, d)}
-	if h.Span()+h.Step < r.Horizon {
-		done.warning = fmt.Sprintf("the horizon, %s, is longer than the history, %s", model.Duration(r.Horizon), model.Duration(h.Span()))
+	if length := h.Span() + h.Step; length < r.Horizon {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the horizon, %s, is longer than the history, %s", model.Duration(r.Horizon), model.Duration(length)))
 	}
-	return done
+	return result{Series: s, rows: r.rows(s, d)}
+}
+
+func (r Request) checkHorizon(step time.Duration) error {
+	switch steps := r.Horizon / step; {
+	case steps < 1:
+		return fmt.Errorf("--horizon %s is shorter than the step, %s", model.Duration(r.Horizon), model.Duration(step))
+	case steps > maxSteps:
+		return fmt.Errorf("--horizon %s is %d steps of %s, and the limit is %d: shorten it, or pass a longer --step",
+			model.Duration(r.Horizon), int64(steps), model.Duration(step), maxSteps)
+	}
+	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"forecast_exporter/forecasters"
 	"forecast_exporter/internal/csvout"
 	"forecast_exporter/internal/seriesfile"
+	"forecast_exporter/rules"
 )
 
 func (r Request) header() []byte {
@@ -69,14 +70,17 @@ func significantDigits(row []float64) int {
 
 // chances is the chance of a breach up to each step, or nil without a limit.
 func (r Request) chances(h forecasters.History, d *forecasters.Distribution) []float64 {
-	now := h.Values[len(h.Values)-1]
-	switch {
-	case r.Above != nil && now > *r.Above, r.Below != nil && now < *r.Below:
-		return slices.Repeat([]float64{1}, d.Steps())
-	case r.Above != nil:
-		return d.ChanceAbove(*r.Above)
-	case r.Below != nil:
-		return d.ChanceBelow(*r.Below)
+	// Only the side of the SLA matters, as the limit is passed on its own.
+	limit, chance, sla := r.Above, d.ChanceAbove, rules.SLA{Above: "limit"}
+	if r.Below != nil {
+		limit, chance, sla = r.Below, d.ChanceBelow, rules.SLA{Below: "limit"}
 	}
-	return nil
+	if limit == nil {
+		return nil
+	}
+	now := rules.Outlook{Actual: h.Values[len(h.Values)-1]}
+	if now.Floor, now.Ceiling = r.Forecaster.Bounds(h); sla.Breached(now, *limit) {
+		return slices.Repeat([]float64{1}, d.Steps())
+	}
+	return chance(*limit)
 }

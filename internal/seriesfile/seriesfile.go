@@ -1,4 +1,5 @@
-// Package seriesfile reads time series from files as people save them.
+// Package seriesfile reads time series from files as people save them: CSV in
+// its many dialects, and replies of Prometheus's range API.
 package seriesfile
 
 import (
@@ -6,66 +7,126 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"path/filepath"
+	"io/fs"
 	"strconv"
-	"strings"
 	"time"
 
+	"github.com/prometheus/prometheus/model/labels"
+
 	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/textenc"
+)
+
+const (
+	maxFileBytes    = 256 << 20
+	maxFileSeries   = 100_000
+	maxFilePoints   = 50_000_000
+	maxSeriesPoints = 2_500_000 // A year at 15 s is 2.1 million.
+)
+
+var (
+	errTooLarge      = fmt.Errorf("the file is larger than %d MiB: split it", maxFileBytes>>20)
+	errTooManySeries = fmt.Errorf("the file has more than %d series: split it", maxFileSeries)
+	errTooManyPoints = fmt.Errorf("the file has more than %d points: split it", maxFilePoints)
 )
 
 // Series is one series of a file.
 type Series struct {
-	Name    string
+	// Name is the file's, with "/column" added where the file holds several series.
+	Name string
+	// Labels are empty unless the file has them.
+	Labels labels.Labels
+	// History begins and ends with a sample.
 	History forecasters.History
+	// Warnings say what was assumed or left out. Those about the whole file go with its first series.
+	Warnings []string
 	// Err says why this series could not be read. The file's others may be fine.
 	Err error
 }
 
-// Options settle what a file does not say.
+// Options settle what a file does not say. All are optional.
 type Options struct {
-	// Step is the grid. At zero it is inferred.
+	// Step is the grid. At zero it is inferred for each series.
 	Step time.Duration
+	// Location is the zone of times that have none. It is UTC if nil.
+	Location *time.Location
+	// DateOrder says how to read 01/02/03.
+	DateOrder DateOrder
+	// DecimalMark is '.' or ',', and says how to read 1,234.
+	DecimalMark byte
 }
 
-// Read reads all series of the file called name.
+// Read reads all series of one file, and calls them after name. Without an error, there is at least one.
 func Read(name string, r io.Reader, o Options) ([]Series, error) {
-	data, err := io.ReadAll(r)
+	data, err := readAll(r)
 	if err != nil {
 		return nil, err
 	}
-	var times []int64
-	var values []float64
-	_, data, _ = bytes.Cut(data, []byte("\n"))
-	step := int64(o.Step / time.Second)
-	for line := range bytes.Lines(data) {
-		first, second, _ := bytes.Cut(bytes.TrimSpace(line), []byte(","))
-		t, timeErr := strconv.ParseInt(string(first), 10, 64)
-		v, valueErr := strconv.ParseFloat(string(second), 64)
-		if err := errors.Join(timeErr, valueErr); err != nil {
-			return nil, fmt.Errorf("line %d: %w", len(times)+2, err)
-		}
-		if n := len(times); n > 0 {
-			if t <= times[n-1] {
-				return nil, fmt.Errorf("line %d: the time does not increase", n+2)
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+		return nil, errors.New("this is a workbook or an archive: unpack it, or save it as CSV")
+	}
+	if data, err = textenc.Decode(data); err != nil {
+		return nil, err
+	}
+	if o.Location == nil {
+		o.Location = time.UTC
+	}
+
+	var all []Series
+	switch start := bytes.TrimSpace(data); {
+	case len(start) == 0:
+		return nil, errors.New("the file is empty")
+	case isJSON(start):
+		all, err = readReply(start, o)
+	default:
+		all, err = readCSV(string(data), o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	qualifyNames(name, all)
+	return all, nil
+}
+
+func readAll(r io.Reader) ([]byte, error) {
+	if file, ok := r.(fs.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+			if info.Size() > maxFileBytes {
+				return nil, errTooLarge
 			}
-			if o.Step == 0 && (step == 0 || t-times[n-1] < step) {
-				step = t - times[n-1]
-			}
+			buffer := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+			_, err := buffer.ReadFrom(io.LimitReader(r, maxFileBytes))
+			return buffer.Bytes(), err
 		}
-		times, values = append(times, t), append(values, v)
 	}
-	if len(times) < 2 || step == 0 {
-		return nil, errors.New("fewer than two samples")
+	data, err := io.ReadAll(io.LimitReader(r, maxFileBytes+1))
+	if len(data) > maxFileBytes {
+		return nil, errTooLarge
 	}
-	h := forecasters.History{Start: time.Unix(times[0], 0).UTC(), Step: time.Duration(step) * time.Second}
-	h.Values = make([]float64, (times[len(times)-1]-times[0])/step+1)
-	for i := range h.Values {
-		h.Values[i] = math.NaN()
+	return data, err
+}
+
+// qualifyNames turns the names of columns into names of series, no two alike.
+func qualifyNames(file string, all []Series) {
+	if len(all) == 1 {
+		all[0].Name = file
+		return
 	}
-	for i, t := range times {
-		h.Values[(t-times[0])/step] = values[i]
+	uses := make(map[string]int, len(all))
+	for i := range all {
+		name := file + "/" + all[i].Name
+		for uses[name]++; uses[name] > 1; uses[name]++ {
+			name += " (" + strconv.Itoa(uses[name]) + ")"
+		}
+		all[i].Name = name
 	}
-	return []Series{{Name: strings.TrimSuffix(filepath.Base(name), filepath.Ext(name)), History: h}}, nil
+}
+
+// quote shows a piece of a file in a message.
+func quote(cell string) string {
+	const longest = 60
+	if len(cell) > longest {
+		return strconv.Quote(cell[:longest]) + "..."
+	}
+	return strconv.Quote(cell)
 }

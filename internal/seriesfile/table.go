@@ -1,0 +1,150 @@
+package seriesfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// longestFooter is how many rows without a time, such as totals, may end a file.
+const longestFooter = 10
+
+// table is the data of a CSV file, a stamp and a value per column for each row.
+type table struct {
+	*layout
+	stamps   []stamp
+	columns  []*column
+	warnings []string
+}
+
+// column collects the values below one heading.
+type column struct {
+	index  int
+	name   string
+	values []float64
+	// numbers and texts count the cells that are not gaps.
+	numbers, texts int
+	// unitCell is the first number that is not zero. All others must have its base unit.
+	unitCell, base string
+	// scaled is the first cell whose unit was converted, in words.
+	scaled string
+	err    error
+}
+
+func readTable(text string, o Options) (*table, error) {
+	l, err := findLayout(withNewlines(text))
+	if err != nil {
+		return nil, err
+	}
+	t := &table{layout: l}
+	mark := o.DecimalMark
+	if mark == 0 {
+		var warning string
+		if mark, warning, err = findDecimalMark(l); err != nil {
+			return nil, err
+		}
+		if warning != "" {
+			t.warnings = append(t.warnings, warning)
+		}
+	}
+	if err := t.allocate(); err != nil {
+		return nil, err
+	}
+	if err := t.readRows(newTimeReader(l, o), mark); err != nil {
+		return nil, err
+	}
+	localize(t.stamps, o.Location)
+	return t, nil
+}
+
+func (t *table) allocate() error {
+	rows := strings.Count(t.data.rest, "\n") + 1
+	// A row's time takes as much room as two values.
+	if rows > maxFilePoints/(t.width+1) {
+		return errTooManyPoints
+	}
+	t.stamps = make([]stamp, 0, rows)
+	for i := range t.width {
+		name := strings.Join(strings.Fields(cellAt(t.header, i)), " ")
+		// pandas and R put row numbers first, under no heading.
+		if t.isTime(i) || i == 0 && name == "" && t.header != nil {
+			continue
+		}
+		t.columns = append(t.columns, &column{index: i, name: cmp.Or(name, strconv.Itoa(i+1)), values: make([]float64, 0, rows)})
+	}
+	return nil
+}
+
+func (t *table) readRows(times *timeReader, mark byte) error {
+	var footer []error
+	rows := t.data.fork()
+	for rows.next() {
+		cell := t.timeCell(rows)
+		s, err := times.read(cell)
+		if err != nil {
+			if !errors.Is(err, errNotATime) {
+				return fmt.Errorf("line %d: %w", rows.line, err)
+			}
+			// Files that were joined repeat their header.
+			if !slices.Equal(rows.cells, t.header) && !strings.HasPrefix(rows.cells[0], "#") {
+				footer = append(footer, fmt.Errorf("line %d: %s %w", rows.line, quote(cell), err))
+			}
+			if len(footer) > longestFooter {
+				return footer[0]
+			}
+			continue
+		}
+		if len(footer) > 0 {
+			return footer[0]
+		}
+		if len(rows.cells) > t.width {
+			return fmt.Errorf("line %d has %d cells where %d are expected: put numbers that contain %q in quotes", rows.line, len(rows.cells), t.width, rows.delimiter)
+		}
+		s.line = int32(rows.line)
+		t.stamps = append(t.stamps, s)
+		for _, c := range t.columns {
+			c.add(rows.cell(c.index), mark, rows.line)
+		}
+	}
+	switch {
+	case rows.err != nil:
+		return rows.err
+	case len(t.stamps) == 0:
+		return cmp.Or(append(footer, errors.New("the file has no data"))...)
+	case len(footer) > 0:
+		t.warnings = append(t.warnings, fmt.Sprintf("the rows after line %d have no time, and are left out", t.stamps[len(t.stamps)-1].line))
+	}
+	return nil
+}
+
+func (c *column) add(cell string, mark byte, line int) {
+	q, ok := readQuantity(cell, mark)
+	if !ok {
+		if c.texts++; c.err == nil {
+			c.err = fmt.Errorf("line %d: %s is not a number: correct it, or leave the cell empty", line, quote(cell))
+		}
+		q.value = math.NaN()
+	}
+	c.values = append(c.values, q.value)
+	if math.IsNaN(q.value) {
+		return
+	}
+	c.numbers++
+	switch {
+	case q.value == 0 || math.IsInf(q.value, 0):
+	case c.unitCell == "":
+		c.unitCell, c.base = cell, q.unit.base
+	case q.unit.base != c.base && c.err == nil:
+		c.err = fmt.Errorf("line %d: %s is not in the unit of %s above it: export the data unformatted", line, quote(cell), quote(c.unitCell))
+	}
+	if q.unit.factor != 1 && q.value != 0 && c.scaled == "" {
+		c.scaled = strings.TrimSpace(fmt.Sprintf("values are in base units: %s is %.12g %s", quote(cell), q.value, q.unit.base))
+	}
+}
+
+// isText reports whether the column holds names or notes.
+func (c *column) isText() bool { return c.texts > c.numbers }
