@@ -1,0 +1,115 @@
+package chart
+
+import (
+	"math"
+	"slices"
+	"strconv"
+)
+
+const (
+	// canvas is the side of the square in which paths are drawn. The browser stretches it.
+	canvas = 10000
+	// A run with several values in a column is drawn by their least and greatest.
+	chartColumns, sparklineColumns = 700, 60
+)
+
+// drawing is the part of a chart that stretches.
+type drawing struct {
+	Bands  []string
+	Lines  []stroke
+	Limits []int
+	// Future is where the shading starts, if HasFuture.
+	Future    int
+	HasFuture bool
+}
+
+type stroke struct {
+	Style Style
+	Path  string
+}
+
+func (c Chart) draw(f frame, columns int) drawing {
+	d := drawing{HasFuture: f.holdsTime(c.Now) && f.to.After(c.Now), Future: onCanvas(f.x(c.Now))}
+	for _, b := range c.Bands {
+		d.Bands = append(d.Bands, f.area(b, columns))
+	}
+	for _, l := range c.Lines {
+		d.Lines = append(d.Lines, stroke{l.Style, f.line(l.run(), columns)})
+	}
+	for _, l := range c.Limits {
+		if f.holdsValue(l.Value) {
+			d.Limits = append(d.Limits, onCanvas(f.y(l.Value)))
+		}
+	}
+	return d
+}
+
+func (f frame) line(r run, columns int) string {
+	var path []byte
+	for from, to := range stretches(r) {
+		// A line of no length keeps a lone value visible, as a dot.
+		path = f.appendPoints(append(path, 'M'), r, f.extremes(r, from, to, columns))
+		path = append(path, "h0"...)
+	}
+	return string(path)
+}
+
+func (f frame) area(b Band, columns int) string {
+	lower, upper := b.edges()
+	var path []byte
+	for from, to := range stretches(lower, upper) {
+		back := f.extremes(lower, from, to, columns)
+		slices.Reverse(back)
+		path = f.appendPoints(append(path, 'M'), upper, f.extremes(upper, from, to, columns))
+		path = append(f.appendPoints(append(path, 'L'), lower, back), 'Z')
+	}
+	return string(path)
+}
+
+func (f frame) appendPoints(path []byte, r run, indexes []int) []byte {
+	for n, i := range indexes {
+		if n > 0 {
+			path = append(path, ' ')
+		}
+		path = append(strconv.AppendInt(path, int64(onCanvas(f.x(r.time(i)))), 10), ',')
+		path = strconv.AppendInt(path, int64(onCanvas(f.y(r.values[i]))), 10)
+	}
+	return path
+}
+
+// extremes picks the values in [from, to) to draw: both ends, and each column's least and greatest.
+func (f frame) extremes(r run, from, to, columns int) []int {
+	stride := max(1, int(f.to.Sub(f.from)/max(r.step, 1))/columns)
+	picked := []int{from}
+	for start := from; start < to; start += stride {
+		least, greatest := start, start
+		for i := start; i < min(start+stride, to); i++ {
+			if r.values[i] < r.values[least] {
+				least = i
+			}
+			if r.values[i] > r.values[greatest] {
+				greatest = i
+			}
+		}
+		picked = append(picked, min(least, greatest), max(least, greatest))
+	}
+	return slices.Compact(append(picked, to-1))
+}
+
+// stretches yields each [from, to) in which none of the runs, all of one length, has a gap.
+func stretches(runs ...run) func(yield func(from, to int) bool) {
+	return func(yield func(from, to int) bool) {
+		from, n := 0, len(runs[0].values)
+		for i := range n + 1 {
+			if i < n && !slices.ContainsFunc(runs, func(r run) bool { return !finite(r.values[i]) }) {
+				continue
+			}
+			if i > from && !yield(from, i) {
+				return
+			}
+			from = i + 1
+		}
+	}
+}
+
+func onCanvas(share float64) int { return int(math.Round(min(max(share, 0), 1) * canvas)) }

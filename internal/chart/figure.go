@@ -1,0 +1,98 @@
+package chart
+
+import (
+	"slices"
+	"strconv"
+	"unicode/utf8"
+)
+
+// figure is what the template needs. Text is placed by percentages, outside
+// the stretched drawing, so that it keeps its size at any width.
+type figure struct {
+	drawing
+	Title, Zone   string
+	Legend        []key
+	Values, Times []label
+	Marks         []label
+	AxisWidth     int
+	Readout       readout
+}
+
+// key is an entry in the legend.
+type key struct {
+	Name  string `json:"name"`
+	Class string `json:"class"`
+}
+
+// label is text at a percentage of the width or height.
+type label struct {
+	At, Text, Class string
+}
+
+// digitWidth is the pixels that a character of the value axis takes, at most.
+const digitWidth = 7
+
+func (c Chart) figure(f frame) *figure {
+	g := &figure{
+		drawing: c.draw(f, chartColumns),
+		Title:   c.Title,
+		Zone:    c.location().String(),
+		Legend:  c.keys(),
+		Values:  f.valueTicks(c.Unit),
+		Times:   f.timeTicks(c.location()),
+		Readout: c.readout(f),
+	}
+	for _, l := range g.Values {
+		g.AxisWidth = max(g.AxisWidth, digitWidth*utf8.RuneCountInString(l.Text))
+	}
+	for _, l := range c.Limits {
+		if finite(l.Value) {
+			g.Legend = append(g.Legend, key{c.describe(l, f), "limit"})
+		}
+	}
+	for _, m := range c.Marks {
+		if f.holdsTime(m.Time) {
+			g.Marks = append(g.Marks, markLabel(m.Name, f.x(m.Time)))
+		}
+	}
+	return g
+}
+
+// keys names each line and band once.
+func (c Chart) keys() []key {
+	var keys []key
+	add := func(k key) {
+		if !slices.Contains(keys, k) {
+			keys = append(keys, k)
+		}
+	}
+	for _, l := range c.Lines {
+		add(l.key())
+	}
+	for _, b := range c.Bands {
+		add(b.key())
+	}
+	return keys
+}
+
+func (l Line) key() key { return key{l.Name, string(l.Style)} }
+
+func (b Band) key() key { return key{b.Name, "band"} }
+
+func (c Chart) describe(l Limit, f frame) string {
+	text := l.Name + " " + c.Unit.FormatTo(l.Value, f.resolution())
+	if !f.holdsValue(l.Value) {
+		text += " (off the chart)"
+	}
+	return text
+}
+
+// markLabel puts the text on the side of the mark that has more room.
+func markLabel(text string, x float64) label {
+	if x > 0.5 {
+		return label{percent(x), text, "before"}
+	}
+	return label{percent(x), text, "after"}
+}
+
+func percent(share float64) string { return strconv.FormatFloat(100*share, 'f', 2, 64) + "%" }

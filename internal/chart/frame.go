@@ -1,0 +1,95 @@
+package chart
+
+import (
+	"math"
+	"time"
+)
+
+const (
+	// margin is the share of the values' range left free above and below them.
+	margin = 0.07
+	// limitReach is how far away a limit is still drawn, in ranges of the values.
+	limitReach = 6
+)
+
+// frame is the stretch of time and values on show.
+type frame struct {
+	from, to  time.Time
+	low, high float64
+}
+
+// frame fits the chart's contents. It fails if there is no value.
+func (c Chart) frame() (frame, bool) {
+	f := frame{low: math.Inf(1), high: math.Inf(-1)}
+	for _, r := range c.runs() {
+		f.include(r)
+	}
+	if f.low > f.high {
+		return f, false
+	}
+	if !f.to.After(f.from) {
+		f.from, f.to = f.from.Add(-time.Minute), f.to.Add(time.Minute)
+	}
+	constant, values := f.flat(), f
+	for _, l := range c.Limits {
+		distance := max(l.Value/2-values.high/2, values.low/2-l.Value/2)
+		if finite(l.Value) && (constant || distance/limitReach <= values.halfRange()) {
+			f.low, f.high = min(f.low, l.Value), max(f.high, l.Value)
+		}
+	}
+	f.pad()
+	return f, true
+}
+
+func (f *frame) include(r run) {
+	if len(r.values) == 0 {
+		return
+	}
+	if f.from.IsZero() || r.start.Before(f.from) {
+		f.from = r.start
+	}
+	if end := r.time(len(r.values) - 1); end.After(f.to) {
+		f.to = end
+	}
+	for _, v := range r.values {
+		if finite(v) {
+			f.low, f.high = min(f.low, v), max(f.high, v)
+		}
+	}
+}
+
+func (f *frame) pad() {
+	room := 2 * margin * f.halfRange()
+	if f.flat() {
+		if room = f.magnitude() / 10; room < tiny {
+			room = 1
+		}
+	}
+	f.low, f.high = max(f.low-room, -math.MaxFloat64), min(f.high+room, math.MaxFloat64)
+}
+
+// tiny is the smallest range that is told from none.
+const tiny = 1e-290
+
+// flat reports whether the values differ by no more than rounding.
+func (f frame) flat() bool { return f.halfRange() <= max(f.magnitude()*1e-14, tiny) }
+
+// halfRange cannot overflow, as the whole range could.
+func (f frame) halfRange() float64 { return f.high/2 - f.low/2 }
+
+func (f frame) magnitude() float64 { return max(math.Abs(f.low), math.Abs(f.high)) }
+
+// resolution is about the difference in value that a pixel stands for.
+func (f frame) resolution() float64 { return f.halfRange() / 200 }
+
+// x is the share of the width to the left of t.
+func (f frame) x(t time.Time) float64 { return float64(t.Sub(f.from)) / float64(f.to.Sub(f.from)) }
+
+// y is the share of the height above v.
+func (f frame) y(v float64) float64 { return (f.high/2 - v/2) / f.halfRange() }
+
+func (f frame) holdsTime(t time.Time) bool { return !t.Before(f.from) && !t.After(f.to) }
+
+func (f frame) holdsValue(v float64) bool { return v >= f.low && v <= f.high }
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
