@@ -1,0 +1,81 @@
+package demo
+
+import (
+	"hash/fnv"
+	"math"
+	"math/rand/v2"
+	"time"
+)
+
+// signal is a function of Unix time in seconds alone, so it reads the same whenever it is read.
+type signal func(t float64) float64
+
+func constant(value float64) signal { return func(float64) float64 { return value } }
+
+// noise wanders around zero with a standard deviation near one, and is autocorrelated
+// from minutes to most of a day. Each name gives another.
+func noise(name string) signal {
+	hash := fnv.New64a()
+	hash.Write([]byte(name))
+	seed := hash.Sum64()
+	// No period divides a day, so none looks like a season.
+	octaves := []struct{ seconds, weight float64 }{{170, 1.3}, {1130, 0.9}, {7900, 0.8}, {61000, 0.6}}
+	return func(t float64) float64 {
+		sum := 0.0
+		for i, octave := range octaves {
+			knot, share := math.Modf(t / octave.seconds)
+			from, to := random(seed+uint64(i), knot), random(seed+uint64(i), knot+1)
+			sum += octave.weight * (from + (to-from)*share)
+		}
+		return sum
+	}
+}
+
+// random is spread evenly between -1 and 1.
+func random(seed uint64, knot float64) float64 {
+	return float64(int64(rand.NewPCG(seed, uint64(int64(knot))).Uint64())) / math.MaxInt64
+}
+
+// phase is the share of a period that has passed at t, where one period starts at origin.
+func phase(t, origin float64, period time.Duration) float64 {
+	periods := (t - origin) / period.Seconds()
+	return periods - math.Floor(periods)
+}
+
+// bump is one at an hour of the day in UTC, and falls to zero at width hours from it.
+func bump(t, hour, width float64) float64 {
+	x := (phase(t, (hour-12)*3600, day) - 0.5) * 24 / width
+	inside := max(1-x*x, 0)
+	return inside * inside
+}
+
+// visitors is near one on a weekday afternoon, and lower at night and at weekends.
+func visitors(t float64) float64 {
+	// Unix time began on a Thursday. The weekend starts and ends when nobody is about.
+	const saturdayNight = (2*24 + 2) * 3600
+	busy := 0.62*bump(t, 13.5, 9) + 0.22*bump(t, 10, 2.5) + 0.36*bump(t, 20, 4.5)
+	if phase(t, saturdayNight, week) < 2.0/7 {
+		busy *= 0.62
+	}
+	return 0.24 + busy
+}
+
+// nightlyJob is near one from 02:00 to 03:30 UTC, and otherwise zero.
+func nightlyJob(t float64) float64 { return min(4*bump(t, 2.75, 0.85), 1) }
+
+// sawtooth falls from high to low over a period that starts at origin, and then starts again.
+func sawtooth(high, low, origin float64, period time.Duration) signal {
+	return func(t float64) float64 { return high + (low-high)*phase(t, origin, period) }
+}
+
+// fillingDisk loses bytesPerDay, faster by day than by night, and has none left at full.
+// It is cleared three hours later, and fills again in a month.
+func fillingDisk(bytesPerDay, full float64) signal {
+	const cycle, stuck = 30 * day, 3 * time.Hour
+	// The daily swing in the rate, integrated. It peaks at 14:00 UTC.
+	swing := func(t float64) float64 { return 0.5 * math.Sin(2*math.Pi*phase(t, 14*3600, day)) / (2 * math.Pi) }
+	return func(t float64) float64 {
+		left := (1-phase(t, full+stuck.Seconds(), cycle))*cycle.Seconds() - stuck.Seconds()
+		return bytesPerDay * (left/day.Seconds() + swing(full) - swing(t))
+	}
+}
