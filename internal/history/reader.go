@@ -27,9 +27,22 @@ type Batch struct {
 	ThresholdErr error
 }
 
+// LeftOut says in words why some series are not in the batch at all.
+func (b Batch) LeftOut() []string {
+	var messages []string
+	if b.Histograms > 0 {
+		messages = append(messages, fmt.Sprintf("%d series are native histograms: forecast histogram_quantile() or histogram_count() of them", b.Histograms))
+	}
+	if b.Dropped > 0 {
+		messages = append(messages, fmt.Sprintf("%d series are over max_series: narrow the query, or raise the limit", b.Dropped))
+	}
+	return messages
+}
+
 // Reader keeps one forecast's history up to date. It is not safe for concurrent use.
 type Reader struct {
 	forecast *config.Forecast
+	partial  bool
 	series   *query.Follower
 	inputs   []*query.Follower
 	// thresholds has nil for an SLA whose threshold is a number.
@@ -38,9 +51,10 @@ type Reader struct {
 
 // NewReader follows f. If f is partitioned and owns is not nil, it follows only the partitions that owns accepts.
 func NewReader(f *config.Forecast, source *query.Source, owns func(string) bool) *Reader {
-	r := &Reader{forecast: f, series: source.Follow(query.Request{
+	own := partition(f, []string{f.PartitionBy}, owns)
+	r := &Reader{forecast: f, partial: own.Owns != nil, series: source.Follow(query.Request{
 		Expr: f.Query, Step: time.Duration(f.Step), History: time.Duration(f.History),
-		MaxSeries: f.MaxSeries, Partition: partition(f, []string{f.PartitionBy}, owns),
+		MaxSeries: f.MaxSeries, Partition: own,
 	})}
 	for _, input := range f.Inputs {
 		r.inputs = append(r.inputs, source.Follow(query.Request{
@@ -66,6 +80,9 @@ func partition(f *config.Forecast, on []string, owns func(string) bool) query.Pa
 	}
 	return query.Partition{Label: f.PartitionBy, Owns: owns}
 }
+
+// Partial reports whether r follows only some of the forecast's partitions.
+func (r *Reader) Partial() bool { return r.partial }
 
 // Read brings the history up to now.
 func (r *Reader) Read(ctx context.Context, now time.Time) (Batch, error) {

@@ -1,0 +1,147 @@
+package exporter
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/snapshot"
+)
+
+const (
+	// maxPending bounds the forecasts that wait for their time to come, per series
+	// and horizon. Longer horizons are scored at every few steps.
+	maxPending = 24
+	// A comparison loses half its weight in this time, or in halfLifeSteps if that is longer.
+	halfLife      = 72 * time.Hour
+	halfLifeSteps = 100
+	// lateSteps is how long a forecast waits for a sample that has not arrived.
+	lateSteps = 2
+	day       = 24 * time.Hour
+)
+
+// scoreboard compares one series' forecasts at one horizon with what then happened.
+type scoreboard struct {
+	pending []pending
+	tally
+	// decayedAt is the time up to which the tally has been discounted, in Unix milliseconds.
+	decayedAt int64
+}
+
+type pending struct {
+	due           int64 // Unix milliseconds
+	median, naive float64
+	bands         []edges
+}
+
+// tally holds weighted sums of comparisons.
+type tally struct {
+	count                  int
+	weight, miss, naiveMiss float64
+	inside                 []float64 // by confidence
+}
+
+// score settles the forecasts whose time has come, and enters the new ones.
+func (r *recipe) score(out *outcome, state *tracked, h forecasters.History, d *forecasters.Distribution, reach time.Duration) {
+	out.scores = state.scores
+	for i, horizon := range r.Horizons {
+		board := &state.scores[i]
+		before := board.count
+		board.settle(h)
+		out.scored, out.Accuracy = append(out.scored, board.count-before), append(out.Accuracy, board.accuracy())
+		if ahead := horizon.Duration(); ahead <= reach {
+			board.enter(h, d, ahead, r.Confidence)
+		}
+	}
+}
+
+func (b *scoreboard) enter(h forecasters.History, d *forecasters.Distribution, ahead time.Duration, confidences []float64) {
+	due, steps := h.End().Add(ahead).UnixMilli(), int(ahead/h.Step)
+	// A clock that was set back leaves forecasts from its future.
+	b.pending = slices.DeleteFunc(b.pending, func(p pending) bool { return p.due > due })
+	if n := len(b.pending); n > 0 && due-b.pending[n-1].due < ahead.Milliseconds()/maxPending {
+		return
+	}
+	p := pending{due: due, median: d.Quantile(steps, 0.5), naive: seasonalNaive(h, steps)}
+	for _, confidence := range confidences {
+		p.bands = append(p.bands, edgesOf(d, steps, confidence))
+	}
+	b.pending = append(b.pending, p)
+}
+
+func (b *scoreboard) settle(h forecasters.History) {
+	end, step := h.End().UnixMilli(), h.Step.Milliseconds()
+	b.pending = slices.DeleteFunc(b.pending, func(p pending) bool {
+		if p.due > end {
+			return false
+		}
+		age := int((end - p.due) / step)
+		if age >= len(h.Values) || !finite(h.Values[len(h.Values)-1-age]) {
+			return age >= lateSteps
+		}
+		elapsed := max(end-b.decayedAt, 0)
+		b.discount(math.Exp2(-float64(elapsed) / float64(max(halfLife.Milliseconds(), halfLifeSteps*step))))
+		b.decayedAt = end
+		b.add(p.against(h.Values[len(h.Values)-1-age]))
+		return true
+	})
+}
+
+func (p pending) against(actual float64) tally {
+	t := tally{count: 1, weight: 1, miss: math.Abs(actual - p.median), naiveMiss: math.Abs(actual - p.naive), inside: make([]float64, len(p.bands))}
+	for i, band := range p.bands {
+		if band.lower <= actual && actual <= band.upper {
+			t.inside[i] = 1
+		}
+	}
+	return t
+}
+
+// seasonalNaive is the newest value at the time of day that lies steps ahead, or else the newest of all.
+func seasonalNaive(h forecasters.History, steps int) float64 {
+	if day%h.Step == 0 {
+		season := int(day / h.Step)
+		for i := len(h.Values) - 1 + steps - (steps+season-1)/season*season; i >= 0; i -= season {
+			if finite(h.Values[i]) {
+				return h.Values[i]
+			}
+		}
+	}
+	for _, v := range slices.Backward(h.Values) {
+		if finite(v) {
+			return v
+		}
+	}
+	return math.NaN()
+}
+
+func (t *tally) discount(factor float64) {
+	t.weight, t.miss, t.naiveMiss = t.weight*factor, t.miss*factor, t.naiveMiss*factor
+	for i := range t.inside {
+		t.inside[i] *= factor
+	}
+}
+
+func (t *tally) add(other tally) {
+	t.count, t.weight, t.miss, t.naiveMiss = t.count+other.count, t.weight+other.weight, t.miss+other.miss, t.naiveMiss+other.naiveMiss
+	if len(t.inside) == 0 {
+		t.inside = make([]float64, len(other.inside))
+	}
+	for i, inside := range other.inside {
+		t.inside[i] += inside
+	}
+}
+
+func (t *tally) accuracy() snapshot.Accuracy {
+	if t.count == 0 {
+		return snapshot.Accuracy{}
+	}
+	a := snapshot.Accuracy{Scored: t.count, Error: t.miss / t.weight, NaiveError: t.naiveMiss / t.weight}
+	for _, inside := range t.inside {
+		a.Coverage = append(a.Coverage, inside/t.weight)
+	}
+	return a
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

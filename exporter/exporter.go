@@ -1,0 +1,112 @@
+// Package exporter is the sidecar. It renews each configured forecast at every
+// step, and serves the results as metrics, as a Prometheus API and as web pages.
+package exporter
+
+import (
+	"log/slog"
+	"net/http"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"forecast_exporter/internal/config"
+	"forecast_exporter/internal/shard"
+	"forecast_exporter/internal/snapshot"
+)
+
+// Options set up an [Exporter]. Only ConfigFile is required.
+type Options struct {
+	// ConfigFile is read at the start and at every reload.
+	ConfigFile string
+	// ReadFile reads ConfigFile, by default from disk.
+	ReadFile func(name string) ([]byte, error)
+	// ShardIndex counts from 0. With a ShardTotal of 0 or 1, the exporter does all the work.
+	ShardIndex, ShardTotal int
+	// EnableLifecycle allows a POST to /-/reload.
+	EnableLifecycle bool
+	// Notice is shown at the top of every web page.
+	Notice string
+	Logger *slog.Logger
+
+	clock clock
+}
+
+// Exporter forecasts in the background. Serving reads only finished results,
+// so a request never waits for a model or a source.
+type Exporter struct {
+	options Options
+	shard   shard.Shard
+	// cores has a slot for each series that is being forecast, across all forecasts.
+	cores  chan struct{}
+	routes http.Handler
+
+	reloading sync.Mutex
+	closed    bool
+	running   atomic.Pointer[generation]
+	ready     atomic.Bool
+}
+
+// Start loads the configuration and starts every forecast.
+func Start(options Options) (*Exporter, error) {
+	if options.ReadFile == nil {
+		options.ReadFile = config.ReadFile
+	}
+	if options.Logger == nil {
+		options.Logger = slog.New(slog.DiscardHandler)
+	}
+	if options.clock == nil {
+		options.clock = systemClock{}
+	}
+	e := &Exporter{
+		options: options,
+		shard:   shard.Shard{Index: options.ShardIndex, Total: options.ShardTotal},
+		cores:   make(chan struct{}, runtime.GOMAXPROCS(0)),
+	}
+	if err := e.shard.Validate(); err != nil {
+		return nil, err
+	}
+	e.routes = e.newRoutes()
+	e.running.Store(&generation{})
+	if err := e.load(); err != nil {
+		return nil, err
+	}
+	return e, nil
+}
+
+// ServeHTTP serves /metrics, /-/healthy, /-/ready, /-/reload, /api/v1/ and the web pages.
+func (e *Exporter) ServeHTTP(w http.ResponseWriter, r *http.Request) { e.routes.ServeHTTP(w, r) }
+
+// Close stops all forecasts and waits for them.
+func (e *Exporter) Close() {
+	e.reloading.Lock()
+	defer e.reloading.Unlock()
+	e.closed = true
+	e.running.Load().stopExcept(&generation{})
+}
+
+func (e *Exporter) snapshot() *snapshot.Snapshot {
+	g := e.running.Load()
+	s := &snapshot.Snapshot{Time: e.options.clock.Now(), ReloadErr: g.reloadErr, LoadedAt: g.loadedAt}
+	for _, j := range g.jobs {
+		s.Forecasts = append(s.Forecasts, j.published.Load().At(s.Time))
+	}
+	for _, p := range g.planners {
+		s.Plans = append(s.Plans, p.published.Load().At(s.Time))
+	}
+	return s
+}
+
+// attempted is called when a forecast has published the outcome of a step.
+func (e *Exporter) attempted(name string) {
+	for _, p := range e.running.Load().planners {
+		p.wakeFor(name)
+	}
+	e.noteReadiness()
+}
+
+// noteReadiness never takes readiness back, or adding a forecast would take the others out of service.
+func (e *Exporter) noteReadiness() {
+	if !e.ready.Load() && e.snapshot().Ready() {
+		e.ready.Store(true)
+	}
+}

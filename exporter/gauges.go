@@ -1,0 +1,87 @@
+package exporter
+
+import (
+	"math"
+
+	"forecast_exporter/internal/exposition"
+	"forecast_exporter/internal/metric"
+	"forecast_exporter/internal/snapshot"
+	"forecast_exporter/rules"
+)
+
+// addKnown leaves out a value that is not known, rather than expose NaN.
+func addKnown(f *exposition.Family, identity, ours exposition.Labels, value float64) {
+	if !math.IsNaN(value) {
+		f.Add(identity, ours, value)
+	}
+}
+
+// gauges encodes what a forecast's series add to /metrics.
+func (r *recipe) gauges(outcomes []outcome) []exposition.Family {
+	var (
+		observed    = exposition.Family{Name: metric.Observed(r.Name), Help: "The newest actual value."}
+		median      = exposition.Family{Name: metric.Predicted(r.Name), Help: "The forecast median, the horizon after the newest step."}
+		lower       = exposition.Family{Name: metric.Lower(r.Name), Help: "The lower edge of the forecast band."}
+		upper       = exposition.Family{Name: metric.Upper(r.Name), Help: "The upper edge of the forecast band."}
+		threshold   = exposition.Family{Name: metric.BreachThreshold, Help: "The SLA's limit in force."}
+		probability = exposition.Family{Name: metric.BreachProbability, Help: "The chance of crossing the SLA's limit at any step of its window; 1 in breach."}
+		timeLeft    = exposition.Family{Name: metric.TimeToBreach, Help: "The time until a breach is likely; 0 in breach, +Inf if never on the forecast."}
+
+		horizons, bands, slas []exposition.Labels
+	)
+	for _, horizon := range r.Horizons {
+		horizons = append(horizons, exposition.Pair(metric.HorizonLabel, string(horizon)))
+	}
+	for _, band := range r.bands {
+		confidence := exposition.Pair(metric.ConfidenceLabel, metric.Confidence(band.Confidence))
+		bands = append(bands, exposition.Pair(metric.HorizonLabel, string(band.Horizon)).And(confidence))
+	}
+	for _, sla := range r.SLAs {
+		slas = append(slas, exposition.Pair(metric.ForecastLabel, r.Name).And(exposition.Pair(metric.SLALabel, sla.Name)))
+	}
+
+	for _, out := range outcomes {
+		identity := exposition.Identity(out.Labels)
+		addKnown(&observed, identity, "", out.Observed)
+		for i, value := range out.medians {
+			addKnown(&median, identity, horizons[i], value)
+		}
+		for i, band := range out.edges {
+			addKnown(&lower, identity, bands[i], band.lower)
+			addKnown(&upper, identity, bands[i], band.upper)
+		}
+		for i, breach := range out.Breaches {
+			addKnown(&threshold, identity, slas[i], breach.Limit)
+			if breach.State == snapshot.Assessed {
+				probability.Add(identity, slas[i], breach.Probability)
+				timeLeft.Add(identity, slas[i], breach.Seconds)
+			}
+		}
+	}
+	return []exposition.Family{observed, median, lower, upper, threshold, probability, timeLeft}
+}
+
+func planGauges(plan rules.Capacity, series []snapshot.PlanSeries) []exposition.Family {
+	var (
+		required = exposition.Family{Name: metric.RequiredReplicas, Help: "The replicas to ask for now."}
+		change   = exposition.Family{Name: metric.ReplicaChange, Help: "The required replicas less the current ones."}
+		cost     = exposition.Family{Name: metric.CostPerHour, Help: "The expected cost of the coming hour with the required replicas."}
+
+		name = exposition.Pair(metric.PlanLabel, plan.Name)
+	)
+	costType := func(value string) exposition.Labels { return name.And(exposition.Pair(metric.CostTypeLabel, value)) }
+	for _, s := range series {
+		if s.State != snapshot.Planned && s.State != snapshot.CurrentMissing {
+			continue
+		}
+		identity := exposition.Identity(s.Labels)
+		required.Add(identity, name, float64(s.Replicas))
+		addKnown(&change, identity, name, float64(s.Replicas)-s.Current)
+		if plan.Costs != nil {
+			cost.Add(identity, costType("lease"), s.Lease)
+			cost.Add(identity, costType("shortfall"), s.Shortfall)
+			cost.Add(identity, costType("change"), s.Change)
+		}
+	}
+	return []exposition.Family{required, change, cost}
+}

@@ -1,0 +1,128 @@
+package exporter
+
+import (
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"forecast_exporter/internal/metric"
+	"forecast_exporter/internal/snapshot"
+)
+
+func describe(name, help string, labels ...string) *prometheus.Desc {
+	return prometheus.NewDesc(name, help, labels, nil)
+}
+
+const (
+	byForecast = metric.ForecastLabel
+	byHorizon  = metric.HorizonLabel
+)
+
+var (
+	reloadSuccess   = describe(metric.ReloadSuccess, "Whether the last configuration that was read is in use.")
+	reloadTimestamp = describe(metric.ReloadTimestamp, "When the configuration in use was read.")
+	seriesCount     = describe(metric.Series, "Series by whether they have a forecast, and why not.", byForecast, "state", "reason")
+	slaSeries       = describe(metric.SLASeries, "Series by whether an SLA was assessed for them, or why not.", byForecast, metric.SLALabel, "state")
+	planSeries      = describe(metric.PlanSeries, "Series of demand by whether they have a plan, or why not.", metric.PlanLabel, "state")
+	stepSeconds     = describe(metric.Step, "How often the forecast is renewed.", byForecast)
+	lastSuccess     = describe(metric.LastSuccess, "When the forecast was last renewed, or 0.", byForecast)
+	querySuccess    = describe(metric.QuerySuccess, "Whether all queries of the forecast's last attempt were answered.", byForecast, "source")
+	queryDuration   = describe(metric.QueryDuration, "The time that the last attempt waited for the source.", byForecast)
+	modelDuration   = describe(metric.ModelDuration, "The time that the last step took to fit and forecast.", byForecast)
+	queryErrors     = describe(metric.QueryErrors, "Attempts at which a query failed or returned nothing.", byForecast, "reason")
+	queryWarnings   = describe(metric.QueryWarnings, "Warnings that came with the source's answers.", byForecast)
+	fits            = describe(metric.Fits, "Models fitted.", byForecast)
+	skippedSteps    = describe(metric.SkippedSteps, "Steps left out because the one before was still running.", byForecast)
+	scored          = describe(metric.Scored, "Forecasts compared with what then happened.", byForecast, byHorizon)
+	absoluteError   = describe(metric.AbsoluteError, "The recent mean distance of the median from what then happened.", byForecast, byHorizon)
+	naiveError      = describe(metric.NaiveError, "The same error for repeating the day before.", byForecast, byHorizon)
+	bandCoverage    = describe(metric.BandCoverage, "The recent share of actual values inside the band.", byForecast, byHorizon, metric.ConfidenceLabel)
+)
+
+// collectHealth reads the exporter's own metrics from a snapshot, so those of a removed forecast go with it.
+func collectHealth(s *snapshot.Snapshot, out healthWriter) {
+	out.gauge(reloadSuccess, oneIf(s.ReloadErr == nil))
+	out.gauge(reloadTimestamp, unixSeconds(s.LoadedAt))
+	for _, f := range s.Forecasts {
+		out.activity(f)
+		out.states(f)
+		out.accuracy(f)
+	}
+	for _, plan := range s.Plans {
+		counts := map[snapshot.PlanState]int{}
+		for _, series := range plan.Series {
+			counts[series.State]++
+		}
+		for _, state := range snapshot.PlanStates {
+			out.gauge(planSeries, float64(counts[state]), plan.Config.Name, string(state))
+		}
+	}
+}
+
+type healthWriter chan<- prometheus.Metric
+
+func (out healthWriter) gauge(desc *prometheus.Desc, value float64, labels ...string) {
+	out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
+}
+
+func (out healthWriter) counter(desc *prometheus.Desc, count int, labels ...string) {
+	out <- prometheus.MustNewConstMetric(desc, prometheus.CounterValue, float64(count), labels...)
+}
+
+func (out healthWriter) activity(f *snapshot.Forecast) {
+	name := f.Config.Name
+	out.gauge(stepSeconds, time.Duration(f.Config.Step).Seconds(), name)
+	out.gauge(lastSuccess, unixSeconds(f.LastSuccess), name)
+	if !f.LastAttempt.IsZero() {
+		out.gauge(querySuccess, oneIf(f.Err == nil), name, f.Config.Source)
+	}
+	out.gauge(queryDuration, f.QueryDuration.Seconds(), name)
+	out.gauge(modelDuration, f.ModelDuration.Seconds(), name)
+	for _, reason := range queryErrorReasons {
+		out.counter(queryErrors, f.QueryErrors[reason], name, reason)
+	}
+	out.counter(queryWarnings, f.QueryWarnings, name)
+	out.counter(fits, f.Fits, name)
+	out.counter(skippedSteps, f.SkippedSteps, name)
+}
+
+func (out healthWriter) states(f *snapshot.Forecast) {
+	out.gauge(seriesCount, float64(f.Forecasted), f.Config.Name, "forecast", "")
+	for _, reason := range snapshot.Reasons {
+		out.gauge(seriesCount, float64(f.Skipped[reason]), f.Config.Name, "skipped", string(reason))
+	}
+	for i, counts := range f.SLAs {
+		for _, state := range snapshot.SLAStates {
+			out.gauge(slaSeries, float64(counts[state]), f.Config.Name, f.Config.SLAs[i].Name, string(state))
+		}
+	}
+}
+
+func (out healthWriter) accuracy(f *snapshot.Forecast) {
+	for i, accuracy := range f.Accuracy {
+		name, horizon := f.Config.Name, string(f.Config.Horizons[i])
+		out.counter(scored, accuracy.Scored, name, horizon)
+		if accuracy.Scored == 0 {
+			continue
+		}
+		out.gauge(absoluteError, accuracy.Error, name, horizon)
+		out.gauge(naiveError, accuracy.NaiveError, name, horizon)
+		for band, coverage := range accuracy.Coverage {
+			out.gauge(bandCoverage, coverage, name, horizon, metric.Confidence(f.Config.Confidence[band]))
+		}
+	}
+}
+
+func oneIf(condition bool) float64 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+func unixSeconds(t time.Time) float64 {
+	if t.IsZero() {
+		return 0
+	}
+	return float64(t.UnixMilli()) / 1000
+}

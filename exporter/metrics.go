@@ -1,0 +1,88 @@
+package exporter
+
+import (
+	"bufio"
+	"io"
+	"log/slog"
+	"net/http"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/collectors/version"
+	"github.com/prometheus/common/expfmt"
+
+	"forecast_exporter/internal/exposition"
+	"forecast_exporter/internal/metric"
+	"forecast_exporter/internal/snapshot"
+)
+
+// metricsHandler serves the text format, which every scraper accepts.
+type metricsHandler struct {
+	snapshot func() *snapshot.Snapshot
+	process  prometheus.Gatherer
+	logger   *slog.Logger
+}
+
+func newMetricsHandler(current func() *snapshot.Snapshot, logger *slog.Logger) *metricsHandler {
+	process := prometheus.NewRegistry()
+	process.MustRegister(
+		version.NewCollector(metric.Namespace),
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+	)
+	return &metricsHandler{snapshot: current, process: process, logger: logger}
+}
+
+func (h *metricsHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Content-Type", string(expfmt.NewFormat(expfmt.TypeTextPlain)))
+	w.Header().Set("Vary", "Accept-Encoding")
+	var body io.Writer = w
+	if acceptsGzip(r) {
+		w.Header().Set("Content-Encoding", "gzip")
+		compressed, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // Only an invalid level fails.
+		defer compressed.Close()
+		body = compressed
+	}
+	if err := h.write(body, h.snapshot()); err != nil {
+		h.logger.Debug("A scrape was cut short", "err", err)
+	}
+}
+
+func (h *metricsHandler) write(w io.Writer, s *snapshot.Snapshot) error {
+	health := prometheus.NewRegistry()
+	health.MustRegister(prometheus.CollectorFunc(func(ch chan<- prometheus.Metric) { collectHealth(s, ch) }))
+	// Whatever could be gathered is still served.
+	own, err := prometheus.Gatherers{health, h.process}.Gather()
+	if err != nil {
+		h.logger.Warn("Some of the exporter's own metrics are missing", "err", err)
+	}
+	buffered := bufio.NewWriter(w)
+	for _, family := range own {
+		if _, err := expfmt.MetricFamilyToText(buffered, family); err != nil {
+			return err
+		}
+	}
+
+	var gauges []exposition.Family
+	for _, f := range s.Forecasts {
+		gauges = append(gauges, f.Gauges...)
+	}
+	for _, plan := range s.Plans {
+		gauges = append(gauges, plan.Gauges...)
+	}
+	if err := exposition.Write(buffered, gauges); err != nil {
+		return err
+	}
+	return buffered.Flush()
+}
+
+func acceptsGzip(r *http.Request) bool {
+	for coding := range strings.SplitSeq(r.Header.Get("Accept-Encoding"), ",") {
+		if name, weight, weighted := strings.Cut(strings.TrimSpace(coding), ";"); name == "gzip" {
+			return !weighted || strings.ContainsAny(weight, "123456789")
+		}
+	}
+	return false
+}

@@ -1,0 +1,39 @@
+package exporter
+
+import (
+	"fmt"
+	"net/http"
+)
+
+func (e *Exporter) newRoutes() http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("/metrics", newMetricsHandler(e.snapshot, e.options.Logger))
+	mux.HandleFunc("/-/healthy", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "Healthy.") })
+	mux.HandleFunc("/-/ready", e.serveReady)
+	mux.HandleFunc("/-/reload", e.serveReload)
+	return mux
+}
+
+func (e *Exporter) serveReady(w http.ResponseWriter, _ *http.Request) {
+	if !e.ready.Load() {
+		http.Error(w, "Not ready: some forecasts are still on their first attempt.", http.StatusServiceUnavailable)
+		return
+	}
+	fmt.Fprintln(w, "Ready.")
+}
+
+func (e *Exporter) serveReload(w http.ResponseWriter, r *http.Request) {
+	switch {
+	case !e.options.EnableLifecycle:
+		http.Error(w, "Reloading over HTTP needs --web.enable-lifecycle. SIGHUP always works.", http.StatusForbidden)
+	case r.Method != http.MethodPost:
+		w.Header().Set("Allow", http.MethodPost)
+		http.Error(w, "Use POST.", http.StatusMethodNotAllowed)
+	default:
+		if err := e.Reload(); err != nil {
+			http.Error(w, "Keeping the old configuration: "+err.Error(), http.StatusInternalServerError)
+			return
+		}
+		fmt.Fprintln(w, "Reloaded.")
+	}
+}

@@ -1,0 +1,148 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/alecthomas/kingpin/v2"
+	"github.com/prometheus/common/promslog"
+	logflag "github.com/prometheus/common/promslog/flag"
+	"github.com/prometheus/common/version"
+	"github.com/prometheus/exporter-toolkit/web"
+	"github.com/prometheus/exporter-toolkit/web/kingpinflag"
+
+	"forecast_exporter/exporter"
+)
+
+const (
+	// The heap is mostly histories without pointers, which cost the collector next to
+	// nothing, so it can run often and keep the process close to its live size.
+	gcPercent = 20
+
+	shutdownGrace = 5 * time.Second
+)
+
+func serveCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
+	cmd := app.Command("serve", "Forecast what the configuration declares, and serve the forecasts.").Default()
+	configFile := configFlag(cmd)
+	server := serverFlags(cmd, ":9797")
+	var options exporter.Options
+	cmd.Flag("web.enable-lifecycle", "Reload the configuration on a POST to /-/reload.").BoolVar(&options.EnableLifecycle)
+	cmd.Flag("shard.index", "This exporter's shard, counted from 0.").Default("0").IntVar(&options.ShardIndex)
+	cmd.Flag("shard.total", "The number of shards.").Default("1").IntVar(&options.ShardTotal)
+
+	return cmd, func(ctx context.Context, std streams) error {
+		if options.ShardTotal < 1 {
+			return errors.New("--shard.total must be at least 1")
+		}
+		options.ConfigFile = *configFile
+		return server.serve(ctx, options, std.err, web.ListenAndServe)
+	}
+}
+
+func configFlag(cmd *kingpin.CmdClause) *string {
+	return cmd.Flag("config.file", "The configuration.").Default("config.yaml").String()
+}
+
+// server holds the flags that serve and demo share.
+type server struct {
+	web    *web.FlagConfig
+	prefix *string
+	log    promslog.Config
+}
+
+func serverFlags(cmd *kingpin.CmdClause, address string) *server {
+	s := &server{web: kingpinflag.AddFlags(cmd, address), log: promslog.Config{Level: promslog.NewLevel(), Format: promslog.NewFormat()}}
+	s.prefix = cmd.Flag("web.route-prefix", "A path before every route, for a proxy that does not strip its own.").PlaceHolder("PATH").String()
+	cmd.Flag(logflag.LevelFlagName, logflag.LevelFlagHelp).Default("info").SetValue(s.log.Level)
+	cmd.Flag(logflag.FormatFlagName, logflag.FormatFlagHelp).Default("logfmt").SetValue(s.log.Format)
+	return s
+}
+
+type listenFunc func(*http.Server, *web.FlagConfig, *slog.Logger) error
+
+// serve runs an exporter until ctx ends, and reloads it on SIGHUP.
+func (s *server) serve(ctx context.Context, options exporter.Options, logs io.Writer, listen listenFunc) error {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
+
+	s.log.Writer = logs
+	logger := promslog.New(&s.log)
+	tuneMemory(logger)
+	options.Logger = logger
+	e, err := exporter.Start(options)
+	if err != nil {
+		return err
+	}
+	defer e.Close()
+	logger.Info("Started "+program, "version", version.Info())
+
+	httpServer := &http.Server{
+		Handler:           underPrefix(*s.prefix, e),
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       30 * time.Second,
+		WriteTimeout:      2 * time.Minute,
+		IdleTimeout:       5 * time.Minute,
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- listen(httpServer, s.web, logger) }()
+	for {
+		select {
+		case err := <-failed:
+			return fmt.Errorf("cannot serve; check --web.listen-address and --web.config.file: %w", err)
+		case <-hangups:
+			_ = e.Reload() // It logs and exposes a failure.
+		case <-ctx.Done():
+			logger.Info("Shutting down")
+			return shutDown(context.WithoutCancel(ctx), httpServer)
+		}
+	}
+}
+
+func shutDown(ctx context.Context, server *http.Server) error {
+	ctx, cancel := context.WithTimeout(ctx, shutdownGrace)
+	defer cancel()
+	if server.Shutdown(ctx) != nil {
+		return server.Close()
+	}
+	return nil
+}
+
+func underPrefix(prefix string, handler http.Handler) http.Handler {
+	if prefix = strings.Trim(prefix, "/"); prefix == "" {
+		return handler
+	}
+	prefix = "/" + prefix
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case r.URL.Path == "/" || r.URL.Path == prefix:
+			http.Redirect(w, r, prefix+"/", http.StatusFound)
+		case strings.HasPrefix(r.URL.Path, prefix+"/"):
+			http.StripPrefix(prefix, handler).ServeHTTP(w, r)
+		default:
+			http.NotFound(w, r)
+		}
+	})
+}
+
+// tuneMemory yields to GOGC and GOMEMLIMIT. Go follows a container's CPU limit by itself.
+func tuneMemory(logger *slog.Logger) {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
+	if _, err := memlimit.Set(memlimit.WithProvider(memlimit.FromCgroup)); err != nil {
+		logger.Debug("Found no container memory limit", "err", err)
+	}
+}
