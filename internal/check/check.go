@@ -1,0 +1,152 @@
+// Package check runs a configuration's queries once, and reports what serving it would give.
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/prometheus/common/model"
+	"github.com/prometheus/prometheus/model/labels"
+
+	"forecast_exporter/internal/config"
+	"forecast_exporter/internal/history"
+	"forecast_exporter/internal/match"
+	"forecast_exporter/query"
+	"forecast_exporter/rules"
+)
+
+// Online reports on every forecast and plan. It fails if a query fails or returns
+// nothing, or if a threshold, input, demand or replica count matches no series at all.
+func Online(ctx context.Context, cfg *config.Config, now time.Time, out io.Writer) error {
+	c := &checker{Config: cfg, now: now, out: out, sources: map[string]*query.Source{}, live: map[string][]labels.Labels{}}
+	for _, settings := range cfg.Sources {
+		source, err := query.NewSource(settings)
+		if err != nil {
+			return fmt.Errorf("source %q: %w", settings.Name, err)
+		}
+		defer source.Close()
+		c.sources[settings.Name] = source
+	}
+	for i := range cfg.Forecasts {
+		c.forecast(ctx, &cfg.Forecasts[i])
+	}
+	for _, plan := range cfg.Capacity {
+		c.plan(ctx, plan)
+	}
+	if c.failed {
+		return errors.New("the online check failed: see the errors above")
+	}
+	return nil
+}
+
+type checker struct {
+	*config.Config
+	now     time.Time
+	sources map[string]*query.Source
+	// live holds the source labels of each forecast's series, by its name.
+	live   map[string][]labels.Labels
+	out    io.Writer
+	failed bool
+}
+
+func (c *checker) say(line string)  { fmt.Fprintln(c.out, "  "+line) }
+func (c *checker) warn(line string) { c.say("warning: " + line) }
+
+func (c *checker) fail(line string) {
+	c.failed = true
+	c.say("error: " + line)
+}
+
+func (c *checker) forecast(ctx context.Context, f *config.Forecast) {
+	fmt.Fprintf(c.out, "\nforecast %s\n", f.Name)
+	batch, err := history.NewReader(f, c.sources[f.Source], nil).Read(ctx, c.now)
+	if err != nil {
+		c.fail(err.Error())
+		return
+	}
+	for _, warning := range slices.Concat(batch.Warnings, batch.LeftOut()) {
+		c.warn(warning)
+	}
+	live := slices.DeleteFunc(batch.Series, func(s history.Series) bool { return errors.Is(s.Err, history.ErrEnded) })
+	if len(live) == 0 {
+		c.fail(fmt.Sprintf("the query returns no series to forecast now (%d ended within the history)", len(batch.Series)))
+		return
+	}
+	for _, s := range live {
+		c.live[f.Name] = append(c.live[f.Name], s.Source)
+	}
+	c.say(fmt.Sprintf("%d series, such as %s", len(live), live[0].Labels))
+	c.history(f, live)
+	c.say(fmt.Sprintf("up to %d gauges", len(live)*f.GaugesPerSeries()))
+
+	c.each(c.live[f.Name], "", func(i int) error { return live[i].Err })
+	if batch.ThresholdErr != nil {
+		c.fail(batch.ThresholdErr.Error())
+	}
+	for sla, settings := range f.SLAs {
+		c.each(c.live[f.Name], "the threshold of "+settings.Name+" ", func(i int) error { return live[i].Limits[sla].Err })
+	}
+}
+
+func (c *checker) history(f *config.Forecast, live []history.Series) {
+	spans := make([]time.Duration, len(live))
+	for i := range live {
+		spans[i] = live[i].History().Span()
+	}
+	slices.Sort(spans)
+	c.say(fmt.Sprintf("history: shortest %s, median %s, longest %s, of %s asked for",
+		model.Duration(spans[0]), model.Duration(spans[len(spans)/2]), model.Duration(spans[len(spans)-1]), f.History))
+	furthest := slices.Max(f.LookAheads())
+	if young, _ := slices.BinarySearch(spans, f.HistoryNeeded(furthest)); young > 0 {
+		c.warn(fmt.Sprintf("%d series need %s of history before they are forecast %s ahead", young, model.Duration(f.HistoryNeeded(furthest)), model.Duration(furthest)))
+	}
+}
+
+func (c *checker) plan(ctx context.Context, plan rules.Capacity) {
+	fmt.Fprintf(c.out, "\nplan %s\n", plan.Name)
+	first := c.Forecast(plan.Demand[0].Forecast)
+	series := c.live[first.Name]
+	c.say(fmt.Sprintf("%d series of demand", len(series)))
+	for _, demand := range plan.Demand[1:] {
+		index := match.New(c.live[demand.Forecast], plan.On)
+		c.each(series, "the demand "+demand.Forecast+" ", func(i int) error {
+			_, err := index.Find(series[i])
+			return err
+		})
+	}
+	if plan.Current == "" {
+		return
+	}
+	current := history.NewLookup(first, c.sources[plan.Source], plan.Current, plan.On, nil)
+	if _, err := current.Update(ctx, c.now); err != nil {
+		c.fail("current: " + err.Error())
+		return
+	}
+	c.each(series, "current ", func(i int) error {
+		_, err := current.Find(series[i])
+		return err
+	})
+}
+
+// each warns if some series have a problem, and fails if all do.
+func (c *checker) each(series []labels.Labels, subject string, problem func(i int) error) {
+	count, example := 0, ""
+	for i := range series {
+		if err := problem(i); err != nil {
+			if count++; count == 1 {
+				example = fmt.Sprintf("%s: %s%v", series[i], subject, err)
+			}
+		}
+	}
+	switch count {
+	case 0:
+	case len(series):
+		c.fail("for every series, such as " + example)
+	default:
+		c.warn(fmt.Sprintf("for %d series, such as %s", count, example))
+	}
+}
