@@ -1,0 +1,34 @@
+package holtwinters
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/optimize"
+)
+
+const trialsPerConstant = 15
+
+// searchLocally improves on guess by the Nelder-Mead simplex, as clipping and
+// absolute errors leave the loss without a useful gradient.
+func (p *problem) searchLocally(ctx context.Context, guess candidate) candidate {
+	best := guess
+	objective := optimize.Problem{
+		Func: func(x []float64) float64 {
+			at := make([]float64, len(x))
+			for i, v := range x {
+				at[i] = math.Abs(math.Remainder(v, 2)) // Mirrors at the faces of the cube.
+			}
+			loss := p.loss(at)
+			if loss < best.loss {
+				best = candidate{at, loss}
+			}
+			return loss
+		},
+		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
+	}
+	limits := &optimize.Settings{FuncEvaluations: trialsPerConstant * (len(guess.at) + 1)}
+	// However the search ends, the best point that it saw will do.
+	_, _ = optimize.Minimize(objective, guess.at, limits, &optimize.NelderMead{SimplexSize: 0.2})
+	return best
+}
