@@ -101,6 +101,15 @@ func (c Chart) Sparkline() (template.HTML, error) {
 	return render("sparkline", &figure{drawing: c.draw(f, sparklineColumns)})
 }
 
+// Formatter writes values as the chart does: with the digits that tell its own apart.
+func (c Chart) Formatter() func(float64) string {
+	f, ok := c.frame()
+	if !ok {
+		return c.Unit.Format
+	}
+	return func(v float64) string { return c.Unit.FormatTo(v, f.resolution()) }
+}
+
 func render(name string, f *figure) (template.HTML, error) {
 	var b strings.Builder
 	err := templates.ExecuteTemplate(&b, name, f)

@@ -79,8 +79,8 @@ func (f frame) halfRange() float64 { return f.high/2 - f.low/2 }
 
 func (f frame) magnitude() float64 { return max(math.Abs(f.low), math.Abs(f.high)) }
 
-// resolution is about the difference in value that a pixel stands for.
-func (f frame) resolution() float64 { return f.halfRange() / 200 }
+// resolution is about the smallest difference in value that the eye makes out.
+func (f frame) resolution() float64 { return f.halfRange() / 50 }
 
 // x is the share of the width to the left of t.
 func (f frame) x(t time.Time) float64 { return float64(t.Sub(f.from)) / float64(f.to.Sub(f.from)) }

@@ -25,7 +25,7 @@ type moment struct {
 func (c Chart) readout(f frame) readout {
 	keys := c.keys()
 	moments := c.moments(f, len(keys))
-	format := func(v float64) string { return c.Unit.FormatTo(v, f.resolution()) }
+	format := c.Formatter()
 	for _, l := range c.Lines {
 		column := slices.Index(keys, l.key())
 		for i, v := range l.Values {

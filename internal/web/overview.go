@@ -1,0 +1,114 @@
+package web
+
+import (
+	"slices"
+	"strings"
+)
+
+// overviewRows is how many series of a list the overview has room for.
+const overviewRows = 8
+
+type overview struct {
+	Headline string
+	Tiles    []tile
+	// Featured is the series whose breach comes next, or else the first, with its whole chart.
+	Featured *row
+	Rows     []row
+	Total    int
+	HasSLAs  bool
+	Health   []health
+	Plans    []plan
+}
+
+// tile is one figure, writ large.
+type tile struct {
+	Name, Value, Tone, URL string
+	Notes                  []string
+}
+
+// tally counts the series by state, and the forecasts by how their work goes.
+type tally struct {
+	states                         [len(states)]int
+	forecasted, skipped            int
+	forecasts, failing, notStarted int
+}
+
+func showOverview(v visit) page {
+	var t tally
+	ranked := rank(v.Forecasts, func(s standing) bool {
+		t.states[s.state]++
+		return true
+	})
+	o := overview{Rows: v.rows(ranked[:min(len(ranked), overviewRows)]), Total: len(ranked)}
+	if len(ranked) > 0 {
+		next := ranked[max(slices.IndexFunc(ranked, func(s standing) bool { _, ok := s.breachAt(); return ok }), 0)]
+		o.Featured = new(v.row(next, next.plot()))
+	}
+	for _, f := range v.Forecasts {
+		h := v.healthOf(f)
+		t.add(h)
+		o.Health = append(o.Health, h)
+		o.HasSLAs = o.HasSLAs || len(f.Config.SLAs) > 0
+	}
+	for _, p := range v.Plans {
+		shown := v.planOf(p)
+		shown.Series = shown.Series[:min(len(shown.Series), overviewRows)]
+		o.Plans = append(o.Plans, shown)
+	}
+	o.Headline, o.Tiles = t.headline(), v.tiles(t)
+	return page{visit: v, template: overviewPage, Title: "Overview", Section: "overview", Refresh: !v.Ready(), Body: o}
+}
+
+func (t *tally) add(h health) {
+	t.forecasts++
+	t.forecasted += h.Forecasted
+	for _, n := range h.Skipped {
+		t.skipped += n
+	}
+	if h.Err != nil {
+		t.failing++
+	}
+	if h.LastAttempt.IsZero() {
+		t.notStarted++
+	}
+}
+
+func (t tally) headline() string {
+	var news []string
+	if n := t.states[inBreach]; n > 0 {
+		news = append(news, counted(n, "series is", "series are")+" in breach")
+	}
+	if n := t.states[atRisk] + t.states[breachExpected]; n > 0 {
+		news = append(news, counted(n, "series is", "series are")+" heading for a breach")
+	}
+	if t.failing > 0 {
+		news = append(news, counted(t.failing, "forecast is", "forecasts are")+" failing")
+	}
+	switch {
+	case len(news) > 0:
+		return strings.Join(news, ", ")
+	case t.notStarted > 0:
+		return "Reading history and fitting models"
+	case t.forecasted == 0:
+		return "No series has a forecast"
+	case t.states[withinLimits] > 0:
+		return "No breach in sight"
+	}
+	return "Forecasting " + count(t.forecasted) + " series"
+}
+
+func (v visit) tiles(t tally) []tile {
+	ofState := func(s state, note string) tile {
+		shown := tile{Name: states[s].Text, Value: count(t.states[s]), URL: v.listURL(filter{State: states[s].Value}), Notes: []string{note}}
+		if t.states[s] > 0 {
+			shown.Tone = states[s].Tone
+		}
+		return shown
+	}
+	return []tile{
+		ofState(inBreach, "past a limit now"),
+		ofState(atRisk, "likely enough to alert"),
+		ofState(breachExpected, "no alert due yet"),
+		{Name: "Series forecast", Value: count(t.forecasted), URL: v.listURL(filter{}), Notes: []string{count(t.skipped) + " left out"}},
+	}
+}

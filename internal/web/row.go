@@ -1,0 +1,86 @@
+package web
+
+import (
+	"fmt"
+	"math"
+	"net/url"
+
+	"github.com/prometheus/prometheus/model/labels"
+
+	"forecast_exporter/internal/chart"
+	"forecast_exporter/internal/snapshot"
+)
+
+// row is a series in a table.
+type row struct {
+	URL, Forecast string
+	Labels        labels.Labels
+	Chart         chart.Chart
+	Now           string
+	Badge         badge
+	// Why is the reason for having no forecast.
+	Why string
+	// SLA is the most pressing one, if any is assessed.
+	SLA *slaRow
+}
+
+// slaRow is how a series stands against one SLA.
+type slaRow struct {
+	Name, Limit, Within string
+	Badge               badge
+	// Detail says why the SLA is not assessed, in which case the fields below are empty.
+	Detail          string
+	Chance, AlertAt float64
+	// When is the time to the breach, and At its time of day.
+	When, At string
+}
+
+func (v visit) rows(standings []standing) []row {
+	rows := make([]row, len(standings))
+	for i, s := range standings {
+		rows[i] = v.row(s, s.thumbnail())
+	}
+	return rows
+}
+
+func (v visit) row(s standing, c chart.Chart) row {
+	format := c.Formatter()
+	r := row{
+		URL:      v.Root + "series/" + url.PathEscape(s.forecast.Config.Name) + "/" + idOf(s.series),
+		Forecast: s.forecast.Config.Name,
+		Labels:   s.series.Labels,
+		Chart:    c,
+		Now:      format(s.series.Observed),
+		Badge:    states[s.state].badge,
+		Why:      reasonInWords(s.series.Skipped),
+	}
+	if s.assessed() {
+		r.SLA = new(s.slaRow(format))
+	}
+	return r
+}
+
+// idOf is the same after a restart, and keeps label values, however long or private, out of addresses.
+func idOf(s *snapshot.Series) string { return fmt.Sprintf("%016x", labels.StableHash(s.Labels)) }
+
+func (s standing) slaRow(format func(float64) string) slaRow {
+	sla, b := s.forecast.Config.SLAs[s.sla], s.breach()
+	r := slaRow{Name: sla.Name, Limit: "–", Within: sla.Within.String(), Badge: states[s.state].badge}
+	if !math.IsNaN(b.Limit) {
+		r.Limit = direction(sla) + " " + format(b.Limit)
+	}
+	if !s.assessed() {
+		r.Detail = sentence(b.Detail, spaced(b.State))
+		return r
+	}
+	r.Chance, r.AlertAt = b.Probability, sla.Probability
+	switch at, ok := s.breachAt(); {
+	case ok:
+		r.When, r.At = "in "+span(s.timeToBreach()), at.In(locationOf(s.forecast)).Format(momentLayout)
+	case s.state == inBreach:
+		r.When = "now"
+	default:
+		r.At = "not in the next " + span(s.reach())
+	}
+	return r
+}
