@@ -64,7 +64,7 @@ func addBoundFlags(cmd *kingpin.CmdClause, config *forecasters.Config) {
 // asFlagError words a refused setting as the flag that set it.
 func asFlagError(err error) error {
 	if refused, ok := errors.AsType[*setting.Error](err); ok {
-		return fmt.Errorf("--%s: %w", strings.ReplaceAll(strings.Join(refused.Path, " "), "_", "-"), refused.Err)
+		return fmt.Errorf("--%s: %w", strings.ReplaceAll(strings.Join(refused.Path, "."), "_", "-"), refused.Err)
 	}
 	return err
 }

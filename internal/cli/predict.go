@@ -16,6 +16,8 @@ import (
 
 const modelHelp = "A type of model, or inline YAML such as '{type: acs, link: log}'."
 
+var errBothSides = errors.New("pass --above or --below, not both")
+
 func predictCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 	cmd := app.Command("predict", "Forecast the series in files, and print the forecasts as CSV.")
 	var request predict.Request
@@ -31,7 +33,7 @@ func predictCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 
 	return cmd, func(ctx context.Context, std streams) (err error) {
 		if request.Above != nil && request.Below != nil {
-			return errors.New("pass --above or --below, not both")
+			return errBothSides
 		}
 		if request.Quantiles, err = parseQuantiles(*quantiles); err != nil {
 			return err
@@ -64,7 +66,7 @@ func parseModel(text string) (forecasters.ModelConfig, error) {
 func parseQuantiles(list string) ([]float64, error) {
 	const most = 100
 	var quantiles []float64
-	for _, text := range strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' }) {
+	for _, text := range splitList(list) {
 		p, err := strconv.ParseFloat(text, 64)
 		switch {
 		case err != nil || !(p > 0 && p < 1):
@@ -77,4 +79,8 @@ func parseQuantiles(list string) ([]float64, error) {
 		quantiles = append(quantiles, p)
 	}
 	return quantiles, nil
+}
+
+func splitList(list string) []string {
+	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
 }

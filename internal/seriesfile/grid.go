@@ -13,8 +13,12 @@ import (
 	"forecast_exporter/forecasters"
 )
 
-// longestSpan keeps every distance within a time.Duration.
-const longestSpan = 200 * 365 * 24 * time.Hour
+const (
+	// longestSpan keeps every distance within a time.Duration.
+	longestSpan = 200 * 365 * 24 * time.Hour
+	// farthestTime, in milliseconds, keeps sums of times from overflowing.
+	farthestTime = 1e15
+)
 
 type sample struct {
 	at    int64

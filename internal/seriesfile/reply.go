@@ -2,13 +2,15 @@ package seriesfile
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 
 	"github.com/prometheus/common/model"
-	"github.com/prometheus/prometheus/model/labels"
+
+	"forecast_exporter/internal/rangereply"
 )
+
+var errHistogram = errors.New("this is a native histogram: save a query such as histogram_quantile(0.99, ...) instead")
 
 // isJSON is not misled by a CSV header that starts with a label set.
 func isJSON(text []byte) bool {
@@ -16,31 +18,38 @@ func isJSON(text []byte) bool {
 }
 
 func readReply(text []byte, o Options) ([]Series, error) {
-	var reply struct {
-		Data struct{ Result model.Matrix }
-	}
-	if err := json.Unmarshal(text, &reply); err != nil {
-		return nil, fmt.Errorf("this is not a query_range reply: %w", err)
-	}
-	var all []Series
+	var (
+		all     []Series
+		samples []sample
+	)
 	grid := gridder{step: o.Step.Milliseconds()}
-	for _, stream := range reply.Data.Result {
-		set := labels.NewBuilder(labels.EmptyLabels())
-		for name, value := range stream.Metric {
-			set.Set(string(name), string(value))
+	remarks, err := rangereply.Decode(bytes.NewReader(text), maxSeriesPoints, func(found rangereply.Series) error {
+		if len(all) == maxFileSeries {
+			return errTooManySeries
 		}
-		s := Series{Name: stream.Metric.String(), Labels: set.Labels()}
-		var samples []sample
-		for _, pair := range stream.Values {
-			samples = appendFinite(samples, sample{at: int64(pair.Timestamp), value: float64(pair.Value)})
+		rest := found.Labels.DropReserved(func(name string) bool { return name == model.MetricNameLabel })
+		s := Series{Name: found.Labels.Get(model.MetricNameLabel) + rest.String(), Labels: found.Labels}
+		samples = samples[:0]
+		for _, point := range found.Points {
+			samples = appendFinite(samples, sample{at: min(max(point.T, -farthestTime), farthestTime), value: point.V})
 		}
-		if err := grid.fill(&s, samples); err != nil {
-			return nil, err
+		err := grid.fill(&s, samples)
+		if found.Histograms && len(samples) == 0 {
+			s.Err = errHistogram
 		}
 		all = append(all, s)
-	}
-	if len(all) == 0 {
+		return err
+	})
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("reading it as a query_range reply: %w", err)
+	case len(all) == 0:
 		return nil, errors.New("the reply holds no series")
+	case remarks.Partial:
+		remarks.Warnings = append(remarks.Warnings, "the reply is partial")
+	}
+	for _, warning := range remarks.Warnings {
+		all[0].Warnings = append(all[0].Warnings, fmt.Sprintf("the server warned %q", warning))
 	}
 	return all, nil
 }

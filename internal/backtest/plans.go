@@ -1,0 +1,198 @@
+package backtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"forecast_exporter/internal/parallel"
+	"forecast_exporter/rules"
+)
+
+const (
+	cheapestName = "reactive, cheapest"
+	fixedName    = "fixed at peak"
+)
+
+func matchedName(method string) string { return "reactive, same hours as " + method }
+
+// clock is the demand with the shortest step, at each of whose origins the plan is renewed.
+func (p *Plan) clock() *Series {
+	return slices.MinFunc(p.Series, func(a, b *Series) int { return int(a.History.Step.Milliseconds() - b.History.Step.Milliseconds()) })
+}
+
+// indexAt is the newest index of s at or before a time, if s has one so recent.
+func (s *Series) indexAt(at time.Time) (int, bool) {
+	i := s.steps(at.Sub(s.History.Start))
+	return i, !at.Before(s.History.Start) && i < len(s.History.Values)
+}
+
+func (p *Plan) fleet() fleet {
+	clock := p.clock()
+	f := fleet{Capacity: p.Capacity, step: clock.History.Step}
+	for origin := clock.firstOrigin(); origin < len(clock.History.Values); origin++ {
+		scarcest := 0.0
+		for n, s := range p.Series {
+			demand := math.NaN()
+			if i, ok := s.indexAt(clock.timeAt(origin)); ok {
+				demand = s.History.Values[i] / p.Demand[n].PerReplica
+			}
+			scarcest = max(scarcest, demand)
+		}
+		f.demand = append(f.demand, scarcest)
+	}
+	return f
+}
+
+// planning is the counts that one model led to.
+type planning struct {
+	method    string
+	asked     []float64
+	withdrawn int
+}
+
+// replayPlan holds the count while the plan is withdrawn, as an autoscaler does that loses its metric.
+func (r *run) replayPlan(ctx context.Context, p *Plan, f fleet, candidate int) planning {
+	clock := p.clock()
+	replays := make([]*replay, len(p.Series))
+	for n, s := range p.Series {
+		replays[n] = r.newReplay(s, s.Candidates[candidate])
+	}
+	result, current := planning{method: p.Series[0].Candidates[candidate].Name}, f.reactive(1)[0]
+	for origin := clock.firstOrigin(); origin < len(clock.History.Values) && ctx.Err() == nil; origin++ {
+		var needs []rules.Need
+		for n, s := range p.Series {
+			if i, ok := s.indexAt(clock.timeAt(origin)); ok {
+				if need, ok := p.Need(p.Demand[n], replays[n].at(ctx, i)); ok {
+					needs = append(needs, need)
+				}
+			}
+		}
+		if len(needs) == len(p.Series) {
+			current = float64(p.Plan(needs, current).Replicas)
+		} else {
+			result.withdrawn++
+		}
+		result.asked = append(result.asked, current)
+	}
+	return result
+}
+
+func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
+	for _, s := range p.Series {
+		if err := s.check(); err != nil {
+			return err
+		}
+	}
+	f := p.fleet()
+	if len(f.demand) <= f.lag() || !finite(f.peak(f.lag(), len(f.demand)-1)) {
+		return errors.New("the series is too short to check a plan")
+	}
+	candidates := make([]int, len(p.Series[0].Candidates))
+	for i := range candidates {
+		candidates[i] = i
+	}
+	models := slices.Collect(parallel.Map(ctx, slices.Values(candidates), func(i int) planning { return r.replayPlan(ctx, p, f, i) }))
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+
+	add := func(method string, score planScore) {
+		out.plans = append(out.plans, entry[planScore]{Key{Series: p.Series[0].Name, Subject: p.Name, Method: method}, score})
+	}
+	addReactive := func(method string, multiple float64) {
+		score := f.run(f.reactive(multiple))
+		score.logMultiple.observe(math.Log(multiple))
+		add(method, score)
+	}
+	for _, model := range models {
+		if model.withdrawn*10 > len(model.asked) {
+			out.warnf("%s gave no plan at %d of %d steps, where the count was held", model.method, model.withdrawn, len(model.asked))
+		}
+		score := f.run(model.asked)
+		add(model.method, score)
+		addReactive(matchedName(model.method), f.matchingMultiple(score.replicaHours))
+	}
+	if p.Costs != nil {
+		addReactive(cheapestName, f.cheapestMultiple())
+	}
+	add(fixedName, f.run(f.fixed()))
+	return nil
+}
+
+var planColumns = []Column{
+	{"series_count", "series", asCount},
+	{"time_in_violation", "in violation", asShare},
+	{"shortfall_hours", "shortfall hours", asNumber},
+	{"replica_hours", "replica-hours", asNumber},
+	{"changes", "changes", asCount},
+	{"headroom", "headroom", asShare},
+	{"cost", "cost", asNumber},
+}
+
+// planScore sums up how one method served a demand.
+type planScore struct {
+	series, hours, hoursShort    float64
+	shortfallHours, replicaHours float64
+	// changes counts replicas added or removed.
+	changes float64
+	// cost is NaN for a plan without costs.
+	cost float64
+	// logMultiple is of the demand that a reactive autoscaler asks for.
+	logMultiple mean
+}
+
+func (a planScore) plus(b planScore) planScore {
+	a.logMultiple.merge(b.logMultiple)
+	return planScore{
+		series: a.series + b.series, hours: a.hours + b.hours, hoursShort: a.hoursShort + b.hoursShort,
+		shortfallHours: a.shortfallHours + b.shortfallHours, replicaHours: a.replicaHours + b.replicaHours,
+		changes: a.changes + b.changes, cost: a.cost + b.cost, logMultiple: a.logMultiple,
+	}
+}
+
+func (a planScore) loss() float64 { return a.cost }
+
+func (a planScore) values() []float64 {
+	return []float64{a.series, a.hoursShort / a.hours, a.shortfallHours, a.replicaHours, a.changes, math.Expm1(a.logMultiple.value()), a.cost}
+}
+
+func planTable(entries []entry[planScore], perSeries bool) Table {
+	t := Table{
+		Key: "plans", Title: "Capacity plans", SubjectKey: "plan", Columns: planColumns,
+		Note: "All wait as long for a new replica. The reactive autoscaler's headroom and the fixed fleet are chosen for each series with hindsight.",
+	}
+	for _, contest := range tabulate(&t, entries, perSeries) {
+		scoreOf := func(method string) (planScore, bool) {
+			i := slices.IndexFunc(contest, func(e entry[planScore]) bool { return e.Method == method })
+			return contest[max(i, 0)].score, i >= 0
+		}
+		for _, model := range contest {
+			matched, isModel := scoreOf(matchedName(model.Method))
+			if !isModel {
+				continue
+			}
+			verdict := fmt.Sprintf("%s with %s spends %s time in violation as the reactive autoscaler at equal replica-hours",
+				model.Subject, model.Method, multipleOf(model.score.hoursShort, matched.hoursShort))
+			if cheapest, ok := scoreOf(cheapestName); ok {
+				verdict += fmt.Sprintf(", and costs %s as it does at its best headroom", multipleOf(model.score.cost, cheapest.cost))
+			}
+			t.addVerdict(model.Key, verdict)
+		}
+	}
+	return t
+}
+
+// multipleOf words a as a multiple of b, to go before "as".
+func multipleOf(a, b float64) string {
+	switch {
+	case a == b:
+		return "just as much"
+	case b == 0:
+		return "many times as much"
+	}
+	return fmt.Sprintf("%.2f times as much", a/b)
+}
