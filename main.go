@@ -2,11 +2,15 @@
 package main
 
 import (
+	_ "embed"
 	"os"
 
 	"forecast_exporter/internal/cli"
 )
 
+//go:embed config.yaml
+var exampleConfig []byte
+
 func main() {
-	os.Exit(cli.Main())
+	os.Exit(cli.Main(exampleConfig))
 }

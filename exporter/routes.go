@@ -3,6 +3,9 @@ package exporter
 import (
 	"fmt"
 	"net/http"
+
+	"forecast_exporter/internal/curves"
+	"forecast_exporter/internal/promapi"
 )
 
 func (e *Exporter) newRoutes() http.Handler {
@@ -11,6 +14,7 @@ func (e *Exporter) newRoutes() http.Handler {
 	mux.HandleFunc("/-/healthy", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "Healthy.") })
 	mux.HandleFunc("/-/ready", e.serveReady)
 	mux.HandleFunc("/-/reload", e.serveReload)
+	mux.Handle(promapi.Prefix, promapi.New(curves.New(e.snapshot), promapi.Options{Now: e.options.clock.Now, Logger: e.options.Logger, Help: curves.Help(e.snapshot)}))
 	return mux
 }
 

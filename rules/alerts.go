@@ -42,11 +42,14 @@ func (s SLA) rule(forecast string) rule {
 	limit := siblingTemplate(metric.BreachThreshold, `{{ printf "%.6g" .Value }}`)
 	timeLeft := siblingTemplate(metric.TimeToBreach,
 		`{{ if eq .Value 0.0 }} It is in breach now.{{ else if lt .Value 1e12 }} Time left: about {{ humanizeDuration .Value }}.{{ end }}`)
-	return s.Alerting.rule(name, expr, model.LabelSet{
+	r := s.alert(forecast, name, expr, model.LabelSet{
 		"summary": model.LabelValue(fmt.Sprintf("%s is likely to go %s its limit within %s.", forecast, s.direction(), s.Within)),
 		"description": model.LabelValue(fmt.Sprintf("%s%s is {{ humanizePercentage $value }} likely to go %s %s within %s.%s",
 			forecast, seriesTemplate, s.direction(), limit, s.Within, timeLeft)),
 	})
+	// promtool takes rules with the same name and labels for duplicates.
+	r.Labels[metric.SLALabel] = model.LabelValue(literal(s.Name))
+	return r
 }
 
 func (a Anomaly) rule(forecast string) rule {
@@ -70,18 +73,17 @@ func (a Anomaly) rule(forecast string) rule {
 	if side == directionBoth {
 		side = "outside"
 	}
-	r := a.Alerting.rule(a.Alert, expr, model.LabelSet{
+	return a.alert(forecast, a.Alert, expr, model.LabelSet{
 		"summary": model.LabelValue(fmt.Sprintf("%s is %s its forecast band.", forecast, side)),
 		"description": model.LabelValue(fmt.Sprintf(`%s%s is {{ printf "%%.6g" $value }}, %s the %.6g%% band that was forecast %s earlier.`,
 			forecast, seriesTemplate, side, 100*a.Confidence, a.Horizon)),
 	})
-	r.Labels[metric.ForecastLabel] = model.LabelValue(forecast)
-	return r
 }
 
-// rule adds the user's labels and annotations, as text, to ours.
-func (a Alerting) rule(name, expr string, annotations model.LabelSet) rule {
-	r := rule{Alert: name, Expr: expr, For: a.For, KeepFiringFor: keepFiring, Labels: model.LabelSet{}, Annotations: annotations}
+// alert adds the user's labels and annotations, as text, to ours.
+func (a Alerting) alert(forecast, name, expr string, annotations model.LabelSet) rule {
+	r := rule{Alert: name, Expr: expr, For: a.For, KeepFiringFor: keepFiring, Annotations: annotations}
+	r.Labels = model.LabelSet{metric.ForecastLabel: model.LabelValue(forecast)}
 	for label, text := range a.Labels {
 		r.Labels[label] = model.LabelValue(literal(string(text)))
 	}

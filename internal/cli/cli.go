@@ -27,19 +27,19 @@ type action func(ctx context.Context, std streams) error
 // command declares one command and its flags on app.
 type command func(app *kingpin.Application) (*kingpin.CmdClause, action)
 
-// Main runs the process's command line and returns its exit status.
-func Main() int {
+// Main runs the process's command line and returns its exit status. The demo runs exampleConfig.
+func Main(exampleConfig []byte) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	return run(ctx, os.Args[1:], streams{in: os.Stdin, out: os.Stdout, err: os.Stderr})
+	return run(ctx, os.Args[1:], streams{in: os.Stdin, out: os.Stdout, err: os.Stderr}, demoCommand(exampleConfig))
 }
 
-func run(ctx context.Context, args []string, std streams) int {
+func run(ctx context.Context, args []string, std streams, more ...command) int {
 	app := kingpin.New(program, "Forecasts Prometheus series, and warns of a breach before it happens.")
 	app.Version(version.Print(program)).UsageWriter(std.out).ErrorWriter(std.err)
 	app.HelpFlag.Short('h')
 	actions := map[string]action{}
-	for _, declare := range commands {
+	for _, declare := range append(more, commands...) {
 		clause, act := declare(app)
 		actions[clause.FullCommand()] = act
 	}

@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"path"
+	"time"
+
+	"github.com/alecthomas/kingpin/v2"
+	"github.com/prometheus/exporter-toolkit/web"
+	"github.com/prometheus/prometheus/storage"
+
+	"forecast_exporter/exporter"
+	"forecast_exporter/internal/demo"
+	"forecast_exporter/internal/promapi"
+)
+
+// exampleURL is the source of the shipped configuration, for which the demo puts in its own.
+const exampleURL = "http://localhost:9090"
+
+// scene is what a demo shows.
+type scene struct {
+	history storage.Queryable
+	config  func(sourceURL string) []byte
+	notice  string
+}
+
+func demoCommand(exampleConfig []byte) command {
+	return func(app *kingpin.Application) (*kingpin.CmdClause, action) {
+		cmd := app.Command("demo", "Serve forecasts of synthetic history, with nothing else installed.")
+		server := serverFlags(cmd, "127.0.0.1:9797")
+
+		return cmd, func(ctx context.Context, std streams) error {
+			return syntheticScene(exampleConfig).serve(ctx, server, std)
+		}
+	}
+}
+
+func syntheticScene(exampleConfig []byte) scene {
+	return scene{
+		history: demo.Synthetic(time.Now(), time.Now),
+		config:  func(url string) []byte { return bytes.Replace(exampleConfig, []byte(exampleURL), []byte(url), 1) },
+		notice:  "This is a demo. Its hosts and their history are synthetic.",
+	}
+}
+
+// serve reads the scene over HTTP, so that the demo takes the same path as production.
+func (s scene) serve(ctx context.Context, server *server, std streams) error {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	source := &http.Server{Handler: promapi.New(s.history, promapi.Options{}), ReadHeaderTimeout: time.Minute}
+	defer source.Close()
+	go func() { _ = source.Serve(listener) }() // The exporter reports a source that fails.
+
+	options := exporter.Options{
+		ConfigFile: "config.yaml",
+		ReadFile:   func(string) ([]byte, error) { return s.config("http://" + listener.Addr().String()), nil },
+		Notice:     s.notice,
+	}
+	return server.serve(ctx, options, std.err, func(httpServer *http.Server, flags *web.FlagConfig, logger *slog.Logger) error {
+		// BaseContext is called once a listener is bound, when its address is sure.
+		httpServer.BaseContext = func(l net.Listener) context.Context {
+			base := "http://" + path.Join(l.Addr().String(), *server.prefix)
+			fmt.Fprintf(std.out, "\n%s\n\n  Forecasts: %s/\n  Metrics:   %s/metrics\n\nPress Ctrl+C to stop.\n\n", s.notice, base, base)
+			return context.Background()
+		}
+		return web.ListenAndServe(httpServer, flags, logger)
+	})
+}
