@@ -83,7 +83,7 @@ func selectCurves(s *snapshot.Snapshot, matchers []*labels.Matcher) iter.Seq2[la
 	return func(yield func(labels.Labels, promstore.Samples) bool) {
 		for _, f := range s.Forecasts {
 			for _, fam := range families(f) {
-				if promstore.Matches(fam.labels, onFamily) && !fam.each(f.At(s.Time), onSeries, yield) {
+				if promstore.Matches(fam.labels, onFamily) && !fam.each(f, onSeries, yield) {
 					return
 				}
 			}

@@ -54,7 +54,7 @@ func fleet(start time.Time) []host {
 		}
 	}
 	rotatedLogs := sawtooth(52*gib, 31*gib, 0, day)
-	leak := sawtooth(14*gib, 0.3*gib, after(3*day), 20*day)
+	leak := sawtooth(14*gib, 0.3*gib, after(38*time.Hour), 20*day)
 	queries := func(t float64) float64 { return 0.15 + 0.8*visitors(t) + 0.3*nightlyJob(t) }
 	batch := func(t float64) float64 { return 0.06 + 0.94*nightlyJob(t) }
 
