@@ -1,0 +1,51 @@
+package acs
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"forecast_exporter/forecasters/internal/arima"
+	"forecast_exporter/forecasters/internal/methodtest"
+)
+
+func TestContract(t *testing.T) {
+	for _, link := range []Link{Identity, Log} {
+		settings := Settings{Link: link, Mean: arima.DefaultMean()}
+		methodtest.RequireContract(t, settings)
+		methodtest.RequireOwnDistribution(t, settings)
+	}
+}
+
+func TestRecoversParameters(t *testing.T) {
+	const longRun, b, a, phi = 0.09, 0.93, 0.12, 0.6
+	for link, next := range map[Link]func(f, e float64) float64{
+		Identity: func(f, e float64) float64 { return (1-b)*longRun + b*f + a*(e*e-f) },
+		Log:      func(f, e float64) float64 { return math.Exp((1-b)*math.Log(longRun) + b*math.Log(f) + a*(e*e/f-1)) },
+	} {
+		t.Run(string(link), func(t *testing.T) {
+			f, x := longRun, 0.0
+			s := methodtest.Simulate(1, 10000, func(random *rand.Rand) float64 {
+				e := math.Sqrt(f) * random.NormFloat64()
+				x, f = phi*x+e, next(f, e)
+				return math.Exp(x)
+			})
+			fit, _ := methodtest.Forecast(t, Settings{Link: link, Mean: arima.Mean{P: new(1), D: new(0), Q: new(0)}}, s.Slice(0, 8000), 5)
+			m := fit.(arima.Model)
+			ar, _ := m.Coefficients()
+			got := m.Variance().(variance)
+			require.InDeltaSlice(t, []float64{phi, b, a}, []float64{ar[0], got.b, got.a}, 0.025)
+			require.InEpsilon(t, longRun, math.Exp(got.params[0])*m.Unit(), 0.1)
+			require.InDelta(t, 0.9, methodtest.Coverage(t, fit, s, 8000, 1), 0.02)
+
+			outlook := methodtest.Outlook(t, fit, s, 1)
+			require.InEpsilon(t, outlook.Median[0]*outlook.Median[0], outlook.Quantile(0, 0.05)*outlook.Quantile(0, 0.95), 1e-9, "not lognormal")
+		})
+	}
+}
+
+func TestRefusesAnUnknownLink(t *testing.T) {
+	require.EqualError(t, Settings{Link: "logit"}.Validate(), `link: "logit" is not one of identity, log`)
+}

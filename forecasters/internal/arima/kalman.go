@@ -1,0 +1,163 @@
+package arima
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// settled is the uncertainty about the state below which the filter stops tracking it.
+const settled = 1e-7
+
+// filter is a Kalman filter for an ARIMA process in Harvey's state-space form,
+// with the differences multiplied into the AR side. Variances are in units of that of e.
+type filter struct {
+	size int
+	// ar and ma are the first column of the transition and the weights of e: φ1, φ2, ... and 1, θ1, ...
+	// Like state, and the rows and columns of covariance, they end in an extra zero.
+	ar, ma []float64
+	// state is what is expected of the next step; its first element is the value.
+	state, covariance []float64
+	column            []float64
+	steady            bool
+}
+
+func newFilter(phi []float64, d int, theta []float64) *filter {
+	size := max(len(phi)+d, len(theta)+1)
+	padded := func() []float64 { return make([]float64, size+1) }
+	f := &filter{size: size, ar: padded(), ma: padded(), state: padded(), column: padded()}
+	copy(f.ar, phi)
+	for range d {
+		for i := size - 1; i > 0; i-- {
+			f.ar[i] -= f.ar[i-1]
+		}
+		f.ar[0]++
+	}
+	f.ma[0] = 1
+	copy(f.ma[1:], theta)
+	f.covariance = f.longRunCovariance(d)
+	return f
+}
+
+// longRunCovariance is that of a process that began thousands of steps ago, by
+// repeated doubling. So it is the stationary one, and vast along any unit root.
+func (f *filter) longRunCovariance(d int) []float64 {
+	n := f.size + 1
+	transition, covariance := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
+	transition.SetCol(0, f.ar)
+	for i := range f.size {
+		transition.Set(i, i+1, 1)
+	}
+	ma := mat.NewVecDense(n, f.ma)
+	covariance.Outer(1, ma, ma)
+	half, whole := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
+	for range 14 - 5*(d/2) { // Two unit roots grow so fast that more would cost precision.
+		half.Mul(transition, covariance)
+		whole.Mul(half, transition.T())
+		covariance.Add(covariance, whole)
+		if whole.Trace() < settled {
+			break
+		}
+		half.Mul(transition, transition)
+		transition, half = half, transition
+	}
+	return covariance.RawMatrix().Data
+}
+
+func (f *filter) clone() *filter {
+	c := *f
+	c.state, c.covariance, c.column = slices.Clone(f.state), slices.Clone(f.covariance), slices.Clone(f.column)
+	return &c
+}
+
+// run takes in values, less level. For each that is no gap it appends the error
+// of its prediction to out.errors, and that error's variance to out.inflation.
+func (f *filter) run(values []float64, level float64, out *innovations) {
+	for len(values) > 0 {
+		switch y := values[0] - level; {
+		case math.IsNaN(y):
+			f.advanceState(f.state)
+			f.advanceCovariance(1)
+			values = values[1:]
+		case f.steady:
+			values = values[f.runSteady(values, level, out):]
+		default:
+			e, variance := f.observe(y)
+			out.errors, out.inflation = append(out.errors, e), append(out.inflation, variance)
+			values = values[1:]
+		}
+	}
+}
+
+func (f *filter) observe(y float64) (e, variance float64) {
+	n, p, column := f.size+1, f.covariance, f.column
+	copy(column, p)
+	e, variance = y-f.state[0], max(p[0], 1)
+	doubt, precision := 0.0, 1/variance
+	for i := range f.size {
+		gain := column[i+1] * precision
+		f.state[i] = f.ar[i]*y + f.state[i+1] + gain*e
+		row, below := p[i*n:i*n+f.size], p[(i+1)*n+1:]
+		doubt += below[i] - gain*column[i+1]
+		for j := range row {
+			row[j] = below[j] - gain*column[j+1] + f.ma[i]*f.ma[j]
+		}
+	}
+	f.steady = doubt < settled
+	return e, variance
+}
+
+// runSteady is the plain ARMA recursion, up to the first gap. It returns how many values it took.
+func (f *filter) runSteady(values []float64, level float64, out *innovations) int {
+	errors, inflation := out.errors, out.inflation
+	ar, ma, state := f.ar[:f.size], f.ma[1:f.size+1], f.state[:f.size+1]
+	for _, y := range values {
+		if y -= level; math.IsNaN(y) {
+			break
+		}
+		e := y - state[0]
+		for i, phi := range ar {
+			state[i] = phi*y + state[i+1] + ma[i]*e
+		}
+		errors, inflation = append(errors, e), append(inflation, 1)
+	}
+	taken := len(errors) - len(out.errors)
+	out.errors, out.inflation = errors, inflation
+	return taken
+}
+
+// advanceState moves state over a step that is not observed.
+func (f *filter) advanceState(state []float64) {
+	value := state[0]
+	for i, phi := range f.ar[:f.size] {
+		state[i] = phi*value + state[i+1]
+	}
+}
+
+// advanceCovariance does so for the covariance, when the next e has that variance.
+func (f *filter) advanceCovariance(variance float64) {
+	n, p, column := f.size+1, f.covariance, f.column
+	copy(column, p)
+	for i := range f.size {
+		for j := range f.size {
+			p[i*n+j] = f.ar[i]*(f.ar[j]*column[0]+column[j+1]) + f.ar[j]*column[i+1] + p[(i+1)*n+j+1] + variance*f.ma[i]*f.ma[j]
+		}
+	}
+	f.steady = false
+}
+
+// spreads returns the standard deviation of each coming value, given the variance of each coming e.
+// It uses up the filter.
+func (f *filter) spreads(variances []float64) []float64 {
+	floats.Scale(variances[0], f.covariance)
+	spreads := make([]float64, len(variances))
+	for i, variance := range variances {
+		if i > 0 {
+			f.advanceCovariance(variance)
+		}
+		spreads[i] = math.Sqrt(max(f.covariance[0], 0))
+	}
+	return spreads
+}

@@ -1,0 +1,128 @@
+package arima
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"forecast_exporter/forecasters/internal/stats"
+)
+
+// maxPartial keeps roots off the unit circle.
+const maxPartial = 0.9999
+
+// Model is a fitted model. It implements [method.Fit].
+type Model struct {
+	transform transform
+	d         int
+	// ar and ma are unconstrained: tanh turns them into partial autocorrelations.
+	ar, ma   []float64
+	terms    []term
+	beta     []float64
+	variance Variance
+	law      stats.Law
+	// reduced notes that the history could not bear the orders that were asked for.
+	reduced bool
+}
+
+// Order returns p, d and q.
+func (m Model) Order() (p, d, q int) { return len(m.ar), m.d, len(m.ma) }
+
+// Coefficients returns φ and θ.
+func (m Model) Coefficients() (phi, theta []float64) {
+	theta = stationary(m.ma)
+	floats.Scale(-1, theta)
+	return stationary(m.ar), theta
+}
+
+// Variance returns the model of the errors' variance, whose values are in units of [Model.Unit].
+func (m Model) Variance() Variance { return m.variance }
+
+// Unit is the variance, of the series or its logarithm, that the model counts as 1.
+func (m Model) Unit() float64 { return m.transform.scale * m.transform.scale }
+
+func (m Model) String() string {
+	var line strings.Builder
+	fmt.Fprintf(&line, "ARIMA(%d,%d,%d)", len(m.ar), m.d, len(m.ma))
+	if m.transform.log {
+		line.WriteString(" of the logarithm")
+	}
+	var parts []string
+	for _, t := range m.terms {
+		parts = append(parts, t.String())
+	}
+	parts = append(parts, m.variance.String())
+	if m.law != stats.Normal {
+		parts = append(parts, fmt.Sprintf("Student t errors (%g degrees of freedom)", m.law))
+	}
+	if parts = slices.DeleteFunc(slices.Compact(parts), func(part string) bool { return part == "" }); len(parts) > 0 {
+		line.WriteString(" with " + strings.Join(parts, ", "))
+	}
+	if m.reduced {
+		line.WriteString("; the history is too short for higher orders")
+	}
+	return line.String()
+}
+
+func stationary(unconstrained []float64) []float64 {
+	coefficients := make([]float64, 0, len(unconstrained))
+	for _, x := range unconstrained {
+		coefficients = stats.ExtendAR(coefficients, maxPartial*math.Tanh(x))
+	}
+	return coefficients
+}
+
+// meanParams counts the parameters that come before those of the variance.
+func (m Model) meanParams() int { return len(m.ar) + len(m.ma) + len(m.beta) }
+
+func (m Model) params() []float64 { return slices.Concat(m.ar, m.ma, m.beta, m.variance.Params()) }
+
+func (m Model) with(params []float64) Model {
+	params = slices.Clone(params)
+	take := func(n int) (head []float64) {
+		head, params = params[:n:n], params[n:]
+		return head
+	}
+	m.ar, m.ma, m.beta = take(len(m.ar)), take(len(m.ma)), take(len(m.beta))
+	m.variance = m.variance.With(params)
+	return m
+}
+
+// withOrder keeps the coefficients that it can. New ones are zero, which changes no prediction.
+func (m Model) withOrder(p, q int) Model {
+	ar, ma := make([]float64, p), make([]float64, q)
+	copy(ar, m.ar)
+	copy(ma, m.ma)
+	m.ar, m.ma = ar, ma
+	return m
+}
+
+func (m Model) withTerms(terms ...term) Model {
+	m.terms, m.beta = slices.Concat(m.terms, terms), slices.Concat(m.beta, make([]float64, len(terms)))
+	return m
+}
+
+func (m Model) newFilter() *filter {
+	phi, theta := m.Coefficients()
+	return newFilter(phi, m.d, theta)
+}
+
+// noise sets dst to n(t), what is left of y after the regression on x. It returns
+// the index of the first value, and the level from which the filter should count.
+func (m Model) noise(dst, y []float64, x [][]float64) (first int, level float64) {
+	copy(dst, y)
+	for i, column := range x {
+		floats.AddScaled(dst, -m.beta[i], column[:len(dst)])
+	}
+	first = slices.IndexFunc(dst, func(v float64) bool { return !math.IsNaN(v) })
+	switch {
+	case first < 0:
+		return len(dst), 0
+	case m.d == 0:
+		return first, 0
+	}
+	return first, dst[first]
+}

@@ -1,0 +1,92 @@
+package arima
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"forecast_exporter/forecasters/internal/method"
+)
+
+// Predict implements [method.Fit].
+func (m Model) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+	r := m.replay(s)
+	var all innovations
+	m.newFilter().run(r.noise[r.next:], r.level, &all)
+	all.weigh(m)
+
+	var expected, median, variances []float64
+	for _, origin := range origins {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		expected, median, variances = resize(expected, origin.Steps), resize(median, origin.Steps), resize(variances, origin.Steps)
+		r.expect(origin.Index, expected)
+		for i, z := range expected {
+			median[i] = m.transform.invert(z)
+		}
+		seen := max(len(r.seen.errors)-m.d, 0)
+		m.variance.Forecast(all.squares[:seen], all.variances[:seen], variances)
+		emit(origin, method.Prediction{Median: median, Quantile: m.quantiles(expected, r.filter.clone(), variances)})
+	}
+	return ctx.Err()
+}
+
+// quantiles puts off the work until it is asked for, as it often is not.
+func (m Model) quantiles(expected []float64, f *filter, variances []float64) func(int, float64) float64 {
+	spreads := sync.OnceValue(func() []float64 { return f.spreads(variances) })
+	return func(i int, p float64) float64 {
+		return m.transform.invert(expected[i] + spreads()[i]*m.law.Quantile(p))
+	}
+}
+
+// replay moves a model through a series, from one origin to the next.
+type replay struct {
+	model   Model
+	columns []column
+	noise   []float64
+	level   float64
+	filter  *filter
+	// first is the index of the first value, and next that of the first that the filter has not taken.
+	first, next int
+	seen        innovations
+	scratch     []float64
+}
+
+func (m Model) replay(s method.Series) *replay {
+	src := &source{Series: s, y: m.transform.apply(s.Values), shapes: map[int][]float64{}}
+	r := &replay{model: m, noise: make([]float64, len(s.Values)), filter: m.newFilter()}
+	var x [][]float64
+	for _, t := range m.terms {
+		c := t.over(src)
+		r.columns, x = append(r.columns, c), append(x, c.past)
+	}
+	r.first, r.level = m.noise(r.noise, src.y, x)
+	r.next = r.first
+	return r
+}
+
+// expect sets dst to the expected values after origin, on the transformed scale.
+func (r *replay) expect(origin int, dst []float64) {
+	if origin < r.first {
+		clear(dst)
+		return
+	}
+	r.filter.run(r.noise[r.next:origin+1], r.level, &r.seen)
+	r.next = origin + 1
+	r.scratch = append(r.scratch[:0], r.filter.state...)
+	for i := range dst {
+		dst[i] = r.level + r.scratch[0]
+		r.filter.advanceState(r.scratch)
+	}
+	r.scratch = resize(r.scratch, len(dst))
+	for i, c := range r.columns {
+		c.future(origin, r.scratch)
+		floats.AddScaled(dst, r.model.beta[i], r.scratch)
+	}
+}
+
+// resize reuses the memory of x, but not its values.
+func resize(x []float64, n int) []float64 { return slices.Grow(x[:0], n)[:n] }

@@ -1,0 +1,31 @@
+package stats
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+func TestFitStudentRecoversTheLaw(t *testing.T) {
+	truth := distuv.StudentsT{Sigma: 3, Nu: 6, Src: rand.NewPCG(1, 1)}
+	squares, likelihood := make([]float64, 10000), 0.0
+	for i := range squares {
+		e := truth.Rand()
+		squares[i], likelihood = e*e, likelihood+truth.LogProb(e)
+	}
+	fit := FitStudent(squares)
+	require.Equal(t, Law(6), fit.Law)
+	require.InEpsilon(t, truth.Variance(), fit.Variance, 0.05)
+	require.InEpsilon(t, likelihood, fit.Law.LogLikelihood(squares, slices.Repeat([]float64{truth.Variance()}, len(squares))), 1e-9)
+	require.Less(t, Normal.Fit(squares).LogLikelihood, fit.LogLikelihood)
+}
+
+func TestSumOfLogsDoesNotOverflow(t *testing.T) {
+	for _, v := range []float64{1e-30, 1e30} {
+		require.InEpsilon(t, 100*math.Log(v), SumOfLogs(slices.Repeat([]float64{v}, 100)), 1e-12)
+	}
+}
