@@ -1,6 +1,7 @@
 package backtest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -98,6 +99,10 @@ func (r *run) scoreAccuracy(ctx context.Context, s *Series, out *outcome) error 
 			score.relateTo(reference, size)
 			out.accuracy = append(out.accuracy, entry[accuracy]{s.key(string(horizon), a.method), score})
 		}
+		if out.charted {
+			models := out.accuracy[len(out.accuracy)-len(all):][:len(s.Candidates)]
+			out.charts = append(out.charts, s.forecastChart(questions, i, all[max(bestOf(models), 0)]))
+		}
 	}
 	return nil
 }
@@ -126,11 +131,11 @@ func (s *Series) score(questions []question, horizon int, a, fallback answers) (
 
 func accuracyTable(entries []entry[accuracy], perSeries bool) Table {
 	slices.SortStableFunc(entries, func(a, b entry[accuracy]) int {
-		return int(min(max(rules.Horizon(a.Subject).Duration()-rules.Horizon(b.Subject).Duration(), -1), 1))
+		return cmp.Compare(rules.Horizon(a.Subject).Duration(), rules.Horizon(b.Subject).Duration())
 	})
 	t := Table{
 		Key: "accuracy", Title: "Forecasts", SubjectKey: "horizon", Columns: accuracyColumns,
-		Note: `"vs naive" is the MAE as a multiple of seasonal naive's, averaged geometrically over series. The lowest wins.`,
+		Note: `"relative" is the MAE as a multiple of seasonal naive's, averaged geometrically over series. The lowest wins.`,
 	}
 	for _, contest := range tabulate(&t, entries, perSeries) {
 		winner := contest[bestOf(contest)]

@@ -2,8 +2,6 @@ package backtest
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -107,122 +105,19 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 			score.judgeAgainst(a.slas[i].alerts, breached[i], period, time.Duration(sla.Within))
 			out.alerts = append(out.alerts, entry[alertScore]{s.key(sla.Name, a.method), score})
 		}
+		if out.charted {
+			out.charts = append(out.charts, s.alertChart(sla.Name, models[0].method, models[0].slas[i].alerts, sla.Limit))
+		}
+	}
+	if s.Anomaly == nil {
+		return nil
 	}
 	for _, a := range models {
-		if a.anomalies != nil {
-			out.alerts = append(out.alerts, entry[alertScore]{s.key(s.Anomaly.Alert, a.method), judgeAlerts(a.anomalies.alerts, period)})
-		}
+		out.alerts = append(out.alerts, entry[alertScore]{s.key(s.Anomaly.Alert, a.method), judgeAlerts(a.anomalies.alerts, period)})
+	}
+	if out.charted {
+		out.charts = append(out.charts, s.alertChart(s.Anomaly.Alert, models[0].method, models[0].anomalies.alerts, nil))
 	}
 	return nil
 }
 
-var alertColumns = []Column{
-	{"series_count", "series", asCount},
-	{"breaches", "breaches", asCount},
-	{"caught", "caught", asCount},
-	{"late", "late", asCount},
-	{"missed", "missed", asCount},
-	{"warning_seconds", "warning", asDuration},
-	{"false_alarms_per_week", "false/week", asRatio},
-	{"alerts_per_week", "alerts/week", asRatio},
-	{"time_firing", "firing", asShare},
-}
-
-// alertScore sums up one method's alerts. Those of anomalies have no breaches to be judged by.
-type alertScore struct {
-	series, weeks, alerts, weeksFiring float64
-
-	judged                    bool
-	late, missed, falseAlarms float64
-	// warnings has the seconds by which each breach was caught ahead.
-	warnings []float64
-}
-
-func weeksOf(d time.Duration) float64 { return float64(d) / float64(7*day) }
-
-func judgeAlerts(alerts []span, period span) alertScore {
-	score := alertScore{series: 1, weeks: weeksOf(period.to.Sub(period.from)), alerts: float64(len(alerts))}
-	for _, alert := range alerts {
-		score.weeksFiring += weeksOf(min(alert.to.Sub(alert.from), period.to.Sub(alert.from)))
-	}
-	return score
-}
-
-// judgeAgainst takes samples in breach that follow each other within the SLA's window as one breach.
-func (a *alertScore) judgeAgainst(alerts []span, breached []time.Time, period span, within time.Duration) {
-	a.judged = true
-	var breaches []span
-	for _, at := range breached {
-		if n := len(breaches); n > 0 && at.Sub(breaches[n-1].to) <= within {
-			breaches[n-1].to = at
-		} else {
-			breaches = append(breaches, span{at, at})
-		}
-	}
-	for _, breach := range breaches {
-		earliest := breach.from.Add(-within)
-		if earliest.Before(period.from) {
-			continue // No method had its full chance.
-		}
-		// An alert that has resolved by the time of the breach warns nobody.
-		switch i := slices.IndexFunc(alerts, func(alert span) bool { return alert.to.After(breach.from) }); {
-		case i >= 0 && alerts[i].from.Before(breach.from):
-			a.warnings = append(a.warnings, breach.from.Sub(alerts[i].from).Seconds())
-		case i >= 0 && alerts[i].from.Before(breach.to.Add(within)):
-			a.late++
-		default:
-			a.missed++
-		}
-	}
-	for _, alert := range alerts {
-		// An alert is true if a breach was under way when it became pending, or came while it stood or within the window after.
-		until := alert.to.Add(within)
-		overlaps := func(breach span) bool { return breach.from.Before(until) && breach.to.Add(within).After(alert.from) }
-		if !until.After(period.to) && !slices.ContainsFunc(breaches, overlaps) {
-			a.falseAlarms++
-		}
-	}
-}
-
-func (a alertScore) plus(b alertScore) alertScore {
-	return alertScore{
-		series: a.series + b.series, weeks: a.weeks + b.weeks, alerts: a.alerts + b.alerts, weeksFiring: a.weeksFiring + b.weeksFiring,
-		judged: a.judged, late: a.late + b.late, missed: a.missed + b.missed, falseAlarms: a.falseAlarms + b.falseAlarms,
-		warnings: append(a.warnings, b.warnings...),
-	}
-}
-
-// loss is NaN, as only the reader can weigh a missed breach against a false alarm.
-func (alertScore) loss() float64 { return math.NaN() }
-
-func (a alertScore) breaches() float64 { return float64(len(a.warnings)) + a.late + a.missed }
-
-func (a alertScore) values() []float64 {
-	judgement := slices.Repeat([]float64{math.NaN()}, 6)
-	if a.judged {
-		warning := math.NaN()
-		if sorted := slices.Sorted(slices.Values(a.warnings)); len(sorted) > 0 {
-			warning = sorted[(len(sorted)-1)/2]
-		}
-		judgement = []float64{a.breaches(), float64(len(a.warnings)), a.late, a.missed, warning, a.falseAlarms / a.weeks}
-	}
-	return slices.Concat([]float64{a.series}, judgement, []float64{a.alerts / a.weeks, a.weeksFiring / a.weeks})
-}
-
-func alertTable(entries []entry[alertScore], perSeries bool) Table {
-	t := Table{
-		Key: "alerts", Title: "Alerts", SubjectKey: "alert", Columns: alertColumns,
-		Note: `A breach is "caught" if the alert was firing before it began. "warning" is the median lead. Rates are per series.`,
-	}
-	for _, contest := range tabulate(&t, entries, perSeries) {
-		model := contest[0]
-		verdict := fmt.Sprintf("%s fires %.2g times a week per series with %s", model.Subject, model.score.alerts/model.score.weeks, model.Method)
-		if i := slices.IndexFunc(contest, func(e entry[alertScore]) bool { return e.Method == predictLinearName }); i >= 0 {
-			a, b := model.score, contest[i].score
-			verdict = fmt.Sprintf("%s catches %d of %.0f breaches with %s, at %.0f false alarms; predict_linear catches %d, at %.0f",
-				model.Subject, len(a.warnings), a.breaches(), model.Method, a.falseAlarms, len(b.warnings), b.falseAlarms)
-		}
-		t.addVerdict(model.Key, verdict)
-	}
-	return t
-}

@@ -3,13 +3,14 @@
 package backtest
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"sync/atomic"
 
+	"forecast_exporter/internal/chart"
 	"forecast_exporter/internal/parallel"
 	"forecast_exporter/internal/progress"
 	"forecast_exporter/internal/seriesfile"
@@ -25,9 +26,17 @@ type Request struct {
 	plans  []*Plan
 }
 
-// Results has a table for each kind of thing that was scored.
+// Results are what a backtest found.
 type Results struct {
+	// Tables has one for each kind of thing that was scored.
 	Tables []Table
+	// Replayed counts the series in the tables.
+	Replayed int
+	// Remarks are the warnings and errors.
+	Remarks string
+	// Figures are of the first few series and plans. Uncharted counts the others.
+	Figures   []Figure
+	Uncharted int
 }
 
 // outcome is what came of replaying one series or plan.
@@ -37,6 +46,9 @@ type outcome struct {
 	accuracy []entry[accuracy]
 	alerts   []entry[alertScore]
 	plans    []entry[planScore]
+	// charts are drawn only if charted is set.
+	charts  []chart.Chart
+	charted bool
 }
 
 func (o *outcome) warnf(format string, args ...any) {
@@ -59,40 +71,57 @@ func (r *run) tick() {
 func (q *Request) Run(ctx context.Context, log io.Writer) (Results, error) {
 	r := &run{status: progress.New(log, true), jobs: len(q.series) + len(q.plans)}
 	defer r.status.Clear()
-	var jobs []func() outcome
-	for _, s := range q.series {
-		jobs = append(jobs, func() outcome { return r.series(ctx, s) })
-	}
-	for _, p := range q.plans {
-		jobs = append(jobs, func() outcome { return r.plan(ctx, p) })
-	}
-
-	var all outcome
-	tally := seriesfile.Tally{Log: r.status}
-	for o := range parallel.Map(ctx, slices.Values(jobs), func(job func() outcome) outcome { return job() }) {
-		if r.done.Add(1); ctx.Err() == nil && tally.Add(o.Series) {
-			all.accuracy = append(all.accuracy, o.accuracy...)
-			all.alerts = append(all.alerts, o.alerts...)
-			all.plans = append(all.plans, o.plans...)
+	var (
+		results Results
+		all     outcome
+		remarks strings.Builder
+	)
+	tally := seriesfile.Tally{Log: io.MultiWriter(r.status, &remarks)}
+	for o := range parallel.Map(ctx, slices.Values(q.jobs(r)), func(replay job) outcome { return replay(ctx) }) {
+		if r.done.Add(1); ctx.Err() != nil || !tally.Add(o.Series) {
+			continue
+		}
+		all.accuracy, all.alerts, all.plans = append(all.accuracy, o.accuracy...), append(all.alerts, o.alerts...), append(all.plans, o.plans...)
+		results.Replayed += min(len(o.accuracy), 1)
+		if o.charted {
+			results.Figures = append(results.Figures, Figure{Name: o.Name, Charts: o.charts})
+		} else {
+			results.Uncharted++
 		}
 	}
 	if err := ctx.Err(); err != nil {
 		return Results{}, err
 	}
-	tables := []Table{accuracyTable(all.accuracy, q.PerSeries), alertTable(all.alerts, q.PerSeries), planTable(all.plans, q.PerSeries)}
-	return Results{Tables: slices.DeleteFunc(tables, func(t Table) bool { return len(t.Rows) == 0 })}, tally.Err()
-}
-
-func (r *run) series(ctx context.Context, s *Series) outcome {
-	out := outcome{Series: s.Series}
-	if out.Err = s.check(); out.Err == nil {
-		out.Err = cmp.Or(r.scoreAccuracy(ctx, s, &out), r.scoreAlerts(ctx, s, &out))
+	if err := tally.Err(); err != nil {
+		remarks.WriteString(err.Error())
 	}
-	return out
+	tables := []Table{accuracyTable(all.accuracy, q.PerSeries), alertTable(all.alerts, q.PerSeries), planTable(all.plans, q.PerSeries)}
+	results.Tables, results.Remarks = slices.DeleteFunc(tables, func(t Table) bool { return len(t.Rows) == 0 }), remarks.String()
+	return results, tally.Err()
 }
 
-func (r *run) plan(ctx context.Context, p *Plan) outcome {
-	out := outcome{Series: seriesfile.Series{Name: p.Name + " for " + p.Series[0].Name}}
-	out.Err = r.scorePlan(ctx, p, &out)
-	return out
+type job func(context.Context) outcome
+
+func (q *Request) jobs(r *run) []job {
+	var jobs []job
+	for i, s := range q.series {
+		jobs = append(jobs, func(ctx context.Context) outcome {
+			out := outcome{Series: s.Series, charted: i < mostCharted}
+			if out.Err = s.check(); out.Err == nil {
+				out.Err = r.scoreAccuracy(ctx, s, &out)
+			}
+			if out.Err == nil {
+				out.Err = r.scoreAlerts(ctx, s, &out)
+			}
+			return out
+		})
+	}
+	for i, p := range q.plans {
+		jobs = append(jobs, func(ctx context.Context) outcome {
+			out := outcome{Series: seriesfile.Series{Name: p.Name + " for " + p.Series[0].Name}, charted: i < mostCharted}
+			out.Err = r.scorePlan(ctx, p, &out)
+			return out
+		})
+	}
+	return jobs
 }

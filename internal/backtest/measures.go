@@ -27,7 +27,7 @@ var accuracyColumns = []Column{
 	{"series_count", "series", asCount},
 	{"forecasts", "forecasts", asCount},
 	{"failed", "failed", asCount},
-	{"relative_mae", "vs naive", asRatio},
+	{"relative_mae", "relative", asRatio},
 	{"mae", "MAE", asNumber},
 	{"rmse", "RMSE", asNumber},
 	{"mape", "MAPE", asShare},

@@ -1,9 +1,9 @@
 package backtest
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -21,7 +21,7 @@ func matchedName(method string) string { return "reactive, same hours as " + met
 
 // clock is the demand with the shortest step, at each of whose origins the plan is renewed.
 func (p *Plan) clock() *Series {
-	return slices.MinFunc(p.Series, func(a, b *Series) int { return int(a.History.Step.Milliseconds() - b.History.Step.Milliseconds()) })
+	return slices.MinFunc(p.Series, func(a, b *Series) int { return cmp.Compare(a.History.Step, b.History.Step) })
 }
 
 // indexAt is the newest index of s at or before a time, if s has one so recent.
@@ -114,7 +114,11 @@ func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
 		}
 		score := f.run(model.asked)
 		add(model.method, score)
-		addReactive(matchedName(model.method), f.matchingMultiple(score.replicaHours))
+		multiple := f.matchingMultiple(score.replicaHours)
+		addReactive(matchedName(model.method), multiple)
+		if out.charted {
+			out.charts = append(out.charts, p.chart(f, model, f.reactive(multiple)))
+		}
 	}
 	if p.Costs != nil {
 		addReactive(cheapestName, f.cheapestMultiple())
@@ -123,76 +127,3 @@ func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
 	return nil
 }
 
-var planColumns = []Column{
-	{"series_count", "series", asCount},
-	{"time_in_violation", "in violation", asShare},
-	{"shortfall_hours", "shortfall hours", asNumber},
-	{"replica_hours", "replica-hours", asNumber},
-	{"changes", "changes", asCount},
-	{"headroom", "headroom", asShare},
-	{"cost", "cost", asNumber},
-}
-
-// planScore sums up how one method served a demand.
-type planScore struct {
-	series, hours, hoursShort    float64
-	shortfallHours, replicaHours float64
-	// changes counts replicas added or removed.
-	changes float64
-	// cost is NaN for a plan without costs.
-	cost float64
-	// logMultiple is of the demand that a reactive autoscaler asks for.
-	logMultiple mean
-}
-
-func (a planScore) plus(b planScore) planScore {
-	a.logMultiple.merge(b.logMultiple)
-	return planScore{
-		series: a.series + b.series, hours: a.hours + b.hours, hoursShort: a.hoursShort + b.hoursShort,
-		shortfallHours: a.shortfallHours + b.shortfallHours, replicaHours: a.replicaHours + b.replicaHours,
-		changes: a.changes + b.changes, cost: a.cost + b.cost, logMultiple: a.logMultiple,
-	}
-}
-
-func (a planScore) loss() float64 { return a.cost }
-
-func (a planScore) values() []float64 {
-	return []float64{a.series, a.hoursShort / a.hours, a.shortfallHours, a.replicaHours, a.changes, math.Expm1(a.logMultiple.value()), a.cost}
-}
-
-func planTable(entries []entry[planScore], perSeries bool) Table {
-	t := Table{
-		Key: "plans", Title: "Capacity plans", SubjectKey: "plan", Columns: planColumns,
-		Note: "All wait as long for a new replica. The reactive autoscaler's headroom and the fixed fleet are chosen for each series with hindsight.",
-	}
-	for _, contest := range tabulate(&t, entries, perSeries) {
-		scoreOf := func(method string) (planScore, bool) {
-			i := slices.IndexFunc(contest, func(e entry[planScore]) bool { return e.Method == method })
-			return contest[max(i, 0)].score, i >= 0
-		}
-		for _, model := range contest {
-			matched, isModel := scoreOf(matchedName(model.Method))
-			if !isModel {
-				continue
-			}
-			verdict := fmt.Sprintf("%s with %s spends %s time in violation as the reactive autoscaler at equal replica-hours",
-				model.Subject, model.Method, multipleOf(model.score.hoursShort, matched.hoursShort))
-			if cheapest, ok := scoreOf(cheapestName); ok {
-				verdict += fmt.Sprintf(", and costs %s as it does at its best headroom", multipleOf(model.score.cost, cheapest.cost))
-			}
-			t.addVerdict(model.Key, verdict)
-		}
-	}
-	return t
-}
-
-// multipleOf words a as a multiple of b, to go before "as".
-func multipleOf(a, b float64) string {
-	switch {
-	case a == b:
-		return "just as much"
-	case b == 0:
-		return "many times as much"
-	}
-	return fmt.Sprintf("%.2f times as much", a/b)
-}

@@ -17,8 +17,8 @@ import (
 // grid is a table as text for people.
 type grid struct {
 	Headings []string
-	// Labels is how many of the columns hold words, not figures.
-	Labels int
+	// Method is the index of the last column of words. Those after it hold figures.
+	Method int
 	Rows   []gridRow
 }
 
@@ -51,7 +51,7 @@ func (t Table) grid() grid {
 		if !slices.ContainsFunc(t.Rows, func(r Row) bool { return label.of(r) != "" }) {
 			continue
 		}
-		g.Headings, g.Labels = append(g.Headings, label.heading), g.Labels+1
+		g.Headings, g.Method = append(g.Headings, label.heading), len(g.Headings)
 		for i, row := range t.Rows {
 			text := ""
 			if g.Rows[i].Opens || n == len(labels)-1 {
@@ -96,7 +96,7 @@ func (g grid) write(out io.Writer) {
 	widths := make([]int, len(g.Headings))
 	for _, row := range rows {
 		if row.Best {
-			row.Cells[g.Labels-1] += " *"
+			row.Cells[g.Method] += " *"
 		}
 		for i, cell := range row.Cells {
 			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
@@ -106,7 +106,7 @@ func (g grid) write(out io.Writer) {
 		cells := make([]string, len(widths))
 		for i, cell := range row.Cells {
 			width := widths[i]
-			if i < g.Labels {
+			if i <= g.Method {
 				width = -width
 			}
 			cells[i] = fmt.Sprintf("%*s", width, printable(cell))

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/prometheus/common/model"
+
+	"forecast_exporter/internal/chart"
 )
 
 // Table is one kind of result, in a form that every output shares.
@@ -68,7 +70,10 @@ func asShare(v float64) string {
 }
 
 func asNumber(v float64) string {
-	if size := math.Abs(v); size >= 1000 && size < 1e7 {
+	switch size := math.Abs(v); {
+	case size >= 1e6:
+		return chart.Plain.Format(v)
+	case size >= 1000:
 		return asCount(v)
 	}
 	return strconv.FormatFloat(v, 'g', 4, 64)

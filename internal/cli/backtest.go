@@ -1,10 +1,13 @@
 package cli
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -12,6 +15,7 @@ import (
 
 	"forecast_exporter/forecasters"
 	"forecast_exporter/internal/backtest"
+	"forecast_exporter/internal/seriesfile"
 	"forecast_exporter/rules"
 )
 
@@ -23,7 +27,7 @@ type backtestFlags struct {
 	confidence       *float64
 	bounds           forecasters.Config
 	maxSeries        *float64
-	format           string
+	format, report   string
 	decisions        *decisionFlags
 	input            *inputFlags
 }
@@ -46,6 +50,7 @@ func backtestCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 	addBoundFlags(cmd, &f.bounds)
 	f.decisions = addDecisionFlags(cmd)
 	cmd.Flag("format", "The output: table, csv or json.").Default("table").EnumVar(&f.format, "table", "csv", "json")
+	cmd.Flag("report", "Also write the tables, with charts, to this HTML file.").PlaceHolder("FILE").StringVar(&f.report)
 	cmd.Flag("per-series", "Add each series' own rows to the totals.").BoolVar(&f.request.PerSeries)
 	cmd.Flag("max-series", "Replay at most this many series of each forecast of --config.file.").
 		PlaceHolder(fmt.Sprint(defaultMaxSeries)).SetValue(optionalNumber{&f.maxSeries})
@@ -54,7 +59,7 @@ func backtestCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 }
 
 func (f *backtestFlags) run(ctx context.Context, std streams) error {
-	if err := errors.Join(f.setOptions(), f.decisions.addTo(&f.request.Options)); err != nil {
+	if err := errors.Join(f.setOptions(), f.decisions.addTo(&f.request.Options), checkReportPath(f.report)); err != nil {
 		return err
 	}
 	if err := f.load(ctx, std); err != nil {
@@ -65,7 +70,32 @@ func (f *backtestFlags) run(ctx context.Context, std streams) error {
 		return failures
 	}
 	write := map[string]func(io.Writer) error{"table": results.WriteText, "csv": results.WriteCSV, "json": results.WriteJSON}
-	return errors.Join(write[f.format](std.out), failures)
+	return errors.Join(write[f.format](std.out), writeReport(f.report, results), failures)
+}
+
+// checkReportPath fails before the long work, and keeps `--report *.csv` from overwriting the first of them.
+func checkReportPath(path string) error {
+	if path == "" {
+		return nil
+	}
+	if seriesfile.IsDataFile(path) {
+		return fmt.Errorf("--report: %s is named like data: name an HTML file", path)
+	}
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return fmt.Errorf("--report: %w", err)
+	}
+	return nil
+}
+
+func writeReport(path string, results backtest.Results) error {
+	if path == "" {
+		return nil
+	}
+	var page bytes.Buffer
+	if err := results.WriteReport(&page); err != nil {
+		return err
+	}
+	return os.WriteFile(path, page.Bytes(), 0o666)
 }
 
 func (f *backtestFlags) setOptions() error {

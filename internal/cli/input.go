@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,6 +52,9 @@ func (f *fileFlags) read(ctx context.Context, std streams, paths []string) (iter
 	options := seriesfile.Options{Step: f.step, Location: location, DateOrder: seriesfile.DateOrder(f.dateOrder)}
 	if f.decimalMark != "" {
 		options.DecimalMark = f.decimalMark[0]
+	}
+	for i, path := range paths {
+		paths[i] = cmp.Or(path, seriesfile.Stdin) // kingpin hands over a lone dash as nothing.
 	}
 	return seriesfile.ReadPaths(ctx, paths, std.in, options), nil
 }

@@ -17,7 +17,10 @@ import (
 // Stdin is the path that stands for standard input.
 const Stdin = "-"
 
-var extensions = []string{".csv", ".tsv", ".json"}
+// IsDataFile reports whether path is named like the files that are read from folders.
+func IsDataFile(path string) bool {
+	return slices.Contains([]string{".csv", ".tsv", ".json"}, strings.ToLower(filepath.Ext(path)))
+}
 
 type file struct {
 	path, name string
@@ -113,7 +116,7 @@ func filesBelow(folder string) []file {
 			if entry.IsDir() {
 				return fs.SkipDir
 			}
-		case !entry.IsDir() && slices.Contains(extensions, strings.ToLower(filepath.Ext(path))):
+		case !entry.IsDir() && IsDataFile(path):
 			files = append(files, file{path: path})
 		}
 		return nil

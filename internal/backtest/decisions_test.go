@@ -1,0 +1,126 @@
+package backtest
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/prometheus/common/model"
+	"github.com/stretchr/testify/require"
+
+	"forecast_exporter/rules"
+)
+
+func minute(n int) time.Time { return start.Add(time.Duration(n) * time.Minute) }
+
+func minutes(from, to int) span { return span{minute(from), minute(to)} }
+
+func TestPager(t *testing.T) {
+	for _, c := range []struct {
+		hold, step time.Duration
+		condition  string
+		want       []span
+	}{
+		{10 * time.Minute, 5 * time.Minute, "xx.xx.", nil},
+		{10 * time.Minute, 5 * time.Minute, ".xxx.", []span{minutes(15, 30)}},
+		{10 * time.Minute, 5 * time.Minute, "xxx.x..xxx", []span{minutes(10, 35), minutes(45, 60)}},
+		{10 * time.Minute, time.Hour, ".x.", []span{minutes(70, 130)}},
+		{0, 5 * time.Minute, "x", []span{minutes(0, 15)}},
+	} {
+		p := newPager(rules.Alerting{For: model.Duration(c.hold)}, c.step)
+		for i, state := range c.condition {
+			p.evaluate(start.Add(time.Duration(i)*c.step), state == 'x')
+		}
+		require.Equal(t, c.want, p.alerts, c.condition)
+	}
+}
+
+func TestPagerHasTheSettingsOfTheRuleFile(t *testing.T) {
+	sla := rules.DefaultSLA()
+	sla.Name, sla.Above, sla.Probability = "Full", "1", 1
+	var file strings.Builder
+	require.NoError(t, rules.WriteFile(&file, []rules.Forecast{{Name: "disk", SLAs: []rules.SLA{sla}}}))
+	require.Contains(t, file.String(), fmt.Sprint("keep_firing_for: ", model.Duration(keepFiring)))
+	require.Contains(t, file.String(), fmt.Sprint(">= ", releaseShare))
+}
+
+func TestJudgingAlerts(t *testing.T) {
+	const week = 7 * 24 * 60
+	period := minutes(0, week)
+	breached := []time.Time{
+		minute(30),                               // Too early to be judged.
+		minute(1000), minute(1005), minute(1060), // One breach, caught.
+		minute(2000), minute(2005), minute(2010), // Late.
+		minute(3000), // Missed, as its alert has resolved.
+	}
+	alerts := []span{
+		minutes(960, 1070), minutes(2010, 2030), minutes(2950, 2970),
+		minutes(5000, 5020),    // False.
+		minutes(week-20, week), // Too late to be judged.
+	}
+	score := judgeAlerts(alerts, period)
+	score.judgeAgainst(alerts, breached, period, time.Hour)
+	require.InDeltaSlice(t, []float64{1, 3, 1, 1, 1, 40 * 60, 1, 5, 190.0 / week}, score.values(), 1e-12)
+}
+
+func TestASeasonalModelWarnsOfTheDailyPeak(t *testing.T) {
+	sla := rules.DefaultSLA()
+	sla.Name, sla.Above, sla.Within = "peak", "140", model.Duration(3*time.Hour)
+	o := Options{Models: models(t, "seasonal_naive"), SLA: &sla, Period: 4 * day}
+	r := resultsOf(t, request(o, hourly("wave", 12, dailyWave())))
+
+	forecast := totals(t, r, "peak", "{type: seasonal_naive}")
+	require.Equal(t, 4.0, forecast["breaches"])
+	require.Equal(t, 4.0, forecast["caught"])
+	require.Equal(t, (170 * time.Minute).Seconds(), forecast["warning_seconds"])
+	require.Zero(t, forecast["false_alarms_per_week"])
+	require.Equal(t, 4.0, totals(t, r, "peak", thresholdName)["late"])
+}
+
+func TestAnomalyAlertsFollowTheirDirection(t *testing.T) {
+	wave := dailyWave()
+	input := hourly("wave", 14, func(hour int) float64 {
+		if hour == 330 {
+			return 10
+		}
+		return wave(hour)
+	})
+	for direction, want := range map[string]float64{"both": 1, "below": 1, "above": 0} {
+		q := request(Options{Models: models(t, "seasonal_naive"), Anomaly: true, Period: 8 * time.Hour, Horizons: []rules.Horizon{"1h"}}, input)
+		s := q.series[0]
+		s.Anomaly.Direction, s.Anomaly.Confidence = direction, 0.999
+		require.Len(t, quietRun().replayAlerts(t.Context(), s, s.Candidates[0]).anomalies.alerts, int(want), direction)
+	}
+}
+
+func TestFleet(t *testing.T) {
+	capacity := rules.DefaultCapacity()
+	capacity.Startup, capacity.Costs = model.Duration(time.Hour), &rules.Costs{ReplicaHour: 1, ShortfallHour: 10, Change: 0.5}
+	f := fleet{Capacity: capacity, step: time.Hour, demand: []float64{2, 2, 2, 3.5, 3.5, 3.5, math.NaN(), 0}}
+
+	// The two more replicas asked for at hour 3 serve from hour 4 to 5, so two samples are 1.5 short.
+	asked := f.reactive(1)
+	require.Equal(t, []float64{2, 2, 2, 4, 4, 4, 4, 1}, asked)
+	require.Equal(t, planScore{series: 1, hours: 5, hoursShort: 2, shortfallHours: 3, replicaHours: 20, changes: 5, cost: 20 + 30 + 2.5}, f.run(asked))
+	require.Equal(t, planScore{series: 1, hours: 5, replicaHours: 24, cost: 24}, f.run(f.fixed()))
+
+	require.InDelta(t, 1.5, f.matchingMultiple(31), 0.001)
+	// This costs 34, and avoiding all shortfall would cost 35.5.
+	require.Equal(t, []float64{3, 3, 3, 4, 4, 4, 4, 1}, f.reactive(f.cheapestMultiple()))
+}
+
+func TestAPlanBeatsReactingToADailyWave(t *testing.T) {
+	plan := rules.DefaultCapacity()
+	plan.Name, plan.Demand, plan.Costs = "web", []rules.Demand{{PerReplica: 5}}, &rules.Costs{ReplicaHour: 0.1, ShortfallHour: 2}
+	const method = "{type: seasonal_naive}"
+	r := resultsOf(t, request(Options{Models: models(t, method), Plan: &plan, Period: 4 * day}, hourly("wave", 12, dailyWave())))
+
+	planned, reactive := totals(t, r, "web", method), totals(t, r, "web", matchedName(method))
+	require.InEpsilon(t, planned["replica_hours"], reactive["replica_hours"], 0.005)
+	require.GreaterOrEqual(t, reactive["replica_hours"], planned["replica_hours"])
+	require.Less(t, planned["time_in_violation"], reactive["time_in_violation"]/2)
+	require.Less(t, planned["cost"], totals(t, r, "web", cheapestName)["cost"])
+	require.Zero(t, totals(t, r, "web", fixedName)["time_in_violation"])
+}
