@@ -36,7 +36,8 @@ type Config struct {
 	ScrapeInterval model.Duration `yaml:"scrape_interval"`
 	// Params are added to the URL of every request.
 	Params Params `yaml:"params"`
-	// DropLabels are removed from every series that the server returns.
+	// DropLabels are removed from every series that the server returns. With
+	// remote_read, which adds the server's external labels, that is before the query runs.
 	DropLabels []string `yaml:"drop_labels"`
 	// ValidateQueries is false for servers that speak a dialect of PromQL, such as MetricsQL.
 	ValidateQueries bool `yaml:"validate_queries"`
@@ -91,7 +92,13 @@ func (c Config) Validate() error {
 	if err := setting.Under("params", refuseReserved(url.Values(c.Params))); err != nil {
 		return err
 	}
-	return validateClient(c.HTTP, base)
+	if err := validateClient(&c.HTTP); err != nil {
+		return err
+	}
+	if base.User != nil && (c.HTTP.BasicAuth != nil || c.HTTP.Authorization != nil || c.HTTP.OAuth2 != nil) {
+		return setting.Errorf("url", "has a user name, and so cannot be used with basic_auth, authorization or oauth2")
+	}
+	return nil
 }
 
 // parseBaseURL never quotes the URL, which may hold a password.
@@ -118,17 +125,12 @@ func refuseReserved(params url.Values) error {
 	return nil
 }
 
-func validateClient(client config.HTTPClientConfig, base *url.URL) error {
+// validateClient also fills in defaults, and writes to nothing that client shares with its copies.
+func validateClient(client *config.HTTPClientConfig) error {
 	if client.Authorization != nil {
-		client.Authorization = new(*client.Authorization) // Validate writes to it.
+		client.Authorization = new(*client.Authorization)
 	}
-	if err := client.Validate(); err != nil {
-		return err
-	}
-	if base.User != nil && (client.BasicAuth != nil || client.Authorization != nil || client.OAuth2 != nil) {
-		return setting.Errorf("url", "has a user name, and so cannot be used with basic_auth, authorization or oauth2")
-	}
-	return nil
+	return client.Validate()
 }
 
 // Params are URL parameters. In YAML, each has one value or a list of them.

@@ -39,6 +39,9 @@ func (c Config) CheckQuery(expr string, step time.Duration) (warnings []string, 
 		warnings = append(warnings, fmt.Sprintf(
 			"%s looks like a counter, which only grows and falls to zero on a restart: forecast rate(%s[$__rate_interval]) instead", name, name))
 	}
+	if dependsOnRange(parsed) {
+		warnings = append(warnings, "start(), end() and range() change from one request to the next, as history is read in parts: use offset or a fixed time")
+	}
 	return warnings, nil
 }
 
@@ -68,6 +71,21 @@ func parse(expr string) (parser.Expr, error) {
 		return nil, errors.New("gives a string, not numbers")
 	}
 	return parsed, nil
+}
+
+func dependsOnRange(expr parser.Expr) (depends bool) {
+	parser.Inspect(expr, func(node parser.Node, _ []parser.Node) error {
+		switch n := node.(type) {
+		case *parser.VectorSelector:
+			depends = depends || n.StartOrEnd != 0
+		case *parser.SubqueryExpr:
+			depends = depends || n.StartOrEnd != 0
+		case *parser.Call:
+			depends = depends || slices.Contains([]string{"start", "end", "range"}, n.Func.Name)
+		}
+		return nil
+	})
+	return depends
 }
 
 // rawCounters names the counters whose running total reaches the query's result.

@@ -8,6 +8,9 @@ import (
 	"github.com/prometheus/prometheus/model/labels"
 )
 
+// MaxPoints limits the length of a window. It allows 694 days at a step of one minute.
+const MaxPoints = 1_000_000
+
 // Request says which history to follow.
 type Request struct {
 	// Expr is PromQL, in which $__interval and $__rate_interval mean what they do in Grafana.
@@ -15,6 +18,7 @@ type Request struct {
 	// Step spaces the grid, whose points are its multiples since the Unix epoch.
 	Step time.Duration
 	// History is the greatest length of a window, which has up to History/Step points.
+	// That must be at most [MaxPoints].
 	History time.Duration
 	// MaxSeries limits the series that are followed. Zero is no limit.
 	MaxSeries int
@@ -26,6 +30,7 @@ type Request struct {
 type Partition struct {
 	Label string
 	// Owns is called with the empty string for series that lack the label.
+	// Its answer for a value must not change.
 	Owns func(value string) bool
 }
 
@@ -51,18 +56,6 @@ type Window struct {
 	// Start is the time of the first value.
 	Start time.Time
 	// Values are a step apart, with NaN for gaps. They must not be changed,
-	// and are valid until the next [Follower.Update].
+	// and are valid until the next [Follower.Update], even one that fails.
 	Values []float64
 }
-
-// Error is a failure to read from a source. Its text holds no credentials.
-type Error struct {
-	// Reason is fit for a metric label. It is one of unreachable, timeout,
-	// unauthorized, rate_limited, server_error, bad_query, bad_reply and too_large.
-	Reason string
-	Err    error
-}
-
-func (e *Error) Error() string { return e.Err.Error() }
-
-func (e *Error) Unwrap() error { return e.Err }

@@ -2,25 +2,24 @@ package query
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
-	"math"
+	"errors"
+	"io"
 	"net/http"
 	"net/url"
-	"slices"
 	"strconv"
-	"strings"
 	"time"
 
-	"github.com/prometheus/common/config"
-	"github.com/prometheus/common/model"
 	"github.com/prometheus/prometheus/model/labels"
+
+	"forecast_exporter/internal/rangereply"
+	"forecast_exporter/query/internal/remoteread"
 )
 
 // Source is a server that holds history. It is safe for concurrent use.
 type Source struct {
 	config Config
-	client *http.Client
+	client *client
+	remote *remoteread.Reader // nil with the range API
 }
 
 // NewSource prepares a source without calling it.
@@ -28,68 +27,86 @@ func NewSource(c Config) (*Source, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	client, err := config.NewClientFromConfig(c.HTTP, "forecast_exporter")
+	client, err := newClient(c)
 	if err != nil {
 		return nil, err
 	}
-	return &Source{config: c, client: client}, nil
+	s := &Source{config: c, client: client}
+	if c.Protocol == protocolRemoteRead {
+		s.remote = remoteread.New(s.postRead, promQL, c.DropLabels)
+	}
+	return s, nil
 }
 
 // Close releases idle connections.
-func (s *Source) Close() { s.client.CloseIdleConnections() }
+func (s *Source) Close() { s.client.http.CloseIdleConnections() }
 
-// Follower keeps the windows of one query up to date.
-type Follower struct {
-	source  *Source
-	request Request
+// rangeQuery is a query over a stretch of time that fits in one request.
+type rangeQuery struct {
+	expr       string
+	start, end time.Time
+	step       time.Duration
 }
 
-// Follow returns a follower that has read nothing yet.
-func (s *Source) Follow(r Request) *Follower { return &Follower{source: s, request: r} }
+// outcome is what a range query gives beside its series.
+type outcome struct {
+	warnings []string
+	load     int // in samples
+}
 
-// Update brings the windows up to now. It is not for concurrent use.
-func (f *Follower) Update(ctx context.Context, now time.Time) (Result, error) {
-	step := f.request.Step
-	end := time.UnixMilli(now.UnixMilli() / step.Milliseconds() * step.Milliseconds()).UTC()
-	form := url.Values{
-		"query": {f.source.config.expand(f.request.Expr, step)},
-		"start": {end.Add(step - f.request.History).Format(time.RFC3339Nano)},
-		"end":   {end.Format(time.RFC3339Nano)},
-		"step":  {strconv.FormatFloat(step.Seconds(), 'f', -1, 64)},
+// read calls visit for each series of the result. Its errors are of type [Error].
+func (s *Source) read(ctx context.Context, q rangeQuery, visit func(rangereply.Series) error) (outcome, error) {
+	if s.remote == nil {
+		return s.readRange(ctx, q, visit)
 	}
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, f.source.config.URL+"/api/v1/query_range", strings.NewReader(form.Encode()))
+	stats, err := s.remote.Range(ctx, q.expr, q.start, q.end, q.step, visit)
 	if err != nil {
-		return Result{}, err
+		return outcome{}, classify(ctx, err, reasonBadReply)
 	}
-	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	resp, err := f.source.client.Do(req)
-	if err != nil {
-		return Result{}, &Error{Reason: "unreachable", Err: err}
-	}
-	defer resp.Body.Close()
-	var reply struct{ Data struct{ Result model.Matrix } }
-	if err := json.NewDecoder(resp.Body).Decode(&reply); err != nil || resp.StatusCode != http.StatusOK {
-		return Result{}, &Error{Reason: "bad_reply", Err: fmt.Errorf("unusable reply with status %s", resp.Status)}
-	}
-	result := Result{End: end}
-	for _, series := range reply.Data.Result {
-		if len(series.Values) == 0 {
-			result.Histograms++
-			continue
+	return outcome{warnings: stats.Warnings, load: stats.Load}, nil
+}
+
+func (s *Source) readRange(ctx context.Context, q rangeQuery, visit func(rangereply.Series) error) (outcome, error) {
+	seconds := func(millis int64) []string { return []string{strconv.FormatFloat(float64(millis)/1000, 'f', -1, 64)} }
+	form := url.Values{"query": {q.expr}, "start": seconds(q.start.UnixMilli()), "end": seconds(q.end.UnixMilli()), "step": seconds(q.step.Milliseconds())}
+	// Thanos and VictoriaMetrics otherwise answer with what they have when a store is down.
+	for name, value := range map[string]string{"partial_response": "false", "deny_partial_response": "true"} {
+		if !s.client.base.Query().Has(name) {
+			form.Set(name, value)
 		}
-		builder := labels.NewBuilder(labels.EmptyLabels())
-		for name, value := range series.Metric {
-			builder.Set(string(name), string(value))
-		}
-		window := Window{Labels: builder.Labels(), Start: series.Values[0].Timestamp.Time().UTC()}
-		for _, point := range series.Values {
-			for len(window.Values) < int(point.Timestamp.Time().Sub(window.Start)/step) {
-				window.Values = append(window.Values, math.NaN())
+	}
+	header := http.Header{"Content-Type": {"application/x-www-form-urlencoded"}, "Accept": {"application/json"}}
+
+	var result outcome
+	err := s.client.post(ctx, request{"api/v1/query_range", header, []byte(form.Encode())}, func(reply reply) error {
+		remarks, err := rangereply.Decode(reply.body, maxReplyPoints, func(series rangereply.Series) error {
+			result.load += len(series.Points)
+			if len(s.config.DropLabels) > 0 {
+				series.Labels = labels.NewBuilder(series.Labels).Del(s.config.DropLabels...).Labels()
 			}
-			window.Values = append(window.Values, float64(point.Value))
+			return visit(series)
+		})
+		if refusal, ok := errors.AsType[*rangereply.ServerError](err); ok {
+			return refused(http.StatusOK, refusal.Type, reply.secrets.quote(refusal.Message))
 		}
-		result.Windows = append(result.Windows, window)
+		for _, warning := range remarks.Warnings {
+			result.warnings = append(result.warnings, reply.secrets.quote(warning))
+		}
+		if remarks.Partial {
+			result.warnings = append(result.warnings, "the reply is partial: some of the source's storage did not answer")
+		}
+		return err
+	})
+	return result, err
+}
+
+func (s *Source) postRead(ctx context.Context, body []byte, read func(contentType string, body io.Reader) error) error {
+	header := http.Header{
+		"Content-Type":                     {"application/x-protobuf"},
+		"Content-Encoding":                 {"snappy"},
+		"X-Prometheus-Remote-Read-Version": {"0.1.0"},
 	}
-	slices.SortFunc(result.Windows, func(a, b Window) int { return labels.Compare(a.Labels, b.Labels) })
-	return result, nil
+	return s.client.post(ctx, request{"api/v1/read", header, body}, func(reply reply) error {
+		return read(reply.contentType, reply.body)
+	})
 }

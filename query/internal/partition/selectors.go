@@ -1,0 +1,90 @@
+package partition
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/prometheus/common/model"
+	"github.com/prometheus/prometheus/promql/parser"
+)
+
+// perSeries lists the functions, beside those named *_over_time, that treat each series alone and keep its labels.
+var perSeries = strings.Fields(`
+	abs acos acosh asin asinh atan atanh ceil changes clamp clamp_max clamp_min cos cosh deg delta deriv
+	double_exponential_smoothing exp floor histogram_avg histogram_count histogram_stddev histogram_stdvar
+	histogram_sum idelta increase irate ln log10 log2 predict_linear rad rate resets round sgn sin sinh
+	sort sort_desc sqrt tan tanh timestamp`)
+
+// selectors returns those below node whose series affect only the results that
+// have the same value of label. Leaving a value out of them changes no result with another.
+func selectors(node parser.Expr, label string) []*parser.VectorSelector {
+	var found []*parser.VectorSelector
+	if selector, ok := node.(*parser.VectorSelector); ok {
+		return append(found, selector)
+	}
+	for _, operand := range carriers(node, label) {
+		found = append(found, selectors(operand, label)...)
+	}
+	return found
+}
+
+// carriers returns the operands whose value of label is sure to be that of node's result.
+func carriers(node parser.Expr, label string) []parser.Expr {
+	if node.Type() == parser.ValueTypeScalar {
+		return nil
+	}
+	switch n := node.(type) {
+	case *parser.MatrixSelector:
+		return []parser.Expr{n.VectorSelector}
+	case *parser.ParenExpr:
+		return []parser.Expr{n.Expr}
+	case *parser.UnaryExpr:
+		return []parser.Expr{n.Expr}
+	case *parser.SubqueryExpr:
+		return []parser.Expr{n.Expr}
+	case *parser.AggregateExpr:
+		if slices.Contains(n.Grouping, label) != n.Without && n.Op != parser.COUNT_VALUES {
+			return []parser.Expr{n.Expr}
+		}
+	case *parser.Call:
+		if callKeeps(n, label) {
+			return n.Args
+		}
+	case *parser.BinaryExpr:
+		return binaryCarriers(n, label)
+	}
+	return nil
+}
+
+func callKeeps(call *parser.Call, label string) bool {
+	switch name := call.Func.Name; name {
+	case "label_replace", "label_join":
+		target, ok := call.Args[1].(*parser.StringLiteral)
+		return ok && target.Val != label
+	case "histogram_quantile", "histogram_fraction":
+		return label != model.BucketLabel
+	case "absent_over_time":
+		return false
+	default:
+		return strings.HasSuffix(name, "_over_time") || slices.Contains(perSeries, name)
+	}
+}
+
+func binaryCarriers(n *parser.BinaryExpr, label string) []parser.Expr {
+	matching := n.VectorMatching
+	switch {
+	case matching == nil: // One side is a scalar.
+		return []parser.Expr{n.LHS, n.RHS}
+	case matching.FillValues.LHS != nil || matching.FillValues.RHS != nil:
+		return nil
+	case slices.Contains(matching.MatchingLabels, label) == matching.On:
+		return []parser.Expr{n.LHS, n.RHS}
+	case slices.Contains(matching.Include, label):
+		return nil
+	case matching.Card == parser.CardManyToOne || n.Op == parser.LAND || n.Op == parser.LUNLESS:
+		return []parser.Expr{n.LHS}
+	case matching.Card == parser.CardOneToMany:
+		return []parser.Expr{n.RHS}
+	}
+	return nil
+}

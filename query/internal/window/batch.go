@@ -1,0 +1,186 @@
+package window
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/prometheus/prometheus/model/labels"
+
+	"forecast_exporter/internal/rangereply"
+)
+
+// maxValues limits the series of a store times the points of its grid, to 8 GB.
+const maxValues = 1_000_000_000
+
+// ErrTooLarge is wrapped by the error for windows that would take too much memory.
+var ErrTooLarge = errors.New("too much history")
+
+// Batch replaces one span of every window with what a reply holds. If it is
+// abandoned, the span is still to be read.
+type Batch struct {
+	// Dropped counts the live series for which there was no place.
+	Dropped int
+	// Clash names a series that came twice with a point at the same time. The first value is kept.
+	Clash string
+
+	store *Store
+	span  Span
+	seen  map[*series]bool
+	// newcomers wait until the whole reply shows which of the followed series have ended.
+	newcomers map[string]*series
+	key       []byte
+}
+
+// Begin starts a batch for a span that [Store.Next] returned.
+func (s *Store) Begin(span Span) *Batch {
+	return &Batch{store: s, span: span, seen: make(map[*series]bool, len(s.sorted)), newcomers: map[string]*series{}}
+}
+
+// Add stores one series of the reply. It ignores points outside the batch's span.
+func (b *Batch) Add(set labels.Labels, points []rangereply.Point) error {
+	points, err := b.onGrid(points)
+	if err != nil || len(points) == 0 {
+		return err
+	}
+	store := b.store
+	span := Span{points[0].T / store.step, points[len(points)-1].T / store.step}
+	b.key = set.Bytes(b.key)
+	target, followed := store.byKey[string(b.key)]
+	if !followed {
+		target = b.newcomer(set)
+	} else if !b.seen[target] {
+		b.seen[target] = true
+		if span.From == b.span.From && !target.has(span.From) {
+			b.doubtSince(target.within(Span{store.grid.From, span.From}))
+		}
+		target.erase(b.span)
+	}
+	target.extend(span, store.grid, followed && (store.live(target) || span.To >= store.grid.To-graceSteps))
+	for _, point := range points {
+		if value := &target.buffer[point.T/store.step-target.base]; isGap(*value) {
+			*value = point.V
+		} else if b.Clash == "" {
+			b.Clash = set.String()
+		}
+	}
+	target.trim(target.held)
+	return nil
+}
+
+func (b *Batch) onGrid(points []rangereply.Point) ([]rangereply.Point, error) {
+	step := b.store.step
+	for i, point := range points {
+		if point.T%step != 0 || i > 0 && point.T <= points[i-1].T {
+			return nil, fmt.Errorf("the point at %s is out of order or off the requested grid", time.UnixMilli(point.T).UTC().Format(time.RFC3339Nano))
+		}
+	}
+	for len(points) > 0 && points[0].T < b.span.From*step {
+		points = points[1:]
+	}
+	for len(points) > 0 && points[len(points)-1].T > b.span.To*step {
+		points = points[:len(points)-1]
+	}
+	return points, nil
+}
+
+// doubtSince handles a series that turns up at the oldest point being read
+// again, where it was missing before. It came late or had no place, so the same
+// may be true all the way back to what is held of it.
+func (b *Batch) doubtSince(held Span) {
+	store := b.store
+	before := b.span.From - 1
+	if before < store.grid.From || !store.read[before-store.grid.From] {
+		return
+	}
+	from := store.grid.From
+	if held.Len() > 0 {
+		from = held.To - store.overlap // Its last points may have been carried forward from older samples.
+	}
+	store.doubted = store.doubted.union(Span{from, before})
+}
+
+func (b *Batch) newcomer(set labels.Labels) *series {
+	if known, ok := b.newcomers[string(b.key)]; ok {
+		return known
+	}
+	if limit := b.store.maxSeries; len(b.newcomers)/2 >= limit {
+		for _, loser := range b.losers(slices.Collect(maps.Values(b.newcomers))) {
+			delete(b.newcomers, loser.key)
+		}
+	}
+	created := &series{labels: set, key: string(b.key), held: nowhere}
+	b.newcomers[created.key] = created
+	return created
+}
+
+// losers counts and returns the candidates for which there is no place. Live series come
+// first, the followed ones before the new; then the ended, from the most recent.
+func (b *Batch) losers(candidates []*series) []*series {
+	store := b.store
+	if len(candidates) <= store.maxSeries {
+		return nil
+	}
+	claim := func(s *series) int64 {
+		switch {
+		case s.held.Len() == 0:
+			return store.grid.From - 1
+		case !store.live(s):
+			return s.held.To
+		case b.newcomers[s.key] == s:
+			return store.grid.To + 1
+		}
+		return store.grid.To + 2
+	}
+	slices.SortFunc(candidates, func(x, y *series) int {
+		return cmp.Or(cmp.Compare(claim(y), claim(x)), labels.Compare(x.labels, y.labels))
+	})
+	losers := candidates[store.maxSeries:]
+	for _, loser := range losers {
+		if store.live(loser) {
+			b.Dropped++
+		}
+	}
+	return losers
+}
+
+// Commit ends a batch whose reply was read to the end.
+func (b *Batch) Commit() error {
+	store := b.store
+	if count := min(len(store.sorted)+len(b.newcomers), store.maxSeries); count > maxValues/store.grid.Len() {
+		return fmt.Errorf("%w: %d series of %d points are more than %d values; shorten history, lengthen step or lower max_series",
+			ErrTooLarge, count, store.grid.Len(), maxValues)
+	}
+	for _, series := range store.sorted {
+		if !b.seen[series] {
+			series.erase(b.span)
+		}
+	}
+	if len(b.newcomers) > 0 {
+		b.admit()
+	}
+	store.mark(b.span, true)
+	return nil
+}
+
+func (b *Batch) admit() {
+	store := b.store
+	lost := map[*series]bool{}
+	for _, loser := range b.losers(slices.AppendSeq(slices.Clone(store.sorted), maps.Values(b.newcomers))) {
+		lost[loser] = true
+	}
+	store.removeIf(func(s *series) bool { return lost[s] })
+	for _, newcomer := range b.newcomers {
+		if lost[newcomer] {
+			continue
+		}
+		store.sorted, store.byKey[newcomer.key] = append(store.sorted, newcomer), newcomer
+		if newcomer.has(b.span.From) {
+			b.doubtSince(nowhere)
+		}
+	}
+	slices.SortFunc(store.sorted, func(x, y *series) int { return labels.Compare(x.labels, y.labels) })
+}

@@ -1,0 +1,176 @@
+// Package window keeps the series of one query on a sliding grid, and knows
+// which stretch of the grid must be read next.
+package window
+
+import (
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/prometheus/prometheus/model/labels"
+)
+
+const (
+	// A series has ended once more than graceSteps have passed since its last point.
+	graceSteps = 3
+	// Points are read again until they are graceSteps and settleTime old, because samples arrive late.
+	settleTime = 10 * time.Minute
+	// backfillRate limits reading old points again to this many a step, on average.
+	backfillRate = 100
+)
+
+// Span is a stretch of the grid, both ends included. Point i is i steps after the Unix epoch.
+type Span struct{ From, To int64 }
+
+// Len is the number of points.
+func (s Span) Len() int { return int(max(0, s.To-s.From+1)) }
+
+func (s Span) intersect(o Span) Span { return Span{max(s.From, o.From), min(s.To, o.To)} }
+
+func (s Span) union(o Span) Span {
+	switch {
+	case s.Len() == 0:
+		return o
+	case o.Len() == 0:
+		return s
+	}
+	return Span{min(s.From, o.From), max(s.To, o.To)}
+}
+
+var nowhere = Span{0, -1}
+
+// Store holds the windows. It is not safe for concurrent use.
+type Store struct {
+	step      int64 // in milliseconds
+	overlap   int64 // How many of the newest points are read again at the next step.
+	maxSeries int
+
+	grid Span
+	read []bool // for each point of the grid
+
+	// doubted is history that may have been read before the source had it. It
+	// is read again once the grid reaches nextBackfill.
+	doubted      Span
+	nextBackfill int64
+
+	sorted []*series
+	byKey  map[string]*series
+}
+
+// NewStore returns an empty store of windows with that many points.
+func NewStore(step time.Duration, points, maxSeries int) *Store {
+	return &Store{
+		step:      step.Milliseconds(),
+		overlap:   max(graceSteps, int64(settleTime/step)),
+		maxSeries: maxSeries,
+		grid:      Span{int64(-points), -1},
+		read:      make([]bool, points),
+		doubted:   nowhere,
+		byKey:     map[string]*series{},
+	}
+}
+
+// Time returns the time of a grid point.
+func (s *Store) Time(point int64) time.Time { return time.UnixMilli(point * s.step).UTC() }
+
+// End is the time of the newest point.
+func (s *Store) End() time.Time { return s.Time(s.grid.To) }
+
+// TailLen is the number of points that are read at each step.
+func (s *Store) TailLen() int { return int(s.overlap) + 1 }
+
+// Slide moves the grid to end at or just before now.
+func (s *Store) Slide(now time.Time) {
+	shift := now.UnixMilli()/s.step - s.grid.To
+	kept := 0
+	if settled := int64(len(s.read)) - s.overlap; shift < 0 {
+		// The clock was ahead, so anything may have been read before it happened.
+		s.doubted, s.nextBackfill = nowhere, 0
+	} else if shift < settled {
+		kept = copy(s.read, s.read[shift:settled])
+	}
+	clear(s.read[kept:])
+	s.grid = Span{s.grid.From + shift, s.grid.To + shift}
+	for _, series := range s.sorted {
+		series.trim(s.grid)
+	}
+}
+
+// Next returns the newest stretch that is still to be read, of at most limit
+// points. Going back in time, live series claim their places before ended ones.
+func (s *Store) Next(limit int) (span Span, ok bool) {
+	if !slices.Contains(s.read, false) && !s.startBackfill() {
+		return Span{}, false
+	}
+	to := len(s.read) - 1
+	for s.read[to] {
+		to--
+	}
+	from := to
+	for from > 0 && !s.read[from-1] && to-from+1 < limit {
+		from--
+	}
+	return Span{s.grid.From + int64(from), s.grid.From + int64(to)}, true
+}
+
+func (s *Store) startBackfill() bool {
+	span := s.doubted.intersect(s.grid)
+	if span.Len() == 0 || s.grid.To < s.nextBackfill {
+		return false
+	}
+	s.mark(span, false)
+	s.doubted, s.nextBackfill = nowhere, s.grid.To+1+int64(span.Len()/backfillRate)
+	return true
+}
+
+func (s *Store) mark(span Span, read bool) {
+	for point := span.From; point <= span.To; point++ {
+		s.read[point-s.grid.From] = read
+	}
+}
+
+func (s *Store) live(series *series) bool {
+	return series.held.Len() > 0 && series.held.To >= s.grid.To-graceSteps
+}
+
+// removeIf forgets the series for which unwanted is true.
+func (s *Store) removeIf(unwanted func(*series) bool) {
+	s.sorted = slices.DeleteFunc(s.sorted, func(series *series) bool {
+		if !unwanted(series) {
+			return false
+		}
+		delete(s.byKey, series.key)
+		return true
+	})
+}
+
+// Tidy forgets the series that have no points left, and frees the room that ended ones do not use.
+func (s *Store) Tidy() {
+	s.removeIf(func(series *series) bool { return series.held.Len() == 0 })
+	for _, series := range s.sorted {
+		if !s.live(series) && series.held.Len() < len(series.buffer)*3/4 {
+			series.move(make([]float64, series.held.Len()), series.held.From)
+		}
+	}
+}
+
+// Window is a view of one series, valid until the store next changes.
+type Window struct {
+	Labels labels.Labels
+	Start  time.Time
+	Values []float64
+}
+
+// Len is the number of series.
+func (s *Store) Len() int { return len(s.sorted) }
+
+// All yields the windows in the order of their labels.
+func (s *Store) All() iter.Seq[Window] {
+	return func(yield func(Window) bool) {
+		for _, series := range s.sorted {
+			if !yield(Window{series.labels, s.Time(series.held.From), slices.Clip(series.values(series.held))}) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,82 @@
+package query
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+const (
+	hidden = "<secret>"
+	// minSecret is the length from which the value of a parameter or header may be a
+	// key. Hiding values such as 1 or true wherever they occur would garble messages.
+	minSecret = 6
+	// maxQuote limits what is repeated of a server's message.
+	maxQuote = 500
+)
+
+// secrets are the strings that a server might echo, and that must not be passed on.
+type secrets []string
+
+// secrets takes the headers as they were sent, which include what was read from files.
+func (c *client) secrets(sent http.Header) secrets {
+	var found secrets
+	maybe := func(values ...string) {
+		for _, value := range values {
+			if len(value) >= minSecret {
+				found = append(found, value)
+			}
+		}
+	}
+	for name, values := range c.base.Query() {
+		for _, value := range values {
+			found = append(found, url.Values{name: {value}}.Encode())
+			maybe(value, url.QueryEscape(value))
+		}
+	}
+	if c.settings.HTTPHeaders != nil {
+		for name := range c.settings.HTTPHeaders.Headers {
+			maybe(sent.Values(name)...)
+		}
+	}
+	_, token, _ := strings.Cut(sent.Get("Authorization"), " ")
+	_, password, _ := (&http.Request{Header: sent}).BasicAuth()
+	found = slices.DeleteFunc(append(found, token, password), func(s string) bool { return s == "" })
+	// One secret can be part of another.
+	slices.SortFunc(found, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
+	return found
+}
+
+func (s secrets) hide(text string) string {
+	var pairs []string
+	for _, secret := range s {
+		pairs = append(pairs, secret, hidden)
+	}
+	return strings.NewReplacer(pairs...).Replace(text)
+}
+
+func (s secrets) hideIn(failure *Error) *Error {
+	if text := s.hide(failure.Error()); text != failure.Error() {
+		return &Error{Reason: failure.Reason, Err: errors.New(text)}
+	}
+	return failure
+}
+
+// quote makes a server's message fit for one line of a log. Some servers
+// repeat the whole query before the cause, so a long one loses its middle.
+func (s secrets) quote(message string) string {
+	message = strings.Join(strings.Fields(s.hide(message)), " ")
+	if len(message) > maxQuote {
+		message = message[:maxQuote/2] + " ... " + message[len(message)-maxQuote/2:]
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return -1
+		}
+		return r
+	}, message)
+}
