@@ -37,9 +37,9 @@ type pending struct {
 
 // tally holds weighted sums of comparisons.
 type tally struct {
-	count                  int
+	count                   int
 	weight, miss, naiveMiss float64
-	inside                 []float64 // by confidence
+	inside                  []float64 // by confidence
 }
 
 // score settles the forecasts whose time has come, and enters the new ones.

@@ -6,6 +6,7 @@ import (
 
 	"forecast_exporter/internal/curves"
 	"forecast_exporter/internal/promapi"
+	"forecast_exporter/internal/web"
 )
 
 func (e *Exporter) newRoutes() http.Handler {
@@ -15,6 +16,7 @@ func (e *Exporter) newRoutes() http.Handler {
 	mux.HandleFunc("/-/ready", e.serveReady)
 	mux.HandleFunc("/-/reload", e.serveReload)
 	mux.Handle(promapi.Prefix, promapi.New(curves.New(e.snapshot), promapi.Options{Now: e.options.clock.Now, Logger: e.options.Logger, Help: curves.Help(e.snapshot)}))
+	mux.Handle("/", web.New(web.Options{Snapshot: e.snapshot, Notice: e.options.Notice}))
 	return mux
 }
 

@@ -8,7 +8,6 @@ import (
 	_ "time/tzdata" // The container image has no zone files.
 
 	"github.com/prometheus/common/model"
-	"gopkg.in/yaml.v3"
 
 	"forecast_exporter/internal/setting"
 )
@@ -102,14 +101,6 @@ func parseTime(text string, location *time.Location) (time.Time, error) {
 		}
 	}
 	return time.Time{}, fmt.Errorf("%q is not a time: write 2026-12-24, 2026-12-24 18:00 or 2026-12-24T18:00:00Z", text)
-}
-
-// lineOf captures where a YAML value stands.
-type lineOf int
-
-func (l *lineOf) UnmarshalYAML(node *yaml.Node) error {
-	*l = lineOf(node.Line)
-	return nil
 }
 
 // Bounds are the values between which forecasts from h are clipped.

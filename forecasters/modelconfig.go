@@ -1,12 +1,17 @@
 package forecasters
 
 import (
+	"errors"
 	"fmt"
+	"maps"
+	"reflect"
+	"slices"
 	"strings"
 
 	"gopkg.in/yaml.v3"
 
 	"forecast_exporter/forecasters/internal/method"
+	"forecast_exporter/internal/setting"
 )
 
 // ModelConfig is a type of model with its settings. In YAML it is the type's
@@ -25,7 +30,11 @@ func ParseModel(text string) (ModelConfig, error) {
 	}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	decoder.KnownFields(true)
-	if err := decoder.Decode(&c); err != nil {
+	err := decoder.Decode(&c)
+	if mismatches, ok := errors.AsType[*yaml.TypeError](err); ok {
+		return c, errors.New(strings.TrimPrefix(strings.Join(mismatches.Errors, "; "), "line 1: "))
+	}
+	if err != nil {
 		return c, err
 	}
 	return c, c.orDefault().method.Validate()
@@ -42,26 +51,43 @@ func (c ModelConfig) TakesInputs() bool {
 
 // UnmarshalYAML has the older signature because only that one keeps the decoder strict.
 func (c *ModelConfig) UnmarshalYAML(unmarshal func(any) error) error {
-	var name string
+	var head struct {
+		Type     string               `yaml:"type"`
+		Settings map[string]yaml.Node `yaml:",inline"`
+	}
 	decodeSettings := noSettings
-	if unmarshal(&name) != nil {
-		var head struct {
-			Type string               `yaml:"type"`
-			Rest map[string]yaml.Node `yaml:",inline"`
-		}
+	if unmarshal(&head.Type) != nil {
 		if err := unmarshal(&head); err != nil {
 			return err
 		}
-		name, decodeSettings = head.Type, unmarshal
+		decodeSettings = unmarshal
 	}
-	kind, err := lookUp(name)
+	kind, err := lookUp(head.Type)
 	if err != nil {
 		var line lineOf
 		_ = unmarshal(&line) // Cannot fail.
-		return &yaml.TypeError{Errors: []string{fmt.Sprintf("line %d: %v", line, err)}}
+		return errorAt(int(line), err.Error())
+	}
+	for _, key := range slices.Sorted(maps.Keys(head.Settings)) {
+		if known := setting.Keys(kind.mapping); !slices.Contains(known, key) {
+			return errorAt(head.Settings[key].Line, fmt.Sprintf("%s has no setting %q%s", kind.name, key, setting.Suggest(key, known)))
+		}
 	}
 	*c, err = kind.decode(decodeSettings)
 	return err
+}
+
+// errorAt is in the form of the decoder's own errors, which it collects.
+func errorAt(line int, message string) error {
+	return &yaml.TypeError{Errors: []string{fmt.Sprintf("line %d: %s", line, message)}}
+}
+
+// lineOf captures where a YAML value stands.
+type lineOf int
+
+func (l *lineOf) UnmarshalYAML(node *yaml.Node) error {
+	*l = lineOf(node.Line)
+	return nil
 }
 
 func (c ModelConfig) orDefault() ModelConfig {
@@ -75,8 +101,10 @@ func (c ModelConfig) orDefault() ModelConfig {
 func noSettings(any) error { return nil }
 
 type modelType struct {
-	name   string
-	decode func(unmarshal func(any) error) (ModelConfig, error)
+	name string
+	// mapping is the type into which its YAML is decoded.
+	mapping reflect.Type
+	decode  func(unmarshal func(any) error) (ModelConfig, error)
 }
 
 // modelYAML is the mapping form of a model whose settings are S.
@@ -87,7 +115,7 @@ type modelYAML[S method.Method] struct {
 }
 
 func register[S method.Method](name string, defaults func() S) modelType {
-	return modelType{name: name, decode: func(unmarshal func(any) error) (ModelConfig, error) {
+	return modelType{name: name, mapping: reflect.TypeFor[modelYAML[S]](), decode: func(unmarshal func(any) error) (ModelConfig, error) {
 		mapping := modelYAML[S]{Calibrate: true, Settings: defaults()}
 		err := unmarshal(&mapping)
 		return ModelConfig{name: name, method: mapping.Settings, uncalibrated: !mapping.Calibrate}, err
@@ -105,5 +133,5 @@ func lookUp(name string) (modelType, error) {
 	if name == "" {
 		return modelType{}, fmt.Errorf("the model needs a type: one of %s", strings.Join(names, ", "))
 	}
-	return modelType{}, fmt.Errorf("unknown model type %q: use one of %s", name, strings.Join(names, ", "))
+	return modelType{}, fmt.Errorf("unknown model type %q%s", name, setting.Suggest(name, names))
 }

@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"regexp"
 	"sort"
 	"strconv"
@@ -12,6 +13,8 @@ import (
 
 	"forecast_exporter/internal/setting"
 )
+
+const mostErrors = 10
 
 var (
 	unknownKey = regexp.MustCompile(`(?s)^line (\d+): field (.*) not found in type .*$`)
@@ -24,11 +27,12 @@ func explain(err error, root *yaml.Node) error {
 	if !ok {
 		return locate(&setting.Error{Path: blame(root, root, err), Err: withDurationHint(err)}, root)
 	}
-	explained := make([]string, len(mismatches.Errors))
-	for i, message := range mismatches.Errors {
+	explained := mismatches.Errors[:min(len(mismatches.Errors), mostErrors)]
+	for i, message := range explained {
 		if m := unknownKey.FindStringSubmatch(message); m != nil {
 			line, _ := strconv.Atoi(m[1])
-			message = fmt.Sprintf("line %d: unknown key %q%s", line, m[2], suggest(root, line, m[2]))
+			known := knownKeys(root, reflect.TypeFor[Config](), line, m[2])
+			message = fmt.Sprintf("line %d: unknown key %q%s", line, m[2], setting.Suggest(m[2], known))
 		} else if m := wrongKind.FindStringSubmatch(message); m != nil {
 			message = fmt.Sprintf("line %s: expected %s, found %s", m[1], describeType(m[3]), describeTag(m[2]))
 		}

@@ -1,0 +1,121 @@
+package config
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func withSource(keys string) string {
+	return strings.Replace(minimal, "9090\n", "9090\n    "+keys+"\n", 1)
+}
+
+func withKey(key string) string  { return minimal + "    " + key }
+func withSLA(keys string) string { return withKey("slas:\n      - {name: a, " + keys + "}") }
+
+func withPlan(keys string) string {
+	return minimal + "capacity:\n  - {name: p, demand: [{forecast: x, per_replica: 1}], " + keys + "}"
+}
+
+const twoDemands = "capacity: [{name: p, demand: [{forecast: x, per_replica: 1}, {forecast: y, per_replica: 1}]}]"
+
+var refusals = []struct{ text, want string }{
+	{"# nothing", "the file is empty"},
+	{"hello", "line 1: expected keys with values, found text"},
+	{"sources: [", "line 1: did not find expected node content"},
+	{minimal + "---\nforecasts: []", "line 6: a second YAML document would be ignored"},
+	{minimal + "  -\n", "line 6: this list item is empty"},
+	{"forecasts: [{name: x, query: up}]", "line 1: sources: is required"},
+	{"sources: [{url: 'http://a'}]", "line 1: forecasts: is required"},
+	{minimal + "forcasts: []", `line 6: unknown key "forcasts": did you mean "forecasts"?`},
+	{minimal + "defaults: {query: up}", `line 6: unknown key "query": use one of source, history,`},
+	{minimal + "defaults:\n  step: 0s", "line 7: defaults.step: must be at least 1s (in forecasts[0])"},
+
+	{"sources: [{}]\nforecasts: [{name: x, query: up}]", "line 1: sources[0].url: is required"},
+	{withSource("protocol: grpc"), `line 3: sources[0].protocol: unknown protocol "grpc"`},
+	{withSource("timeout: 1.5h"), "line 3: sources[0].timeout: unknown unit"},
+	{withSource("tls_config: {ca_fil: a}"), `line 3: unknown key "ca_fil": did you mean "ca_file"?`},
+	{withSource("tls_config: {min_version: TLS9}"), "line 3: sources[0].tls_config.min_version: unknown TLS version"},
+	{withSource("basic_auth: hunter2"), "line 3: expected keys with values, found text"},
+	{withSource("basic_auth: {password: hunter2}\n    authorization: {credentials: hunter2}"), "line 2: sources[0]: at most one of"},
+	{withSource("name: a\n  - url: http://b"), "line 4: sources[1].name: is required where there are several"},
+	{withSource("name: a\n  - {name: a, url: 'http://b'}"), `line 4: sources[1].name: another source is named "a"`},
+	{withSource("name: a\n  - {name: b, url: 'http://b'}"), `line 6: forecasts[0].source: is required where there are several: one of "a", "b"`},
+
+	{minimal + "  - query: up", "line 6: forecasts[1].name: is required"},
+	{minimal + "  - name: y", "line 6: forecasts[1].query: is required"},
+	{minimal + "  - {name: a.b, query: up}", `line 6: forecasts[1].name: "a.b" cannot be part of a metric's name`},
+	{minimal + "  - {name: x, query: up}", `line 6: forecasts[1].name: another forecast is named "x"`},
+	{minimal + "  - {name: x_upper, query: up}", `line 6: forecasts[1].name: the forecasts "x" and "x_upper" would both give predicted_x_upper`},
+	{minimal + "  - {name: required_replicas, query: up}", "would give predicted_required_replicas, which is one of the exporter's own"},
+	{minimal + "  - name: y\n    query: sum(up", "line 7: forecasts[1].query: "},
+	{minimal + "  - name: y\n    query: {job: a}", "line 7: expected text (in quotes, if it starts with { or [), found keys with values"},
+	{withKey("name: y"), `line 6: mapping key "name" already defined at line 4`},
+	{withKey("horizon: 1h"), `line 6: unknown key "horizon": did you mean "horizons"?`},
+	{withKey("refitInterval: 1h"), `did you mean "refit_interval"?`},
+	{withKey("source: b"), `line 6: forecasts[0].source: no source is named "b"`},
+	{withKey("step: 300"), "line 6: forecasts[0].step: not a valid duration string: \"300\": write whole numbers with units"},
+	{withKey("history: 30m"), "line 6: forecasts[0].history: 30m is less than 12 steps of 5m"},
+	{withKey("history: 100y"), "line 6: forecasts[0].history: 100y is more than the limit of 1000000 steps"},
+	{withKey("min_history: 15d"), "line 6: forecasts[0].min_history: 15d can never be reached"},
+	{withKey("refit_interval: 0"), "line 6: forecasts[0].refit_interval: must be above zero"},
+	{withKey("max_series: 0"), "line 6: forecasts[0].max_series: must be from 1 to 1000000"},
+	{withKey("horizons: 1h"), "line 6: expected a list, found text"},
+	{withKey("horizons: []"), "line 6: forecasts[0].horizons: cannot be empty"},
+	{withKey("horizons:\n      - 1h\n      - 7m"), "line 8: forecasts[0].horizons[1]: 7m is not a multiple of the step, 5m"},
+	{withKey("horizons: [soon]"), `horizons[0]: "soon" is not a duration above zero`},
+	{withKey("horizons: [1d, 24h]"), "horizons[1]: 24h is listed twice"},
+	{withKey("horizons: [100y]"), "horizons[0]: 100y is more than the limit of 100000 steps"},
+	{withKey("confidence: [90]"), "line 6: forecasts[0].confidence[0]: 90 is not between 0 and 1"},
+	{withKey("model: niave"), `line 6: unknown model type "niave": did you mean "naive"?`},
+	{withKey("model: {calibrate: false}"), "line 6: the model needs a type"},
+	{withKey("model: {type: holt_winters, optimiser: bees}"), `line 6: holt_winters has no setting "optimiser": did you mean "optimizer"?`},
+	{withKey("model:\n      type: holt_winters\n      optimizer: wasps"), "line 8: forecasts[0].model.optimizer: "},
+	{withKey("min: 2\n    max: 1"), "line 7: forecasts[0].max: 1 is not above min, 2"},
+	{withKey("timezone: Mars/Olympus"), `line 6: forecasts[0].timezone: unknown zone "Mars/Olympus"`},
+	{withKey("exclude: [{start: 2026-12-27, end: 2026-12-24}]"), "line 6: forecasts[0].exclude[0].end: 2026-12-24 is not after the start"},
+	{withKey("exclude: [{start: 24.12., end: 2026-12-24}]"), `exclude[0].start: "24.12." is not a time`},
+	{withKey("inputs: [{name: u, query: users}]"), "line 6: forecasts[0].inputs: the model"},
+	{withKey("labels: {horizon: a}"), "line 6: forecasts[0].labels.horizon: is a label that the exporter sets"},
+	{withKey("labels: {a.b: c}"), "labels.a.b: is not a label name"},
+	{withKey("anomaly: {direction: up}"), `line 6: forecasts[0].anomaly.direction: unknown direction "up"`},
+	{withKey("anomaly: {horizon: 7m}"), "anomaly.horizon: 7m is not a multiple of the step"},
+	{withKey("anomaly: {confidence: 1}"), "anomaly.confidence: must be between 0 and 1"},
+
+	{withSLA("within: 1h"), "line 7: forecasts[0].slas[0]: needs either above or below"},
+	{withSLA("above: 1, below: 0, within: 1h"), "slas[0]: needs either above or below"},
+	{withSLA("above: .nan, within: 1h"), "slas[0].above: must be a finite number"},
+	{withSLA("below: 'sum(', within: 1h"), "line 7: forecasts[0].slas[0].below: "},
+	{withSLA("above: 1"), "slas[0].within: is required"},
+	{withSLA("above: 1, within: 1m"), "slas[0].within: 1m is shorter than the step"},
+	{withSLA("above: 1, within: 100y"), "slas[0].within: 100y is more than the limit"},
+	{withSLA("above: 1, within: 1h, on: [a]"), "slas[0].on: applies only to a threshold that is PromQL"},
+	{withSLA("above: 1, within: 1h, probability: 80"), "slas[0].probability: must be above 0 and at most 1"},
+	{withSLA("above: 1, within: 1h, probabilty: 1"), `line 7: unknown key "probabilty": did you mean "probability"?`},
+	{withSLA("above: 1, within: 1h, labels: {sla: b}"), "slas[0].labels.sla: is a label that the exporter sets"},
+	{withSLA("above: 1, within: 1h, annotations: {a b: c}"), `slas[0].annotations: "a b" is not an annotation's name`},
+	{withSLA("above: 1, within: 1h}\n      - {name: a, above: 2, within: 1h"), "line 8: forecasts[0].slas[1].name: another SLA"},
+
+	{minimal + "capacity: [{name: p}]", "line 6: capacity[0].demand: is required"},
+	{minimal + "capacity: [{name: p, demand: [{forecast: x}]}]", "capacity[0].demand[0].per_replica: must be a number above zero"},
+	{minimal + twoDemands, `line 6: capacity[0].demand[1].forecast: no forecast is named "y"`},
+	{withPlan("quantile: 1"), "line 7: capacity[0].quantile: must be between 0 and 1"},
+	{withPlan("min_replicas: 3, max_replicas: 2"), "max_replicas: 2 is below min_replicas, 3"},
+	{withPlan("costs: {replica_hour: 2, shortfall_hour: 1}"), "costs.shortfall_hour: must be above replica_hour"},
+	{withPlan("costs: {replica_hour: 1, shortfall_hour: 2, change: 1}"), "costs.change: needs current"},
+	{withPlan("current: 'sum('"), "line 7: capacity[0].current: "},
+	{withPlan("startup: 100y"), "capacity[0].startup: 100y is more than the limit"},
+	{withKey("partition_by: a\n  - {name: y, query: up}\n" + twoDemands), `"x" and "y" differ in partition_by`},
+	{withKey("partition_by: a\n  - {name: y, query: up, partition_by: a}\n" + twoDemands), `capacity[0].on: must include "a"`},
+}
+
+func TestRefusals(t *testing.T) {
+	for _, refusal := range refusals {
+		t.Run(refusal.want, func(t *testing.T) {
+			_, err := parse([]byte(refusal.text), "")
+			require.ErrorContains(t, err, refusal.want)
+			require.NotContains(t, err.Error(), "hunter2")
+		})
+	}
+}
