@@ -27,7 +27,7 @@ func New(current func() *snapshot.Snapshot) storage.Queryable {
 // Help returns a function that describes the metrics of the current snapshot, by name.
 func Help(current func() *snapshot.Snapshot) func() map[string]string {
 	return func() map[string]string {
-		help := map[string]string{}
+		help := map[string]string{Info: infoHelp}
 		for _, f := range current().Forecasts {
 			for _, fam := range families(f) {
 				help[fam.labels.Get(model.MetricNameLabel)] = fam.help
@@ -86,6 +86,9 @@ func selectCurves(s *snapshot.Snapshot, matchers []*labels.Matcher) iter.Seq2[la
 				if promstore.Matches(fam.labels, onFamily) && !fam.each(f, onSeries, yield) {
 					return
 				}
+			}
+			if !eachInfo(f, onFamily, onSeries, yield) {
+				return
 			}
 		}
 	}

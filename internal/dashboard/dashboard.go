@@ -1,0 +1,111 @@
+// Package dashboard makes the Grafana dashboard for a configuration.
+package dashboard
+
+import (
+	"encoding/json"
+	"io"
+	"time"
+
+	"github.com/grafana/grafana-foundation-sdk/go/cog"
+	"github.com/grafana/grafana-foundation-sdk/go/common"
+	grafana "github.com/grafana/grafana-foundation-sdk/go/dashboard"
+
+	"forecast_exporter/internal/config"
+)
+
+// source is the name of a data source variable.
+type source string
+
+const (
+	// scraped has what Prometheus took from /metrics.
+	scraped source = "prometheus"
+	// future has the curves. It is the exporter, or a Prometheus that reads from it.
+	future source = "curves"
+)
+
+func (s source) ref() common.DataSourceRef {
+	return common.DataSourceRef{Type: new("prometheus"), Uid: new("${" + string(s) + "}")}
+}
+
+// variable starts at the data source that deploy/grafana provisions, if there is one of that uid or name.
+func (s source) variable(label, uid, name string) *grafana.DatasourceVariableBuilder {
+	return grafana.NewDatasourceVariableBuilder(string(s)).Label(label).Type("prometheus").Current(grafana.VariableOption{
+		Text:  grafana.StringOrArrayOfString{String: &name},
+		Value: grafana.StringOrArrayOfString{String: &uid},
+	})
+}
+
+// Identity tells one dashboard from another in the same Grafana.
+type Identity struct {
+	UID, Title string
+}
+
+// DefaultIdentity is that of the shipped dashboard.
+var DefaultIdentity = Identity{UID: "forecast-exporter", Title: "Forecasts"}
+
+// Write prints the dashboard as JSON, for import or provisioning.
+func Write(w io.Writer, cfg *config.Config, id Identity) error {
+	var reach time.Duration
+	for _, f := range cfg.Forecasts {
+		reach = max(reach, time.Duration(f.Steps())*time.Duration(f.Step))
+	}
+	b := &board{builder: grafana.NewDashboardBuilder(id.Title).
+		Uid(id.UID).
+		Description("What each metric will be, which limits it will break, and how well it has been forecast.").
+		Tags([]string{"forecast_exporter"}).
+		Time("now-"+span(2*reach), "now+"+span(reach)).
+		Refresh("1m").
+		Tooltip(grafana.DashboardCursorSyncCrosshair).
+		WithVariable(scraped.variable("Prometheus", "prometheus", "Prometheus")).
+		WithVariable(future.variable("Curves", "forecast-exporter", "forecast_exporter").
+			Description("The exporter as a Prometheus data source, or a Prometheus that has it under remote_read."))}
+
+	b.addSLAs(cfg.Forecasts)
+	for i := range cfg.Forecasts {
+		b.addForecast(&cfg.Forecasts[i])
+	}
+	for _, plan := range cfg.Capacity {
+		b.addPlan(plan)
+	}
+	b.addAccuracy()
+	b.addHealth()
+
+	built, err := b.builder.Build()
+	if err != nil {
+		return err
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(built)
+}
+
+// board lays out rows and panels in the order in which they are added.
+type board struct {
+	builder *grafana.DashboardBuilder
+	lastID  uint32
+}
+
+func (b *board) nextID() uint32 {
+	b.lastID++
+	return b.lastID
+}
+
+func (b *board) addRow(row *grafana.RowBuilder, panels ...cog.Builder[grafana.Panel]) {
+	b.builder.WithRow(row.Id(b.nextID()))
+	for _, panel := range panels {
+		b.builder.WithPanel(numbered{panel, b.nextID()})
+	}
+}
+
+// numbered gives a panel of any type the id that links to it need.
+type numbered struct {
+	cog.Builder[grafana.Panel]
+	id uint32
+}
+
+func (n numbered) Build() (grafana.Panel, error) {
+	panel, err := n.Builder.Build()
+	panel.Id = &n.id
+	return panel, err
+}
