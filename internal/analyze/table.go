@@ -1,0 +1,130 @@
+package analyze
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+	"unicode"
+
+	"github.com/prometheus/common/model"
+)
+
+const (
+	significance = 0.05
+	shownLags    = 12
+)
+
+type test = struct{ Statistic, P float64 }
+
+// WriteTable prints a table for each series and, if there are several, one that compares them.
+func WriteTable(w io.Writer, reports []Report) error {
+	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, r := range reports {
+		fmt.Fprintln(out, r.safeName())
+		for _, row := range r.rows() {
+			fmt.Fprintf(out, "  %s\t%s\n", row[0], row[1])
+		}
+		fmt.Fprintln(out)
+	}
+	if len(reports) > 1 {
+		fmt.Fprintln(out, "series\tseasons\ttrend\tCoV\terrors\tclass\ttry")
+		for _, r := range reports {
+			fmt.Fprintln(out, strings.Join([]string{r.safeName(), r.seasons(), r.trend(), r.cov(), r.ErrorDistribution, r.Class, r.Suggestion}, "\t"))
+		}
+		fmt.Fprintln(out)
+	}
+	if len(reports) > 0 {
+		fmt.Fprintf(out, "To see whether a model beats the default, run backtest with --model auto --model %s.\n", reports[0].Suggestion)
+	}
+	return out.Flush()
+}
+
+func (r Report) rows() [][2]string {
+	return [][2]string{
+		{"history", fmt.Sprintf("%d samples at a step of %s, from %s to %s", r.Samples, model.Duration(r.Step), r.Start.Format(time.RFC3339), r.End.Format(time.RFC3339))},
+		{"mean", fmt.Sprintf("%.4g", r.Mean)},
+		{"CoV", r.cov()},
+		{"seasons", r.seasons()},
+		{"trend", r.trend()},
+		{"ACF from lag 1", correlations(r.ACF)},
+		{"PACF from lag 1", correlations(r.PACF)},
+		{"runs test", verdict(r.Runs, "in random order", "not in random order", pValue(r.Runs.P))},
+		{"KPSS test", verdict(r.KPSS, "stationary", "not stationary", tabledPValue(r.KPSS.P))},
+		{"ARIMA errors", fmt.Sprintf("%s, with skewness %.2f", r.ErrorDistribution, r.ErrorSkewness)},
+		{"Ljung-Box, errors", verdict(r.LjungBox, "no pattern is left", "a pattern is left", pValue(r.LjungBox.P))},
+		{"Ljung-Box, squares", verdict(r.LjungBoxSquares, "no sign of changing variance", "the variance changes", pValue(r.LjungBoxSquares.P))},
+		{"class", r.Class},
+		{"default model", r.Default},
+		{"model to try", r.Suggestion},
+	}
+}
+
+// safeName keeps a name from a file from steering the terminal or breaking a table.
+func (r Report) safeName() string {
+	if strings.ContainsFunc(r.Name, func(c rune) bool { return !unicode.IsPrint(c) || c == unicode.ReplacementChar }) {
+		return strconv.Quote(r.Name)
+	}
+	return r.Name
+}
+
+func (r Report) seasonNames() []string {
+	names := make([]string, len(r.Seasons))
+	for i, season := range r.Seasons {
+		names[i] = model.Duration(season).String()
+	}
+	return names
+}
+
+func (r Report) seasons() string { return cmp.Or(strings.Join(r.seasonNames(), ", "), "none") }
+
+func (r Report) trend() string {
+	if r.TrendPerDay == 0 {
+		return "none"
+	}
+	return fmt.Sprintf("%+.3g a day", r.TrendPerDay)
+}
+
+func (r Report) cov() string {
+	if math.IsNaN(r.CoV) {
+		return "undefined"
+	}
+	return fmt.Sprintf("%.3g", r.CoV)
+}
+
+func correlations(values []float64) string {
+	cells := make([]string, min(len(values), shownLags))
+	for i := range cells {
+		cells[i] = fmt.Sprintf("%+.2f", values[i])
+	}
+	return strings.Join(cells, " ")
+}
+
+func verdict(t test, holds, rejected, p string) string {
+	if t.P < significance {
+		holds = rejected
+	}
+	return fmt.Sprintf("%s (statistic %.4g, %s)", holds, t.Statistic, p)
+}
+
+func pValue(p float64) string {
+	if p < 0.001 {
+		return "p < 0.001"
+	}
+	return fmt.Sprintf("p = %.3f", p)
+}
+
+// tabledPValue knows that the KPSS table ends at 0.01 and 0.1.
+func tabledPValue(p float64) string {
+	switch {
+	case p <= 0.01:
+		return "p < 0.01"
+	case p >= 0.1:
+		return "p > 0.1"
+	}
+	return pValue(p)
+}
