@@ -180,7 +180,7 @@ func (c *client) send(ctx context.Context, r request) (*http.Response, error) {
 	return c.http.Do(req)
 }
 
-// body undoes gzip, which costs the server more than the query and so is asked for only through http_headers.
+// body undoes gzip and enforces the limit on size.
 func (c *client) body(resp *http.Response) (body io.ReadCloser, err error) {
 	body = resp.Body
 	if resp.Header.Get("Content-Encoding") == "gzip" {

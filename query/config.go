@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/prometheus/common/config"
@@ -41,6 +42,9 @@ type Config struct {
 	DropLabels []string `yaml:"drop_labels"`
 	// ValidateQueries is false for servers that speak a dialect of PromQL, such as MetricsQL.
 	ValidateQueries bool `yaml:"validate_queries"`
+	// EnableCompression asks for range replies in gzip, which saves two thirds of
+	// the traffic but can cost the server several times as much as the query.
+	EnableCompression bool `yaml:"enable_compression"`
 	// HTTP holds Prometheus's own settings for authentication, TLS, headers and proxies.
 	HTTP config.HTTPClientConfig `yaml:",inline"`
 }
@@ -79,6 +83,8 @@ func (c Config) Validate() error {
 		return setting.Errorf("protocol", "unknown protocol %q: use %s or %s", c.Protocol, protocolRange, protocolRemoteRead)
 	case c.Protocol == protocolRemoteRead && !c.ValidateQueries:
 		return setting.Errorf("validate_queries", "cannot be false with %s, where the exporter itself evaluates PromQL", protocolRemoteRead)
+	case c.Protocol == protocolRemoteRead && c.EnableCompression:
+		return setting.Errorf("enable_compression", "does not apply to %s, which is always compressed", protocolRemoteRead)
 	case c.Timeout <= 0:
 		return setting.Errorf("timeout", "must be above zero")
 	case c.ScrapeInterval <= 0:
@@ -109,6 +115,9 @@ func parseBaseURL(text string) (*url.URL, error) {
 	base, err := url.Parse(text)
 	if err != nil || base.Hostname() == "" || base.Scheme != "http" && base.Scheme != "https" {
 		return nil, errors.New("must be an http or https URL, such as http://localhost:9090")
+	}
+	if strings.Contains(base.Path+base.Fragment, "@") && base.Port() != "" && base.User == nil {
+		return nil, errors.New("has an @ after its host: percent-encode the password, or use basic_auth")
 	}
 	if apiPath.MatchString(base.Path) {
 		return nil, errors.New("must be the server's base URL: leave out /api/v1 and what follows")

@@ -131,9 +131,9 @@ func TestMaxSeries(t *testing.T) {
 	follower := source.follow(t, 60, 3)
 	now := 0
 	for _, want := range []struct {
-		why           string
+		why            string
 		until, dropped int
-		kept          []int
+		kept           []int
 	}{
 		{"of the ended series, the most recent is kept", 0, 0, []int{2, 3, 4}},
 		{"an ended series makes way", 3, 0, []int{3, 4, 5}},

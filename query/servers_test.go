@@ -137,6 +137,7 @@ func TestPrometheus(t *testing.T) {
 					testGapsAndEnds(t, source)
 					testMonthOfMinutes(t, source)
 					testShards(t, source)
+					testNarrowingChangesNothing(t, source)
 					requireFailure(t, source.Follow(Request{Expr: "load + on () sharded", Step: step, History: day}), epoch, reasonBadQuery, "duplicate series")
 					if version == "3" {
 						testHistogramsAndWarnings(t, source)
@@ -207,7 +208,9 @@ func testMonthOfMinutes(t *testing.T, source *Source) {
 }
 
 func testHistogramsAndWarnings(t *testing.T, source *Source) {
-	read := func(expr string) Result { return update(t, source.Follow(Request{Expr: expr, Step: step, History: time.Hour}), epoch) }
+	read := func(expr string) Result {
+		return update(t, source.Follow(Request{Expr: expr, Step: step, History: time.Hour}), epoch)
+	}
 	result := read(`{__name__=~"latency|month"}`)
 	require.Equal(t, 1, result.Histograms)
 	require.Equal(t, []string{`{__name__="month"}`}, names(result.Windows))
@@ -241,6 +244,24 @@ func testShards(t *testing.T, source *Source) {
 		slices.SortFunc(found, func(a, b Window) int { return labels.Compare(a.Labels, b.Labels) })
 		request.Partition = Partition{}
 		requireSameWindows(t, update(t, source.Follow(request), epoch).Windows, found)
+	}
+}
+
+// testNarrowingChangesNothing compares a shard's result with its part of the whole, for queries of many shapes.
+func testNarrowingChangesNothing(t *testing.T, source *Source) {
+	for _, expr := range []string{
+		`requests_total / on (service) group_left load`,
+		`requests_total / ignoring (service, pod) group_left sum(load)`,
+		`requests_total{service="web"} * on () group_left (service) load{service="db"}`,
+		`load unless on () load{service="db"}`,
+		`sum without (pod) (requests_total) or load`,
+		`topk(1, requests_total)`,
+		`load or label_replace(load{service="db"}, "service", "copy", "", "")`,
+	} {
+		request := Request{Expr: expr, Step: step, History: day}
+		want := slices.DeleteFunc(update(t, source.Follow(request), epoch).Windows, func(w Window) bool { return w.Labels.Get("service") == "db" })
+		request.Partition = Partition{Label: "service", Owns: func(value string) bool { return value != "db" }}
+		requireSameWindows(t, want, update(t, source.Follow(request), epoch).Windows)
 	}
 }
 

@@ -76,6 +76,9 @@ func (s *Source) readRange(ctx context.Context, q rangeQuery, visit func(rangere
 		}
 	}
 	header := http.Header{"Content-Type": {"application/x-www-form-urlencoded"}, "Accept": {"application/json"}}
+	if s.config.EnableCompression {
+		header.Set("Accept-Encoding", "gzip")
+	}
 
 	var result outcome
 	err := s.client.post(ctx, request{"api/v1/query_range", header, []byte(form.Encode())}, func(reply reply) error {

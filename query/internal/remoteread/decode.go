@@ -16,8 +16,12 @@ import (
 	"github.com/prometheus/prometheus/tsdb/chunkenc"
 )
 
-// maxFrame is Prometheus's own limit as a client. Its frames are about 1 MiB.
-const maxFrame = 50_000_000
+const (
+	// maxFrame is Prometheus's own limit as a client. Its frames are about 1 MiB.
+	maxFrame = 50_000_000
+	// maxLabel is well below the size at which the labels package panics.
+	maxLabel = 1 << 20
+)
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
@@ -80,7 +84,10 @@ func (d *decoder) frame(message []byte) error {
 		return err
 	}
 	for _, part := range response.ChunkedSeries {
-		series := d.seriesFor(part.ToLabels(&d.builder, nil))
+		series, err := d.seriesFor(part.Labels)
+		if err != nil {
+			return err
+		}
 		for _, encoded := range part.Chunks {
 			chunk, err := chunkenc.FromData(chunkenc.Encoding(encoded.Type), encoded.Data)
 			if err != nil {
@@ -96,11 +103,15 @@ func (d *decoder) frame(message []byte) error {
 }
 
 // seriesFor continues the last series if it has these labels, since one can span frames.
-func (d *decoder) seriesFor(set labels.Labels) *rawSeries {
+func (d *decoder) seriesFor(pairs []prompb.Label) (*rawSeries, error) {
+	if slices.ContainsFunc(pairs, func(l prompb.Label) bool { return len(l.Name)+len(l.Value) > maxLabel }) {
+		return nil, fmt.Errorf("a label has more than %d bytes", maxLabel)
+	}
+	set := prompb.TimeSeries{Labels: pairs}.ToLabels(&d.builder, nil)
 	if len(d.series) == 0 || !labels.Equal(d.series[len(d.series)-1].labels, set) {
 		d.series = append(d.series, &rawSeries{labels: set})
 	}
-	return d.series[len(d.series)-1]
+	return d.series[len(d.series)-1], nil
 }
 
 // samples reads the older form of reply, which is one compressed message.
@@ -130,7 +141,10 @@ func (d *decoder) samples(body io.Reader) error {
 		return fmt.Errorf("not a remote read reply: it has %d results for one query", len(response.Results))
 	}
 	for _, part := range response.Results[0].Timeseries {
-		series := d.seriesFor(part.ToLabels(&d.builder, nil))
+		series, err := d.seriesFor(part.Labels)
+		if err != nil {
+			return err
+		}
 		series.parts = append(series.parts, sampleList{floats(part.Samples)}, sampleList{histograms(part.Histograms)})
 	}
 	return nil
