@@ -120,3 +120,25 @@ func requireFinite(t *testing.T, median []float64, name string) {
 	t.Helper()
 	require.False(t, slices.ContainsFunc(median, func(v float64) bool { return !(math.Abs(v) < 1e3) }), "%s gave %v", name, median)
 }
+
+// TentError fits m to a chaotic tent map, in which the next value has no linear
+// relation to the last. It returns m's one-step error on later values, relative to their mean's.
+func TentError(t *testing.T, m method.Method) float64 {
+	t.Helper()
+	x := 0.3
+	s := Generate(time.Hour, 700, 0, func(int) float64 {
+		x = 1.99 * min(x, 1-x)
+		return x
+	})
+	fit, _ := Forecast(t, m, s.Slice(0, 600), 1)
+	var origins []method.Origin
+	for i := 599; i < 699; i++ {
+		origins = append(origins, method.Origin{Index: i, Steps: 1})
+	}
+	own, plain := 0.0, 0.0
+	for i, median := range Predict(t, fit, s, origins...) {
+		own += math.Abs(median[0] - s.Values[600+i])
+		plain += math.Abs(0.5 - s.Values[600+i])
+	}
+	return own / plain
+}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/prometheus/common/model"
 
+	"forecast_exporter/forecasters/internal/formula"
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/internal/setting"
 )
@@ -33,38 +34,18 @@ func (c Settings) Validate() error {
 
 // Fit implements [method.Method].
 func (c Settings) Fit(_ context.Context, s method.Series, _ int) (method.Fit, error) {
-	return fit{season: c.Season, step: s.Step, short: time.Duration(len(s.Values))*s.Step < time.Duration(c.Season)}, nil
-}
-
-type fit struct {
-	season model.Duration
-	step   time.Duration
-	short  bool
-}
-
-func (f fit) String() string {
-	if f.short {
-		return fmt.Sprintf("the last value, until there is %s of history to repeat", f.season)
-	}
-	return fmt.Sprintf("the value %s earlier", f.season)
-}
-
-func (f fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+	words := fmt.Sprintf("the value %s earlier", c.Season)
 	// A season that is not a whole number of steps is rounded anew for each cycle, so that it does not drift.
-	period := max(float64(f.season)/float64(f.step), 1)
-	var median []float64
-	for _, origin := range origins {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		median = median[:0]
-		latest := s.Latest(origin.Index)
-		for k := 1; k <= origin.Steps; k++ {
-			median = append(median, cyclesBack(s.Values[:origin.Index+1], k, period, latest))
-		}
-		emit(origin, method.Prediction{Median: median})
+	period := max(float64(c.Season)/float64(s.Step), 1)
+	if float64(len(s.Values)) < period {
+		words = fmt.Sprintf("the last value, until there is %s of history to repeat", c.Season)
 	}
-	return ctx.Err()
+	return formula.Fit{Words: words, Forecast: func(known, median []float64) {
+		latest, _ := formula.Newest(known, 1)
+		for i := range median {
+			median[i] = cyclesBack(known, i+1, period, latest[0])
+		}
+	}}, nil
 }
 
 // cyclesBack is the newest of known that lies whole cycles before k steps after its end.

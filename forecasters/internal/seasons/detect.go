@@ -52,7 +52,7 @@ func admit(s method.Series, periods []int, form Form, joins func(left method.Ser
 		season, gain := bestShape(measured, left.Slice(half, len(s.Values)), form)
 		if joins(left, period, gain) {
 			found = append(found, season)
-			remove(s, season.shape(measured, form), form)
+			Remove(s, season.shape(measured, form), form)
 		}
 	}
 	return found

@@ -84,14 +84,14 @@ func Measure(s method.Series, found []Season, form Form) (indices [][]float64, a
 	s.Values = slices.Clone(s.Values)
 	for _, season := range found {
 		index := season.shape(slotMedians(departures(s, season.Period, form), season.Period, form), form)
-		remove(s, index, form)
+		Remove(s, index, form)
 		indices = append(indices, index)
 	}
 	return indices, s
 }
 
-// remove takes index out of s, in place.
-func remove(s method.Series, index []float64, form Form) {
+// Remove takes index out of s, in place.
+func Remove(s method.Series, index []float64, form Form) {
 	slot := s.Slot(0, len(index))
 	for i, v := range s.Values {
 		s.Values[i] = form.Remove(v, index[slot])
