@@ -3,6 +3,8 @@ package forecasters
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"forecast_exporter/forecasters/internal/calibrate"
 	"forecast_exporter/forecasters/internal/method"
 )
@@ -10,7 +12,7 @@ import (
 // Distribution is a forecast. Step 1 is one step after the end of the history.
 type Distribution struct {
 	prediction     method.Prediction
-	errors         *calibrate.Table
+	errors         *calibrate.Forecast
 	leads          []int
 	scale          float64
 	floor, ceiling float64
@@ -30,7 +32,7 @@ func (d *Distribution) Quantile(step int, p float64) float64 {
 
 func (d *Distribution) unclipped(step int, p float64) float64 {
 	lead := d.leads[step-1]
-	v := d.prediction.Median[lead-1] + d.errors.Offset(lead, p)
+	v := d.errors.At(lead-1, distuv.UnitNormal.Quantile(p))
 	if d.prediction.Quantile != nil {
 		v = d.prediction.Quantile(lead-1, p)
 	}
@@ -50,28 +52,24 @@ func (d *Distribution) Curve(p float64) []float64 {
 // every step up to i+1, so the chances never decrease. Crossing is strict and is
 // judged before clipping, but a limit on a bound is crossed by reaching it.
 func (d *Distribution) ChanceAbove(limit float64) []float64 {
-	return d.chance(func(step int, p float64) bool {
-		v := d.unclipped(step, 1-p)
-		return v > limit || v == limit && limit == d.ceiling
-	})
+	return d.chance(limit, d.ceiling, 1)
 }
 
 // ChanceBelow is like [Distribution.ChanceAbove], for falling below limit.
 func (d *Distribution) ChanceBelow(limit float64) []float64 {
-	return d.chance(func(step int, p float64) bool {
-		v := d.unclipped(step, p)
-		return v < limit || v == limit && limit == d.floor
-	})
+	return d.chance(limit, d.floor, -1)
 }
 
-func (d *Distribution) chance(crosses func(step int, p float64) bool) []float64 {
-	const paths = 100
-	chances, crossed := make([]float64, d.Steps()), 0
-	for i := range chances {
-		for crossed < paths && crosses(i+1, (float64(crossed)+0.5)/paths) {
-			crossed++
-		}
-		chances[i] = float64(crossed) / paths
+func (d *Distribution) chance(limit, bound, direction float64) []float64 {
+	slack := direction * 1e-12
+	if limit == bound {
+		slack = -slack
+	}
+	byLead := d.errors.Chance(limit/d.scale+slack, direction)
+	chances, chance := make([]float64, d.Steps()), 0.0
+	for i, lead := range d.leads {
+		chance = max(chance, byLead[lead-1])
+		chances[i] = chance
 	}
 	return chances
 }

@@ -9,7 +9,7 @@ import (
 
 	"forecast_exporter/forecasters/internal/calibrate"
 	"forecast_exporter/forecasters/internal/method"
-	"forecast_exporter/forecasters/internal/naive"
+	"forecast_exporter/forecasters/internal/replay"
 	"forecast_exporter/internal/setting"
 )
 
@@ -62,32 +62,12 @@ func (m *pipeline) refit(ctx context.Context, h History, steps int, previous met
 	if n := s.Samples(); n < method.MinSamples {
 		return nil, fmt.Errorf("%w: %d samples outside the excluded periods, and %d are needed", ErrShortHistory, n, method.MinSamples)
 	}
-	horizon := steps + m.clockChangeSteps(h.Step)
-	learn := func(s method.Series, from method.Fit) (method.Fit, error) {
-		if tuned, ok := from.(method.Refitter); ok {
-			return tuned.Refit(ctx, s, horizon)
-		}
-		return m.config.Model.method.Fit(ctx, s, horizon)
-	}
-
-	// Errors come from a fit that has not seen the later half. Where the earlier
-	// half is too short for the method, the last value's errors stand in.
-	split := len(s.Values) / 2
-	var early method.Fit
-	if head := s.Slice(0, split); head.Samples() >= method.MinSamples {
-		if early, err = learn(head, previous); err != nil && !errors.Is(err, ErrShortHistory) {
-			return nil, err
-		}
-	}
-	if f.fit, err = learn(s, early); err != nil {
+	var tests []method.Test
+	f.fit, tests, err = replay.FitAndTest(ctx, m.config.Model.method, s, steps+m.clockChangeSteps(h.Step), previous)
+	if err != nil {
 		return nil, err
 	}
-	if early == nil {
-		early, _ = naive.Default().Fit(ctx, s, horizon)
-	}
-	if f.errors, err = calibrate.Learn(ctx, early, s, split, horizon); err != nil {
-		return nil, err
-	}
+	f.errors = calibrate.Learn(s, tests)
 	return f, nil
 }
 
@@ -141,13 +121,14 @@ func (f *fitted) Forecast(ctx context.Context, h History) (_ *Distribution, err 
 		return nil, errors.New("the history's step or inputs differ from those that were fitted")
 	}
 	s := f.prepare(h, f.scales, f.ongoingExclusion(h))
-	d := &Distribution{leads: f.wallLeads(h, f.steps), scale: f.scales.values, errors: f.errors}
+	d := &Distribution{leads: f.wallLeads(h, f.steps), scale: f.scales.values}
 	d.floor, d.ceiling = f.bounds(h)
 	origin := method.Origin{Index: len(s.Values) - 1, Steps: f.steps + f.clockChangeSteps(h.Step)}
 	err = f.fit.Predict(ctx, s, []method.Origin{origin}, func(_ method.Origin, p method.Prediction) { d.prediction = p })
 	if err != nil {
 		return nil, err
 	}
+	d.errors = f.errors.Apply(s, d.prediction)
 	if !f.config.Model.uncalibrated {
 		d.prediction.Quantile = nil
 	}

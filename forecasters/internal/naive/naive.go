@@ -17,13 +17,15 @@ func Default() Settings { return Settings{} }
 func (Settings) Validate() error { return nil }
 
 // Fit implements [method.Method].
-func (Settings) Fit(context.Context, method.Series, int) (method.Fit, error) { return fit{}, nil }
+func (Settings) Fit(context.Context, method.Series, int) (method.Fit, error) { return Fit{}, nil }
 
-type fit struct{}
+// Fit has nothing to learn, so its zero value is ready.
+type Fit struct{}
 
-func (fit) String() string { return "the last value" }
+func (Fit) String() string { return "the last value" }
 
-func (fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+// Predict implements [method.Fit].
+func (Fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
 	var median []float64
 	for _, origin := range origins {
 		median = median[:0]

@@ -1,0 +1,101 @@
+package auto
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"forecast_exporter/forecasters/internal/scratch"
+	"forecast_exporter/forecasters/internal/vector"
+)
+
+const (
+	searchLength = 640
+	searchLags   = 160
+	coarsening   = 4
+	minDip       = 1.0
+)
+
+// findPeriod looks for a cycle that is off the calendar, and returns its length in steps, or 0.
+// A cycle shows as a lag at which the series differs from itself far less than at shorter lags
+// (the YIN pitch detector, with absolute differences so that spikes do not decide). Long cycles
+// are sought in ever coarser copies of the series.
+func findPeriod(space *scratch.Space, observed []float64, c calendar) int {
+	defer space.Rewind(space.Mark())
+	x := newHistory(space, observed, 0, 0).filled
+	removeLine(x)
+	period, best := 0, 0.0
+	for coarse, width := x, 1; ; coarse, width = coarsen(space, coarse), width*coarsening {
+		window := coarse[max(0, len(coarse)-searchLength):]
+		longest := len(window) * 9 / 20
+		if len(window) < len(coarse) {
+			longest = searchLags
+		}
+		lag, depth := deepestDip(space, window, longest, func(lag int) bool {
+			return c.explains(lag*width, width) || width > 1 && lag < searchLags/coarsening/2
+		})
+		if depth > best {
+			period, best = sharpen(x, lag*width, width), depth
+		}
+		if len(window) == len(coarse) {
+			return period
+		}
+	}
+}
+
+// explains reports whether period is a whole number of days, give or take slack.
+func (c calendar) explains(period, slack int) bool {
+	if c.day <= 1 {
+		return period == c.week
+	}
+	days := (period + c.day/2) / c.day
+	off := period - days*c.day
+	return days > 0 && max(off, -off) <= max(slack-1, c.day/50)
+}
+
+// deepestDip returns the best lag, and by how much its dip is deeper than chance would make it.
+func deepestDip(space *scratch.Space, x []float64, longest int, skip func(lag int) bool) (best int, depth float64) {
+	differences, sums := space.Zeros(longest+2), space.Zeros(longest+2)
+	for lag := 1; lag <= longest+1; lag++ {
+		differences[lag] = selfDistance(x, lag)
+		sums[lag] = sums[lag-1] + differences[lag]
+	}
+	for lag := 2; lag <= longest; lag++ {
+		if differences[lag] > min(differences[lag-1], differences[lag+1]) || sums[lag] < 1e-12 || skip(lag) {
+			continue
+		}
+		usual := sums[lag-1] / float64(lag-1)
+		chance := minDip*math.Sqrt(float64(lag)/float64(len(x))) + 1/math.Sqrt(float64(len(x)))
+		if dip := 1 - differences[lag]/usual - chance; dip > depth {
+			best, depth = lag, dip
+		}
+	}
+	return best, depth
+}
+
+// sharpen finds the best lag within slack of a rough one.
+func sharpen(x []float64, rough, slack int) int {
+	best, least := rough, selfDistance(x, rough)
+	for stride := slack / 2; stride >= 1; stride /= 2 {
+		for _, lag := range [...]int{best - stride, best + stride} {
+			if distance := selfDistance(x, lag); distance < least {
+				best, least = lag, distance
+			}
+		}
+	}
+	return best
+}
+
+func selfDistance(x []float64, lag int) float64 {
+	return vector.Distance(x[lag:], x) / float64(len(x)-lag)
+}
+
+// coarsen averages blocks of x. The last block ends with x.
+func coarsen(space *scratch.Space, x []float64) []float64 {
+	coarse := space.Floats(len(x) / coarsening)
+	x = x[len(x)%coarsening:]
+	for i := range coarse {
+		coarse[i] = floats.Sum(x[i*coarsening:(i+1)*coarsening]) / float64(coarsening)
+	}
+	return coarse
+}

@@ -1,0 +1,105 @@
+package auto
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"forecast_exporter/forecasters/internal/scratch"
+)
+
+const (
+	// rampMoves is how many moves from block to block must agree. With blocks of 20 minutes, the shortest ramp lasts two hours.
+	rampMoves = 5
+	// rampTolerance is how far each may be from their mean, as a share of it.
+	rampTolerance = 0.35
+	// precedent is the share of a ramp's slope from which an earlier one counts as its like.
+	precedent = 0.4
+)
+
+// ramp is a steady climb or fall that began lately and still goes on, such as that of a disk which has started to fill.
+// The pool cannot have learned to follow it, as no forecast that it was tried on lies far enough inside.
+type ramp struct {
+	slope  float64
+	length float64
+}
+
+// findRamp looks for a ramp at the end of x that has no like earlier in it. One that has
+// is the rising side of a cycle or a recurring job, and will end as that one did.
+func findRamp(space *scratch.Space, x []float64, c calendar) ramp {
+	defer space.Rewind(space.Mark())
+	sums := runningSums(space.Zeros(1 + len(x)))
+	floats.CumSum(sums[1:], x)
+	// Wide blocks come first, as they give the best slope. Whole days cancel a daily cycle.
+	narrowest := max(c.hour/3, 2)
+	for width := len(x) / (rampMoves + 2); width >= narrowest; width = max(width*3/4, min(width-1, narrowest)) {
+		if r, ok := sums.ramp(width, rampMoves); ok {
+			return r
+		}
+	}
+	if c.day > 1 && len(x) >= 7*c.day {
+		if r, ok := sums.ramp(c.day, 3); ok {
+			return r
+		}
+	}
+	return ramp{}
+}
+
+// runningSums holds at i the sum of the values before index i.
+type runningSums []float64
+
+// mean averages the width values before index end.
+func (s runningSums) mean(end, width int) float64 { return (s[end] - s[end-width]) / float64(width) }
+
+// move is how far the block before end lies above the block before that.
+func (s runningSums) move(end, width int) float64 {
+	return s.mean(end, width) - s.mean(end-width, width)
+}
+
+func (s runningSums) ramp(width, moves int) (ramp, bool) {
+	n := len(s) - 1
+	move := (s.mean(n, width) - s.mean(n-moves*width, width)) / float64(moves)
+	if math.Abs(move) < negligible {
+		return ramp{}, false
+	}
+	end := n
+	for end >= 2*width && math.Abs(s.move(end, width)/move-1) <= rampTolerance {
+		end -= width
+	}
+	start := end - width
+	if n-end < moves*width || start < width || s.hasPrecedent(start, (n-start)/4, move/float64(width)) {
+		return ramp{}, false
+	}
+	// A block's mean hardly shows that the ramp has just ended, so look closer.
+	tip := max(width/4, 1)
+	if ahead := (s.mean(n, tip) - s.mean(n-width, tip)) / move; math.Abs(ahead-1) > 2*rampTolerance {
+		return ramp{}, false
+	}
+	slope := move / float64(width)
+	length := (s.mean(n, width)-s.mean(start, width))/slope + float64(width-1)/2
+	return ramp{slope: slope, length: min(max(length, float64(n-end)), float64(n-start+width))}, true
+}
+
+// hasPrecedent reports whether two moves in a row before index end come near slope. One alone is a jump.
+func (s runningSums) hasPrecedent(end, width int, slope float64) bool {
+	needed := precedent * float64(width)
+	for ; end >= 4*width; end -= max(width/2, 1) {
+		if s.move(end, width)/slope > needed && s.move(end-width, width)/slope > needed && s.move(end-2*width, width)/slope > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// removeFrom takes the ramp out of x, and leaves its newest value as it is.
+func (r ramp) removeFrom(x []float64) {
+	if r.slope == 0 {
+		return
+	}
+	for i := range x {
+		x[i] += r.slope * min(float64(len(x)-1-i), r.length)
+	}
+}
+
+// negligible is a difference in a scaled series that rounding could have made.
+const negligible = 1e-10

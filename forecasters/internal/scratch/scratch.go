@@ -1,0 +1,52 @@
+// Package scratch lends out working memory, so that fitting thousands of series leaves little garbage.
+package scratch
+
+import "sync"
+
+var spaces = sync.Pool{New: func() any { return new(Space) }}
+
+// Space hands out slices that stay valid until it is released. It is not safe for concurrent use.
+type Space struct {
+	block []float64
+	used  int
+}
+
+// Get returns an empty Space.
+func Get() *Space { return spaces.Get().(*Space) }
+
+// Release gives back every slice at once. The Space must not be used again.
+func (s *Space) Release() {
+	s.used = 0
+	spaces.Put(s)
+}
+
+// Floats returns n values of any content.
+func (s *Space) Floats(n int) []float64 {
+	if s.used+n > len(s.block) {
+		// Slices that are out keep the old block alive. The new one has room for them next time.
+		s.block = make([]float64, (s.used+n)*3/2)
+	}
+	s.used += n
+	return s.block[s.used-n : s.used : s.used]
+}
+
+// Zeros returns n zeros.
+func (s *Space) Zeros(n int) []float64 {
+	values := s.Floats(n)
+	clear(values)
+	return values
+}
+
+// Copy returns a copy of values.
+func (s *Space) Copy(values []float64) []float64 {
+	return append(s.Floats(len(values))[:0], values...)
+}
+
+// Mark is a state of a Space to go back to.
+type Mark int
+
+// Mark notes which slices are out.
+func (s *Space) Mark() Mark { return Mark(s.used) }
+
+// Rewind gives back the slices handed out since mark.
+func (s *Space) Rewind(mark Mark) { s.used = int(mark) }
