@@ -57,8 +57,10 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	if err != nil {
 		return nil, err
 	}
-	err = e.Vary(ctx, c.guess)
-	return e.Model, err
+	if err := e.Vary(ctx, c.guess); err != nil {
+		return nil, err
+	}
+	return e.Finish(ctx)
 }
 
 // guess has b = 0.9, a = 0.1, and level as the long-run variance.

@@ -99,5 +99,5 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	if err != nil {
 		return nil, err
 	}
-	return e.Model, nil
+	return e.Finish(ctx)
 }

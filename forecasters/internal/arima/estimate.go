@@ -20,8 +20,9 @@ const (
 	maxSamples, searchSamples = 16384, 2048
 	// samplesPerParam keeps a short history from being fitted by rote.
 	samplesPerParam = 6
-	// rough and fine are gains in log-likelihood too small to pursue, when models are compared and at the end.
-	rough, fine = 0.5, 0.02
+	// rough is a gain in log-likelihood too small to pursue while models are compared.
+	// fine is that at the end, for each value.
+	rough, fine = 1, 1e-5
 )
 
 // Estimate is a model together with the data that it is fitted to.
@@ -35,7 +36,7 @@ type Estimate struct {
 	room int
 }
 
-// Estimate chooses a model of constant variance for s, and fits it.
+// Estimate chooses a model of constant variance for s, and fits it roughly.
 func (c Settings) Estimate(ctx context.Context, s method.Series, horizon int) (*Estimate, error) {
 	e := c.begin(s)
 	if err := e.chooseTerms(ctx, c.Mean, horizon); err != nil {
@@ -44,7 +45,7 @@ func (c Settings) Estimate(ctx context.Context, s method.Series, horizon int) (*
 	if err := e.chooseOrders(ctx, c.Mean); err != nil {
 		return nil, err
 	}
-	return e, e.polish(ctx)
+	return e, nil
 }
 
 // begin guesses a small model, to judge the terms with.
@@ -125,7 +126,7 @@ func (e *Estimate) chooseTerms(ctx context.Context, mean Mean, horizon int) erro
 	if err != nil {
 		return err
 	}
-	best, err := e.maximiser.maximise(ctx, e.Model, e.sample.newest(maxSamples), rough)
+	best, err := e.maximiser.maximise(ctx, e.Model, e.sample.newest(maxSamples), 0, rough)
 	if err != nil {
 		return err
 	}
@@ -133,7 +134,7 @@ func (e *Estimate) chooseTerms(ctx context.Context, mean Mean, horizon int) erro
 	penalty := math.Log(float64(stats.Count(e.sample.y))) / 2
 	for _, terms := range candidates {
 		model, s := e.extended(terms...)
-		fit, err := e.maximiser.maximise(ctx, model, s.newest(maxSamples), rough)
+		fit, err := e.maximiser.maximise(ctx, model, s.newest(maxSamples), 0, rough)
 		if err != nil {
 			return err
 		}
@@ -169,7 +170,7 @@ func (e *Estimate) candidateTerms(ctx context.Context, mean Mean, horizon int) (
 func (e *Estimate) chooseOrders(ctx context.Context, mean Mean) error {
 	const maxTotal = 5
 	s := e.sample.newest(searchSamples)
-	best, err := e.maximiser.maximise(ctx, e.Model, s, rough)
+	best, err := e.maximiser.maximise(ctx, e.Model, s, len(e.beta), rough)
 	tried := map[[2]int]bool{{len(e.ar), len(e.ma)}: true}
 	moves := [][2]int{{-1, -1}, {1, 0}, {0, -1}, {-1, 0}, {0, 1}, {1, -1}}
 	for i := 0; i < len(moves) && err == nil; i++ {
@@ -181,7 +182,7 @@ func (e *Estimate) chooseOrders(ctx context.Context, mean Mean) error {
 		}
 		tried[[2]int{p, q}] = true
 		var fit scored
-		if fit, err = e.maximiser.maximise(ctx, best.withOrder(p, q), s, rough); fit.logLikelihood-best.logLikelihood > float64(added) {
+		if fit, err = e.maximiser.maximise(ctx, best.withOrder(p, q), s, len(e.beta), rough); fit.logLikelihood-best.logLikelihood > float64(added) {
 			best, i = fit, -1
 		}
 	}
@@ -204,8 +205,14 @@ func (e *Estimate) chooseLaw() bool {
 	return e.law != previous
 }
 
-func (e *Estimate) polish(ctx context.Context) error {
-	fit, err := e.maximiser.maximise(ctx, e.Model, e.sample.newest(maxSamples), fine)
+// Finish fits all parameters together, closely.
+func (e *Estimate) Finish(ctx context.Context) (Model, error) {
+	err := e.improve(ctx, 0, fine*float64(min(stats.Count(e.sample.y), maxSamples)))
+	return e.Model, err
+}
+
+func (e *Estimate) improve(ctx context.Context, held int, tolerance float64) error {
+	fit, err := e.maximiser.maximise(ctx, e.Model, e.sample.newest(maxSamples), held, tolerance)
 	e.Model = fit.Model
 	return err
 }
@@ -216,16 +223,16 @@ func (e *Estimate) innovations() innovations {
 	return e.maximiser.at
 }
 
-// Vary fits the mean anew, jointly with a variance that changes. start is given
-// the constant variance, and returns a first guess.
-func (e *Estimate) Vary(ctx context.Context, start func(variance float64) Variance) error {
+// Vary gives the model a variance that changes, and fits that roughly. guess makes
+// a first one from the constant variance.
+func (e *Estimate) Vary(ctx context.Context, guess func(level float64) Variance) error {
 	var level [1]float64
 	e.variance.Forecast(nil, nil, level[:])
-	e.variance = start(level[0])
-	if err := e.polish(ctx); err != nil || !e.chooseLaw() {
+	e.variance = guess(level[0])
+	if err := e.improve(ctx, e.meanParams(), rough); err != nil || !e.chooseLaw() {
 		return err
 	}
-	return e.polish(ctx)
+	return e.improve(ctx, e.meanParams(), rough)
 }
 
 // Residuals returns the one-step errors, without gaps, in units of the series or its logarithm.

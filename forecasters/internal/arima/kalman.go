@@ -11,6 +11,8 @@ import (
 // settled is the uncertainty about the state below which the filter stops tracking it.
 const settled = 1e-7
 
+const smallSize = 4
+
 // filter is a Kalman filter for an ARIMA process in Harvey's state-space form,
 // with the differences multiplied into the AR side. Variances are in units of that of e.
 type filter struct {
@@ -111,20 +113,47 @@ func (f *filter) observe(y float64) (e, variance float64) {
 
 // runSteady is the plain ARMA recursion, up to the first gap. It returns how many values it took.
 func (f *filter) runSteady(values []float64, level float64, out *innovations) int {
-	errors, inflation := out.errors, out.inflation
+	from := len(out.errors)
+	errors := slices.Grow(out.errors, len(values))[:from+len(values)]
+	inflation := slices.Grow(out.inflation, len(values))[:from+len(values)]
+	recursion := f.recurse
+	if f.size <= smallSize {
+		recursion = f.recurseSmall
+	}
+	taken := recursion(values, level, errors[from:], inflation[from:])
+	out.errors, out.inflation = errors[:from+taken], inflation[:from+taken]
+	return taken
+}
+
+func (f *filter) recurse(values []float64, level float64, errors, inflation []float64) int {
 	ar, ma, state := f.ar[:f.size], f.ma[1:f.size+1], f.state[:f.size+1]
-	for _, y := range values {
+	for t, y := range values {
 		if y -= level; math.IsNaN(y) {
-			break
+			return t
 		}
 		e := y - state[0]
 		for i, phi := range ar {
 			state[i] = phi*y + state[i+1] + ma[i]*e
 		}
-		errors, inflation = append(errors, e), append(inflation, 1)
+		errors[t], inflation[t] = e, 1
 	}
-	taken := len(errors) - len(out.errors)
-	out.errors, out.inflation = errors, inflation
+	return len(values)
+}
+
+// recurseSmall is recurse with the state in registers. Most of the time of a fit is spent here.
+func (f *filter) recurseSmall(values []float64, level float64, errors, inflation []float64) (taken int) {
+	var ar, ma, state [smallSize]float64
+	copy(ar[:], f.ar)
+	copy(ma[:], f.ma)
+	copy(state[:], f.state)
+	s0, s1, s2, s3 := state[0], state[1], state[2], state[3]
+	for ; taken < len(values) && !math.IsNaN(values[taken]); taken++ {
+		y := values[taken] - level
+		e := y - s0
+		s0, s1, s2, s3 = ar[0]*y+s1+ma[1]*e, ar[1]*y+s2+ma[2]*e, ar[2]*y+s3+ma[3]*e, ar[3]*y
+		errors[taken], inflation[taken] = e, 1
+	}
+	copy(f.state, []float64{s0, s1, s2, s3})
 	return taken
 }
 

@@ -29,7 +29,9 @@ func (in *innovations) weigh(m Model) {
 	n := len(in.errors)
 	in.squares, in.variances = resize(in.squares, n), resize(in.variances, n)
 	for t, e := range in.errors {
-		in.squares[t] = e * e / in.inflation[t]
+		if in.squares[t] = e * e; in.inflation[t] != 1 {
+			in.squares[t] /= in.inflation[t]
+		}
 	}
 	m.variance.Filter(in.squares, in.variances)
 }
@@ -69,25 +71,42 @@ type maximiser struct {
 
 	noise     []float64
 	at, moved innovations
-	// The weights of each error, and of its variance, in the gradient and in the information.
-	errorScore, varianceScore, errorWeight, varianceWeight []float64
-	// jacobian has a row per parameter: the weighted derivatives of the errors, then of their variances.
-	jacobian, gradient []float64
+	// Each of these has an element per error. The scores are slopes of the negative
+	// log-likelihood: by the error, and by the logarithm of its variance.
+	precision, errorScore, varianceScore, errorWeight []float64
+	// Each of these has an element per free parameter.
+	gradient  []float64
+	responses []response
 }
 
-// maximise improves start until an iteration gains less than tolerance in log-likelihood.
-func (o *maximiser) maximise(ctx context.Context, start Model, s sample, tolerance float64) (scored, error) {
+// nudge is the step of the numerical derivatives.
+const nudge = 1e-6
+
+// response is how a nudge changes each error, weighted, and each variance, as a share of it.
+// A parameter of the variance leaves errors empty.
+type response struct{ errors, variances []float64 }
+
+// maximise improves start, but for its first few parameters, which are held. It
+// stops when an iteration gains less than tolerance in log-likelihood.
+func (o *maximiser) maximise(ctx context.Context, start Model, s sample, held int, tolerance float64) (scored, error) {
 	o.sample = s
+	params := start.params()
+	with := func(free []float64) Model { return start.with(slices.Concat(params[:held], free)) }
+	meanIsKnown := false
 	problem := descent.Problem{
-		Func: func(params []float64) float64 {
-			o.model = start.with(params)
-			o.innovate(o.model, s, &o.at)
+		Func: func(free []float64) float64 {
+			if o.model = with(free); meanIsKnown {
+				o.model.variance.Filter(o.at.squares, o.at.variances)
+			} else {
+				o.innovate(o.model, s, &o.at)
+				meanIsKnown = held == start.meanParams()
+			}
 			return stats.SumOfLogs(o.at.inflation)/2 - start.law.LogLikelihood(o.at.squares, o.at.variances)
 		},
 		Grad: o.differentiate, Hess: o.information, Tolerance: tolerance, Evaluations: 40,
 	}
-	params, lowest, err := problem.Minimize(ctx, start.params())
-	return scored{start.with(params), -lowest}, err
+	best, lowest, err := problem.Minimize(ctx, params[held:])
+	return scored{with(best), -lowest}, err
 }
 
 func (o *maximiser) innovate(m Model, s sample, out *innovations) {
@@ -99,64 +118,71 @@ func (o *maximiser) innovate(m Model, s sample, out *innovations) {
 	out.weigh(m)
 }
 
-// differentiate nudges each parameter in turn, to see how the errors and their variances respond.
+// differentiate nudges each free parameter in turn, to see how the errors and their variances respond.
 func (o *maximiser) differentiate(gradient []float64) {
-	const nudge = 1e-6
-	at, n := &o.at, len(o.at.errors)
 	o.setWeights()
-	o.jacobian = resize(o.jacobian, 2*n*len(gradient))
-	params := o.model.params()
-	for i, param := range params {
-		params[i] = param + nudge
-		moved := o.moved
-		if m := o.model.with(params); i < m.meanParams() {
-			o.innovate(m, o.sample, &o.moved)
-			moved = o.moved
-		} else {
-			moved.errors, moved.inflation, moved.variances = at.errors, at.inflation, o.noise[:n]
-			m.variance.Filter(at.squares, moved.variances)
-		}
-		params[i] = param
-
-		byError, byVariance := o.jacobian[2*n*i:][:n], o.jacobian[2*n*i+n:][:n]
-		slope := 0.0
-		for t, e := range at.errors {
-			de := (moved.errors[t] - e) * (1 / nudge)
-			dv := (moved.variances[t]*moved.inflation[t] - at.variances[t]*at.inflation[t]) * (1 / nudge)
-			slope += de*o.errorScore[t] + dv*o.varianceScore[t]
-			byError[t], byVariance[t] = de*o.errorWeight[t], dv*o.varianceWeight[t]
-		}
-		gradient[i] = slope
-	}
 	o.gradient = gradient
+	for len(o.responses) < len(gradient) {
+		o.responses = append(o.responses, response{})
+	}
+	params := o.model.params()
+	held := len(params) - len(gradient)
+	for i := range gradient {
+		nudged := slices.Clone(params)
+		nudged[held+i] += nudge
+		gradient[i] = o.respond(o.model.with(nudged), held+i < o.model.meanParams(), &o.responses[i]) / nudge
+	}
+}
+
+// respond sets r to the difference that m makes, and returns that in the negative log-likelihood.
+func (o *maximiser) respond(m Model, inMean bool, r *response) (change float64) {
+	at, moved, n := &o.at, &o.moved, len(o.at.errors)
+	r.errors, r.variances = r.errors[:0], resize(r.variances, n)
+	if inMean {
+		o.innovate(m, o.sample, moved)
+		r.errors = floats.SubTo(resize(r.errors, n), moved.errors, at.errors)
+		change = floats.Dot(r.errors, o.errorScore)
+		floats.Mul(r.errors, o.errorWeight)
+	} else {
+		m.variance.Filter(at.squares, r.variances)
+		moved = &innovations{variances: r.variances, inflation: at.inflation}
+	}
+	variances, inflation, precision, score := moved.variances[:n], moved.inflation[:n], o.precision[:n], o.varianceScore[:n]
+	for t := range r.variances {
+		growth := variances[t]*inflation[t]*precision[t] - 1
+		r.variances[t], change = growth, change+growth*score[t]
+	}
+	return change
 }
 
 func (o *maximiser) setWeights() {
 	at, law, n := &o.at, o.model.law, len(o.at.errors)
-	for _, weights := range []*[]float64{&o.errorScore, &o.varianceScore, &o.errorWeight, &o.varianceWeight} {
+	for _, weights := range []*[]float64{&o.precision, &o.errorScore, &o.varianceScore, &o.errorWeight} {
 		*weights = resize(*weights, n)
-	}
-	// Heavy tails leave less information about both.
-	aboutError, aboutVariance := 1.0, math.Sqrt(0.5)
-	if law != stats.Normal {
-		aboutError, aboutVariance = float64((law+1)/(law+3)), math.Sqrt(float64(law/(law+3))/2)
 	}
 	for t, e := range at.errors {
 		precision := 1 / (at.variances[t] * at.inflation[t])
-		weight := law.Weight(e * e * precision)
-		o.errorScore[t], o.varianceScore[t] = weight*e*precision, (1-weight*e*e*precision)*precision/2
-		o.errorWeight[t], o.varianceWeight[t] = math.Sqrt(aboutError*weight*precision), aboutVariance*precision
+		weight := law.Weight(e*e*precision) * precision
+		o.precision[t], o.errorWeight[t] = precision, math.Sqrt(weight)
+		o.errorScore[t], o.varianceScore[t] = weight*e, (1-weight*e*e)/2
 	}
 }
 
+// information is Fisher's, which stands in for the Hessian.
 func (o *maximiser) information(hessian *mat.SymDense) {
-	width := 2 * len(o.at.errors)
-	for i, slope := range o.gradient {
-		row := o.jacobian[i*width:][:width]
-		for j := range i {
-			hessian.SetSym(j, i, floats.Dot(row, o.jacobian[j*width:][:width]))
+	aboutError, aboutVariance := 1.0, 0.5
+	if nu := float64(o.model.law); o.model.law != stats.Normal {
+		aboutError, aboutVariance = (nu+1)/(nu+3), nu/(nu+3)/2
+	}
+	for i, a := range o.responses[:len(o.gradient)] {
+		for j, b := range o.responses[:i+1] {
+			shared := aboutVariance * floats.Dot(a.variances, b.variances)
+			if len(a.errors) > 0 && len(b.errors) > 0 {
+				shared += aboutError * floats.Dot(a.errors, b.errors)
+			}
+			hessian.SetSym(j, i, shared/(nudge*nudge))
 		}
 		// The ridge shortens steps along parameters that the data says little about.
-		hessian.SetSym(i, i, floats.Dot(row, row)+0.05+math.Abs(slope)/2)
+		hessian.SetSym(i, i, hessian.At(i, i)+0.05+math.Abs(o.gradient[i])/2)
 	}
 }

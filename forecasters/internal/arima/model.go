@@ -75,18 +75,18 @@ func stationary(unconstrained []float64) []float64 {
 	return coefficients
 }
 
-// meanParams counts the parameters that come before those of the variance.
+// meanParams counts the parameters that come before those of the variance: β, φ and θ.
 func (m Model) meanParams() int { return len(m.ar) + len(m.ma) + len(m.beta) }
 
-func (m Model) params() []float64 { return slices.Concat(m.ar, m.ma, m.beta, m.variance.Params()) }
+func (m Model) params() []float64 { return slices.Concat(m.beta, m.ar, m.ma, m.variance.Params()) }
 
+// with keeps params, which are in the order of [Model.params].
 func (m Model) with(params []float64) Model {
-	params = slices.Clone(params)
 	take := func(n int) (head []float64) {
 		head, params = params[:n:n], params[n:]
 		return head
 	}
-	m.ar, m.ma, m.beta = take(len(m.ar)), take(len(m.ma)), take(len(m.beta))
+	m.beta, m.ar, m.ma = take(len(m.beta)), take(len(m.ar)), take(len(m.ma))
 	m.variance = m.variance.With(params)
 	return m
 }

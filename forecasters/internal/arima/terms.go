@@ -127,8 +127,8 @@ func newInput(ctx context.Context, mean Mean, src *source, index, horizon int) (
 	if err != nil {
 		return in, err
 	}
-	in.model = estimate.Model
-	return in, nil
+	in.model, err = estimate.Finish(ctx)
+	return in, err
 }
 
 func (in input) series(src *source) method.Series {

@@ -53,8 +53,10 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	if err != nil {
 		return nil, err
 	}
-	err = e.Vary(ctx, c.guess)
-	return e.Model, err
+	if err := e.Vary(ctx, c.guess); err != nil {
+		return nil, err
+	}
+	return e.Finish(ctx)
 }
 
 // guess gives the errors a weight of 0.1 and the variances one of 0.8.
