@@ -53,6 +53,9 @@ func (f *Family) Add(identity, ours Labels, value float64) {
 	if ours != "" {
 		line = append(append(line, ','), ours...)
 	}
+	if value == 0 {
+		value = 0 // Never -0.
+	}
 	line = strconv.AppendFloat(append(line, "} "...), value, 'g', -1, 64)
 	f.lines = append(line, '\n')
 }

@@ -1,0 +1,65 @@
+package rules
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/prometheus/common/model"
+	"github.com/stretchr/testify/require"
+	"gopkg.in/yaml.v3"
+
+	"forecast_exporter/internal/promtest"
+)
+
+// testForecasts are those that the promtool cases in testdata speak of.
+func testForecasts() []Forecast {
+	full := slaOf("100", "", time.Hour)
+	full.Name, full.Labels = "DiskFull", model.LabelSet{"severity": "page"}
+
+	odd := slaOf("", "0", time.Hour)
+	odd.Name, odd.Alert, odd.For = `a"} or {{ $value }} \`, `Odd: "name"`, 0
+	odd.Labels = model.LabelSet{"team": "{{ query `up` }} #: {"}
+	odd.Annotations = model.LabelSet{"summary": "{{ broken\n- x", "description": "{{{ $labels.disk }}} and {{ $value }}"}
+
+	anomaly := DefaultAnomaly()
+	return []Forecast{
+		{Name: "disk", Confidence: []float64{0.9}, SLAs: []SLA{full, odd}},
+		{Name: "requests", Confidence: []float64{0.9, 0.5}, Anomaly: &anomaly},
+	}
+}
+
+func TestRulesInPromtool(t *testing.T) {
+	dir := t.TempDir()
+	var file bytes.Buffer
+	require.NoError(t, WriteFile(&file, testForecasts()))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "rules.yml"), file.Bytes(), 0o600))
+	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata")))
+
+	for _, args := range [][]string{
+		{"check", "rules", "--lint-fatal", "rules.yml"},
+		{"test", "rules", "sla.yml"},
+		{"test", "rules", "anomaly.yml"},
+		{"test", "rules", "health.yml"},
+	} {
+		output, err := promtest.Promtool(t, dir, "", args...)
+		require.NoError(t, err, output)
+	}
+}
+
+func TestPrometheusRuleHoldsTheSameGroups(t *testing.T) {
+	var plain, wrapped bytes.Buffer
+	require.NoError(t, WriteFile(&plain, testForecasts()))
+	require.NoError(t, WritePrometheusRule(&wrapped, testForecasts()))
+	var (
+		want file
+		got  prometheusRule
+	)
+	require.NoError(t, yaml.Unmarshal(plain.Bytes(), &want))
+	require.NoError(t, yaml.Unmarshal(wrapped.Bytes(), &got))
+	require.Len(t, want.Groups, 3)
+	require.Equal(t, want, got.Spec)
+	require.Equal(t, "PrometheusRule", got.Kind)
+}

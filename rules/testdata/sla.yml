@@ -1,0 +1,59 @@
+rule_files: [rules.yml]
+tests:
+  - name: fires after its delay, for the likely series only, and resolves
+    input_series:
+      - {series: 'predicted_breach_probability{forecast="disk", sla="DiskFull", disk="a"}', values: 0.85x29 0.1x30}
+      - {series: 'predicted_breach_threshold{forecast="disk", sla="DiskFull", disk="a"}', values: 100x60}
+      - {series: 'predicted_time_to_breach_seconds{forecast="disk", sla="DiskFull", disk="a"}', values: 2400x60}
+      # Its labels include all of the first one's.
+      - {series: 'predicted_breach_probability{forecast="disk", sla="DiskFull", disk="a", part="1"}', values: 0.79x60}
+      - {series: 'predicted_breach_threshold{forecast="disk", sla="DiskFull", disk="a", part="1"}', values: 7x60}
+      - {series: 'predicted_time_to_breach_seconds{forecast="disk", sla="DiskFull", disk="a", part="1"}', values: 60x60}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: DiskFull}
+      - eval_time: 10m
+        alertname: DiskFull
+        exp_alerts:
+          - exp_labels: {forecast: disk, sla: DiskFull, disk: a, severity: page}
+            exp_annotations:
+              summary: disk is likely to go above its limit within 1h.
+              description: 'disk disk="a" is 85% likely to go above 100 within 1h. Time left: about 40m 0s.'
+      - {eval_time: 41m, alertname: DiskFull}
+
+  - name: says so when the limit is already broken
+    input_series:
+      - {series: 'predicted_breach_probability{forecast="disk", sla="DiskFull", disk="\"}%s"}', values: 1x20}
+      - {series: 'predicted_breach_threshold{forecast="disk", sla="DiskFull", disk="\"}%s"}', values: 100x20}
+      - {series: 'predicted_time_to_breach_seconds{forecast="disk", sla="DiskFull", disk="\"}%s"}', values: 0x20}
+    alert_rule_test:
+      - eval_time: 15m
+        alertname: DiskFull
+        exp_alerts:
+          - exp_labels: {forecast: disk, sla: DiskFull, disk: '"}%s', severity: page}
+            exp_annotations:
+              summary: disk is likely to go above its limit within 1h.
+              description: 'disk disk="\"}%s" is 100% likely to go above 100 within 1h. It is in breach now.'
+
+  - name: stays on while the chance hovers, dips for a step, or is missing during a restart
+    input_series:
+      - {series: 'predicted_breach_probability{forecast="disk", sla="DiskFull", disk="hovers"}', values: 0.81x14 0.79x29 0.81x4 0.7x40}
+      - {series: 'predicted_breach_probability{forecast="disk", sla="DiskFull", disk="dips"}', values: 0.9x29 0.1x4 0.9x55}
+      - {series: 'predicted_breach_probability{forecast="disk", sla="DiskFull", disk="restarts"}', values: 0.9x4 stale _x3 0.9x20 stale _x14 0.9x50}
+    promql_expr_test:
+      # Firing at each of the 76 minutes from 10m on.
+      - expr: sum by (disk) (count_over_time(ALERTS{alertname="DiskFull", alertstate="firing"}[2h]))
+        eval_time: 85m
+        exp_samples:
+          - {labels: '{disk="hovers"}', value: 76}
+          - {labels: '{disk="dips"}', value: 76}
+          - {labels: '{disk="restarts"}', value: 76}
+
+  - name: keeps users' text as text
+    input_series:
+      - {series: 'predicted_breach_probability{forecast="disk", sla="a\"} or {{ $value }} \\", disk="a"}', values: 0.9x5}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: 'Odd: "name"'
+        exp_alerts:
+          - exp_labels: {forecast: disk, sla: 'a"} or {{ $value }} \', disk: a, team: '{{ query `up` }} #: {'}
+            exp_annotations: {summary: "{{ broken\n- x", description: '{a} and {{ $value }}'}
