@@ -1,0 +1,151 @@
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/prometheus/common/model"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"forecast_exporter/internal/promtest"
+)
+
+// untilNow is a noisy synthetic series at 5 minutes. Its values are a function of the hours from now.
+func untilNow(metric string, length time.Duration, noise float64, at func(hour float64) float64) promtest.Series {
+	const step = 5 * time.Minute
+	random, steps := rand.New(rand.NewPCG(1, uint64(len(metric)))), int(length/step)
+	return promtest.Series{
+		Metric: metric, Start: time.Now().Truncate(step).Add(-length), Step: step,
+		Values: promtest.Values(steps+1, func(i int) float64 { return at(float64(i-steps)*step.Hours()) + noise*random.NormFloat64() }),
+	}
+}
+
+func fleet() []promtest.Series {
+	const twoWeeks = 14 * 24 * time.Hour
+	peakIn3Hours := func(height float64) func(float64) float64 {
+		return func(h float64) float64 { return 600 + height*math.Cos(2*math.Pi*(h-3)/24) }
+	}
+	return []promtest.Series{
+		untilNow(`disk_percent{job="node", instance="filling"}`, twoWeeks, 0.05, func(h float64) float64 { return 97.5 + h/4 }),
+		untilNow(`disk_percent{job="node", instance="flat"}`, twoWeeks, 0.05, func(float64) float64 { return 95 }),
+		untilNow(`disk_percent{job="node", instance="sawtooth"}`, twoWeeks, 0.05, func(h float64) float64 { return 80 + math.Mod(h+339.5, 5) }),
+		untilNow(`disk_percent{job="node", instance="new"}`, 15*time.Minute, 0.05, func(h float64) float64 { return 45 + 140*h }),
+		untilNow(`requests{service="checkout", horizon="theirs"}`, twoWeeks, 10, peakIn3Hours(550)),
+		untilNow(`requests{service="search"}`, twoWeeks, 10, peakIn3Hours(300)),
+	}
+}
+
+const fleetForecasts = `
+forecasts:
+  - name: disk_percent
+    query: disk_percent
+    slas: [{name: DiskWillFill, above: 100, within: 24h, for: 0s}]
+  - name: requests
+    query: requests
+    horizons: [3h]
+    slas: [{name: Overload, above: 1100, within: 4h, for: 0s, labels: {severity: page}}]
+`
+
+const bandRule = `
+groups:
+  - name: own
+    rules: [{alert: BandOverLimit, expr: 'predicted_requests_upper{horizon="3h"} > 1100'}]
+`
+
+func sourceAt(url string) string { return fmt.Sprintf("sources: [{url: %q}]\n", url) }
+
+type notice struct {
+	Status              string
+	Labels, Annotations model.LabelSet
+}
+
+// webhook collects what Alertmanager delivers.
+type webhook struct {
+	sync.Mutex
+	notices []notice
+}
+
+func (w *webhook) ServeHTTP(_ http.ResponseWriter, r *http.Request) {
+	var message struct{ Alerts []notice }
+	if json.NewDecoder(r.Body).Decode(&message) == nil {
+		w.Lock()
+		defer w.Unlock()
+		w.notices = append(w.notices, message.Alerts...)
+	}
+}
+
+func (w *webhook) received() (summaries []string, descriptions string) {
+	w.Lock()
+	defer w.Unlock()
+	for _, n := range w.notices {
+		summaries = append(summaries, n.Status+" "+n.Labels.String())
+		descriptions += string(n.Annotations["description"]) + "\n"
+	}
+	slices.Sort(summaries)
+	return summaries, descriptions
+}
+
+func TestAlertsReachTheWebhookAndSurviveARestart(t *testing.T) {
+	t.Parallel()
+	var hook webhook
+	receiver := httptest.NewServer(&hook)
+	t.Cleanup(receiver.Close)
+	alertmanager := promtest.Alertmanager(t, promtest.Options{Config: fmt.Sprintf(`
+route: {receiver: hook, group_by: ['...'], group_wait: 0s, group_interval: 1s}
+receivers: [{name: hook, webhook_configs: [{url: %q, send_resolved: true}]}]`, receiver.URL)})
+
+	prometheus := promtest.Prometheus(t, promtest.Options{History: fleet(), Files: map[string]string{"own.yml": bandRule}, Flags: []string{"--rules.alert.resend-delay=1s"}})
+	config := sourceAt(prometheus.URL) + fleetForecasts
+	prometheus.WriteFile(t, "generated.yml", runCommand(t, config, "rules"))
+	exporter := startExporter(t, config)
+	watch := func(ruleFiles string) {
+		prometheus.Reload(t, scrapeConfig(exporter)+fmt.Sprintf(`
+rule_files: [%s]
+alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, ruleFiles, alertmanager.Address))
+	}
+	watch("own.yml, generated.yml")
+
+	const (
+		band     = `{alertname="BandOverLimit", confidence="0.9", exported_horizon="theirs", horizon="3h", service="checkout"}`
+		disk     = `{alertname="DiskWillFill", forecast="disk_percent", instance="filling", job="node", sla="DiskWillFill"}`
+		overload = `{alertname="Overload", exported_horizon="theirs", forecast="requests", service="checkout", severity="page", sla="Overload"}`
+	)
+	want := []string{"firing " + band, "firing " + disk, "firing " + overload}
+	eventually(t, func(t *assert.CollectT) {
+		got, _ := hook.received()
+		require.Equal(t, want, got)
+	})
+	_, descriptions := hook.received()
+	require.Regexp(t, `instance="filling" job="node" is [\d.]+% likely to go above 100 within 1d. Time left: about (9|10)h`, descriptions)
+	require.Less(t, exporter.scrape(t).Value(t, `observed_requests{service="checkout"}`), 1100.0, "the warning comes before the breach")
+
+	// The generated alerts must ride out a kill, and a return at another address.
+	exporter.kill()
+	awaitEvaluations(t, prometheus, `up == 0`)
+	exporter.start(t)
+	watch("own.yml, generated.yml")
+	exporter.awaitReady(t)
+	awaitEvaluations(t, prometheus, fmt.Sprintf(`up{instance=%q} == 1`, exporter.Address))
+
+	got, _ := hook.received()
+	got = slices.DeleteFunc(got, func(summary string) bool { return summary == "firing "+band || summary == "resolved "+band })
+	require.Equal(t, want[1:], got)
+	require.Len(t, prometheus.Query(t, `changes(ALERTS_FOR_STATE{sla!=""}[1h]) == 0`), 2)
+}
+
+// awaitEvaluations returns once condition holds, and the rules have been evaluated for two seconds more.
+func awaitEvaluations(t *testing.T, prometheus *promtest.Server, condition string) {
+	t.Helper()
+	eventually(t, func(t *assert.CollectT) { require.NotEmpty(t, prometheus.Query(t, condition)) })
+	evaluated := fmt.Sprintf(`timestamp(ALERTS{sla!=""}) > %d`, time.Now().Unix()+2)
+	eventually(t, func(t *assert.CollectT) { require.Len(t, prometheus.Query(t, evaluated), 2) })
+}

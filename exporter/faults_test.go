@@ -1,0 +1,188 @@
+package exporter
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/promtest"
+)
+
+// faultyProxy passes requests to a real server, unless it has a fault to answer with.
+type faultyProxy struct {
+	url   string
+	fault atomic.Pointer[http.HandlerFunc]
+}
+
+func newFaultyProxy(t *testing.T, history ...promtest.Series) *faultyProxy {
+	target, err := url.Parse(promtest.Prometheus(t, promtest.Options{History: history}).URL)
+	require.NoError(t, err)
+	p, forward := &faultyProxy{}, httputil.NewSingleHostReverseProxy(target)
+	forward.Transport = &http.Transport{DisableKeepAlives: true}
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if fault := p.fault.Load(); fault != nil {
+			(*fault)(w, r)
+		} else {
+			forward.ServeHTTP(w, r)
+		}
+	}))
+	t.Cleanup(server.Close)
+	p.url = server.URL
+	return p
+}
+
+func (p *faultyProxy) fail(fault http.HandlerFunc) { p.fault.Store(&fault) }
+func (p *faultyProxy) mend()                       { p.fault.Store(nil) }
+
+func unauthorized(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusUnauthorized) }
+
+func forecastsOf(r *rig) promtest.Scrape {
+	return r.scrape().Select(r.t, `{__name__=~"(predicted|observed)_.+"}`)
+}
+
+func TestForecastsOutliveASourceUntilMaxAge(t *testing.T) {
+	proxy := newFaultyProxy(t, lasting(`load`, daily))
+	const forecasts = `- {name: x, query: load, refit_interval: 5m, slas: [{name: Full, above: 140, within: 6h}]}`
+	r := newRig(t, proxy.url, forecasts)
+	before := forecastsOf(r)
+
+	proxy.fail(unauthorized)
+	r.advance(30 * time.Minute)
+	r.advance(30 * time.Minute)
+	require.Equal(t, before, forecastsOf(r))
+	require.Equal(t, 2.0, r.value(`forecast_exporter_query_errors_total{reason="unauthorized"}`))
+	require.Equal(t, 1, strings.Count(r.logs.String(), "Query failed"))
+
+	r.clock.add(time.Second) // No step is needed: a query may hang.
+	require.Empty(t, forecastsOf(r))
+	require.Equal(t, 1, r.skipped("expired"))
+
+	proxy.mend()
+	r.advance(time.Hour)
+	fresh := startRig(t, proxy.url, forecasts, r.clock.Now())
+	fresh.settle()
+	require.NotEmpty(t, forecastsOf(r))
+	require.Equal(t, forecastsOf(fresh), forecastsOf(r), "the gap is filled")
+}
+
+func TestClockJumps(t *testing.T) {
+	r := newRig(t, newFaultyProxy(t, lasting(`load`, daily)).url, `- {name: x, query: load, horizons: [1h]}`)
+	for _, jump := range []time.Duration{7 * time.Hour, -12 * time.Hour, step, 400 * day, -400 * day} {
+		r.advance(jump)
+		if hour := r.clock.Now().Sub(start).Hours(); hour < 24 {
+			require.InDelta(t, daily(hour+1), r.value(`predicted_x`), 1, "after a jump of %s", jump)
+		} else {
+			require.Empty(t, forecastsOf(r), "the source has nothing at that time")
+		}
+	}
+}
+
+func TestSchedule(t *testing.T) {
+	proxy := newFaultyProxy(t, lasting(`load`, daily))
+	proxy.fail(unauthorized)
+	r := newRig(t, proxy.url, `- {name: x, query: load, step: 1h}`)
+	offset := scheduleOf("x", time.Hour).offset
+	wake := func(after time.Duration) time.Duration {
+		r.clock.add(after)
+		r.clock.alarm <- r.clock.Now()
+		return <-r.clock.waits
+	}
+
+	require.Equal(t, time.Second, <-r.clock.waits)
+	wait := wake(2 * time.Minute)
+	for _, seconds := range []time.Duration{2, 4, 8, 16, 30, 30} {
+		require.Equal(t, seconds*time.Second, wait)
+		wait = wake(wait)
+	}
+	require.Equal(t, http.StatusOK, r.request(http.MethodGet, "/-/ready").Code, "a failed attempt counts")
+
+	proxy.mend()
+	wait = wake(wait)
+	require.Equal(t, start.Add(time.Hour+offset), r.clock.Now().Add(wait))
+	require.Equal(t, time.Hour, wake(wait))
+
+	proxy.fail(func(w http.ResponseWriter, req *http.Request) {
+		r.clock.add(150 * time.Minute)
+		unauthorized(w, req)
+	})
+	wait = wake(time.Hour)
+	proxy.mend()
+	wake(wait)
+	require.Equal(t, 2.0, r.value(`forecast_exporter_skipped_steps_total`))
+}
+
+func TestForecastsAreStaggered(t *testing.T) {
+	offsets := map[time.Duration]bool{}
+	for i := range 100 {
+		offset := scheduleOf(fmt.Sprint("forecast", i), step).offset
+		require.True(t, offset >= maxSettle && offset < maxSettle+maxStagger, offset)
+		offsets[offset.Truncate(time.Second)] = true
+	}
+	require.Greater(t, len(offsets), 30)
+}
+
+func TestServingDoesNotWaitForTheSource(t *testing.T) {
+	proxy := newFaultyProxy(t)
+	proxy.fail(func(_ http.ResponseWriter, r *http.Request) {
+		_ = r.ParseForm() // A server notices a client leave only once it has read the body.
+		<-r.Context().Done()
+	})
+	r := startRig(t, proxy.url, `- {name: x, query: load}`, start)
+	require.Equal(t, http.StatusServiceUnavailable, r.request(http.MethodGet, "/-/ready").Code)
+	require.Equal(t, http.StatusOK, r.request(http.MethodGet, "/-/healthy").Code)
+	require.Zero(t, r.value(`forecast_exporter_last_success_timestamp_seconds`))
+}
+
+// troubled is a model that panics on a series of ones, and never finishes one of twos.
+type troubled struct {
+	forecasters.Model
+	hangs *atomic.Int64
+}
+
+func (m troubled) Fit(ctx context.Context, h forecasters.History, steps int) (forecasters.Fitted, error) {
+	switch h.Values[0] {
+	case 1:
+		panic("a bug")
+	case 2:
+		m.hangs.Add(1)
+		<-ctx.Done()
+		return nil, ctx.Err()
+	}
+	fitted, err := m.Model.Fit(context.WithoutCancel(ctx), h, steps)
+	return unhurried{fitted}, err
+}
+
+// unhurried keeps a sound series clear of the test's short timeout.
+type unhurried struct{ forecasters.Fitted }
+
+func (f unhurried) Forecast(ctx context.Context, h forecasters.History) (*forecasters.Distribution, error) {
+	return f.Fitted.Forecast(context.WithoutCancel(ctx), h)
+}
+
+func TestATroubledModelCostsOneSeries(t *testing.T) {
+	proxy := newFaultyProxy(t, lasting(`load{id="1"}`, level(1)), lasting(`load{id="2"}`, level(2)), lasting(`load{id="3"}`, level(3)))
+	r := newRig(t, proxy.url, `- {name: x, query: load}`)
+	j, hangs := r.running.Load().jobs[0], new(atomic.Int64)
+	j.recipe.model, j.recipe.timeout, j.tracked = troubled{j.recipe.model, hangs}, time.Millisecond, nil
+
+	r.advance(step)
+	r.advance(step)
+	require.Equal(t, []string{"3"}, r.labelValues(`predicted_x`, "id"))
+	require.Equal(t, 1, r.skipped("model_failed"))
+	require.Equal(t, 1, r.skipped("model_timeout"))
+	require.Equal(t, 1, strings.Count(r.logs.String(), "the model panicked: a bug"))
+	require.EqualValues(t, 1, hangs.Load())
+
+	r.advance(6 * time.Hour)
+	require.EqualValues(t, 2, hangs.Load(), "it is tried again at the next refit")
+}
