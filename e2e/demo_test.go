@@ -1,6 +1,11 @@
 package e2e
 
 import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -25,6 +30,9 @@ func TestDemo(t *testing.T) {
 		require.Positive(t, forecast.Value, forecast.Labels)
 	}
 
+	filling := scrape.Select(t, `predicted_breach_probability{sla="DiskWillFill"}`)
+	require.Len(t, slices.DeleteFunc(filling, func(s promtest.Sample) bool { return s.Value < 0.8 }), 1, "one disk is about to fill")
+
 	_, text := demo.get(t, "/metrics")
 	complaints, err := promtest.Promtool(t, "", text, "check", "metrics")
 	require.NoError(t, err, complaints)
@@ -32,4 +40,19 @@ func TestDemo(t *testing.T) {
 
 	require.NoError(t, demo.cmd.Process.Signal(syscall.SIGTERM))
 	require.NoError(t, demo.cmd.Wait())
+}
+
+func TestDemoOfFiles(t *testing.T) {
+	t.Parallel()
+	var ramp strings.Builder
+	for hour := range 100 {
+		fmt.Fprintf(&ramp, "%d,%d\n", 1_000_000_800+3600*hour, hour)
+	}
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "ramp.csv"), []byte(ramp.String()), 0o600))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "broken.csv"), []byte("no series here"), 0o600))
+
+	demo := startDemo(t, "--data", dir)
+	require.InDelta(t, 123, demo.scrape(t).Value(t, `{__name__=~"predicted_.+", horizon="24h", confidence=""}`), 2)
+	require.Contains(t, demo.output(t), "broken")
 }

@@ -3,11 +3,13 @@ package cli
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
 	"path"
+	"slices"
 	"time"
 
 	"github.com/alecthomas/kingpin/v2"
@@ -33,9 +35,21 @@ func demoCommand(exampleConfig []byte) command {
 	return func(app *kingpin.Application) (*kingpin.CmdClause, action) {
 		cmd := app.Command("demo", "Serve forecasts of synthetic history, with nothing else installed.")
 		server := serverFlags(cmd, "127.0.0.1:9797")
+		data := cmd.Flag("data", "Forecast this folder's CSV files instead, shifted to end now.").PlaceHolder("DIR").String()
+		files := addFileFlags(cmd)
 
 		return cmd, func(ctx context.Context, std streams) error {
-			return syntheticScene(exampleConfig).serve(ctx, server, std)
+			if *data == "" {
+				if *files != (fileFlags{}) {
+					return errors.New("the flags that say how to read files need --data")
+				}
+				return syntheticScene(exampleConfig).serve(ctx, server, std)
+			}
+			s, err := fileScene(ctx, *data, files, std)
+			if err != nil {
+				return err
+			}
+			return s.serve(ctx, server, std)
 		}
 	}
 }
@@ -46,6 +60,21 @@ func syntheticScene(exampleConfig []byte) scene {
 		config:  func(url string) []byte { return bytes.Replace(exampleConfig, []byte(exampleURL), []byte(url), 1) },
 		notice:  "This is a demo. Its hosts and their history are synthetic.",
 	}
+}
+
+func fileScene(ctx context.Context, dir string, flags *fileFlags, std streams) (scene, error) {
+	series, err := flags.read(ctx, std, []string{dir})
+	if err != nil {
+		return scene{}, err
+	}
+	files, err := demo.FromSeries(slices.Collect(series), time.Now(), time.Now)
+	if err != nil {
+		return scene{}, err
+	}
+	for _, skipped := range files.Skipped {
+		fmt.Fprintf(std.err, "warning: %v\n", skipped)
+	}
+	return scene{history: files, config: files.Config, notice: demo.FilesNotice}, nil
 }
 
 // serve reads the scene over HTTP, so that the demo takes the same path as production.
