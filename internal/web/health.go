@@ -64,7 +64,7 @@ func statusBadge(s snapshot.Status, served int) badge {
 func remarksOn(f *snapshot.Forecast) []string {
 	var remarks []string
 	if f.Skipped[snapshot.Expired] > 0 {
-		remarks = append(remarks, fmt.Sprintf("Its forecasts are older than max_age (%s), and are withdrawn.", f.Config.MaxAge))
+		remarks = append(remarks, fmt.Sprintf("Its forecasts are older than max_age (%s), and are withdrawn.", span(f.Config.MaxAge)))
 	}
 	for i, counts := range f.SLAs {
 		for _, state := range snapshot.SLAStates {

@@ -29,7 +29,7 @@ type list struct {
 	Filter    filter
 	SearchErr error
 	Tabs      []tab
-	Rows      []row
+	Table     table
 	Pager     pager
 }
 
@@ -57,7 +57,7 @@ func showList(v visit) page {
 	}
 	l.Tabs = v.tabs(l.Filter, counts[:])
 	found, l.Pager = paginate(found, query)
-	l.Rows = v.rows(found)
+	l.Table = v.table(found)
 	return page{visit: v, template: listPage, Title: "Series", Section: "series", Body: l}
 }
 

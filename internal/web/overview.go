@@ -13,7 +13,7 @@ type overview struct {
 	Tiles    []tile
 	// Featured is the series whose breach comes next, or else the first, with its whole chart.
 	Featured *row
-	Rows     []row
+	Table    table
 	Total    int
 	HasSLAs  bool
 	Health   []health
@@ -31,6 +31,7 @@ type tally struct {
 	states                         [len(states)]int
 	forecasted, skipped            int
 	forecasts, failing, notStarted int
+	hasSLAs                        bool
 }
 
 func showOverview(v visit) page {
@@ -39,28 +40,29 @@ func showOverview(v visit) page {
 		t.states[s.state]++
 		return true
 	})
-	o := overview{Rows: v.rows(ranked[:min(len(ranked), overviewRows)]), Total: len(ranked)}
+	o := overview{Table: v.table(ranked[:min(len(ranked), overviewRows)]), Total: len(ranked)}
 	if len(ranked) > 0 {
 		next := ranked[max(slices.IndexFunc(ranked, func(s standing) bool { _, ok := s.breachAt(); return ok }), 0)]
 		o.Featured = new(v.row(next, next.plot()))
+		o.Featured.Labels = without(next.series.Labels, sharedLabels(next.forecast.Series))
 	}
 	for _, f := range v.Forecasts {
 		h := v.healthOf(f)
 		t.add(h)
 		o.Health = append(o.Health, h)
-		o.HasSLAs = o.HasSLAs || len(f.Config.SLAs) > 0
 	}
 	for _, p := range v.Plans {
 		shown := v.planOf(p)
 		shown.Series = shown.Series[:min(len(shown.Series), overviewRows)]
 		o.Plans = append(o.Plans, shown)
 	}
-	o.Headline, o.Tiles = t.headline(), v.tiles(t)
+	o.Headline, o.Tiles, o.HasSLAs = t.headline(), v.tiles(t), t.hasSLAs
 	return page{visit: v, template: overviewPage, Title: "Overview", Section: "overview", Refresh: !v.Ready(), Body: o}
 }
 
 func (t *tally) add(h health) {
 	t.forecasts++
+	t.hasSLAs = t.hasSLAs || len(h.Config.SLAs) > 0
 	t.forecasted += h.Forecasted
 	for _, n := range h.Skipped {
 		t.skipped += n
@@ -92,7 +94,7 @@ func (t tally) headline() string {
 	case t.forecasted == 0:
 		return "No series has a forecast"
 	case t.states[withinLimits] > 0:
-		return "No breach in sight"
+		return "No breach is expected"
 	}
 	return "Forecasting " + count(t.forecasted) + " series"
 }
@@ -105,10 +107,9 @@ func (v visit) tiles(t tally) []tile {
 		}
 		return shown
 	}
-	return []tile{
-		ofState(inBreach, "past a limit now"),
-		ofState(atRisk, "likely enough to alert"),
-		ofState(breachExpected, "no alert due yet"),
-		{Name: "Series forecast", Value: count(t.forecasted), URL: v.listURL(filter{}), Notes: []string{count(t.skipped) + " left out"}},
+	all := tile{Name: "Series forecast", Value: count(t.forecasted), URL: v.listURL(filter{}), Notes: []string{count(t.skipped) + " left out"}}
+	if !t.hasSLAs {
+		return []tile{all, {Name: "Forecasts", Value: count(t.forecasts), URL: "#forecasts", Notes: []string{count(t.failing) + " failing"}}}
 	}
+	return []tile{ofState(inBreach, "past a limit now"), ofState(atRisk, "likely enough to alert"), ofState(breachExpected, "no alert due yet"), all}
 }

@@ -11,6 +11,12 @@ import (
 	"forecast_exporter/internal/snapshot"
 )
 
+// table lists series. It has columns for SLAs only if one of them needs those.
+type table struct {
+	Rows    []row
+	HasSLAs bool
+}
+
 // row is a series in a table.
 type row struct {
 	URL, Forecast string
@@ -35,27 +41,33 @@ type slaRow struct {
 	When, At string
 }
 
-func (v visit) rows(standings []standing) []row {
-	rows := make([]row, len(standings))
-	for i, s := range standings {
-		rows[i] = v.row(s, s.thumbnail())
+func (v visit) table(standings []standing) table {
+	var t table
+	shared := map[*snapshot.Forecast][]string{}
+	for _, s := range standings {
+		if _, known := shared[s.forecast]; !known {
+			shared[s.forecast] = sharedLabels(s.forecast.Series)
+		}
+		r := v.row(s, s.thumbnail())
+		r.Labels = without(r.Labels, shared[s.forecast])
+		t.Rows, t.HasSLAs = append(t.Rows, r), t.HasSLAs || r.SLA != nil
 	}
-	return rows
+	return t
 }
 
 func (v visit) row(s standing, c chart.Chart) row {
-	format := c.Formatter()
 	r := row{
 		URL:      v.Root + "series/" + url.PathEscape(s.forecast.Config.Name) + "/" + idOf(s.series),
 		Forecast: s.forecast.Config.Name,
 		Labels:   s.series.Labels,
 		Chart:    c,
-		Now:      format(s.series.Observed),
+		Now:      c.Unit.Format(s.series.Observed),
 		Badge:    states[s.state].badge,
 		Why:      reasonInWords(s.series.Skipped),
 	}
 	if s.assessed() {
-		r.SLA = new(s.slaRow(format))
+		r.SLA = new(s.slaRow(c.Formatter()))
+		r.Now = c.Unit.FormatTo(s.series.Observed, math.Abs(s.series.Observed-s.breach().Limit))
 	}
 	return r
 }
@@ -65,7 +77,7 @@ func idOf(s *snapshot.Series) string { return fmt.Sprintf("%016x", labels.Stable
 
 func (s standing) slaRow(format func(float64) string) slaRow {
 	sla, b := s.forecast.Config.SLAs[s.sla], s.breach()
-	r := slaRow{Name: sla.Name, Limit: "–", Within: sla.Within.String(), Badge: states[s.state].badge}
+	r := slaRow{Name: sla.Name, Limit: "–", Within: span(sla.Within), Badge: states[s.state].badge}
 	if !math.IsNaN(b.Limit) {
 		r.Limit = direction(sla) + " " + format(b.Limit)
 	}
@@ -80,7 +92,7 @@ func (s standing) slaRow(format func(float64) string) slaRow {
 	case s.state == inBreach:
 		r.When = "now"
 	default:
-		r.At = "not in the next " + span(s.reach())
+		r.At = "unlikely in " + span(s.reach())
 	}
 	return r
 }

@@ -19,10 +19,12 @@ type detail struct {
 	// Links lead from each label to the series that share it.
 	Links []labelLink
 	// Reason says in full why there is no forecast.
-	Reason          string
-	Tiles           []tile
-	SLAs            []slaRow
-	Scores          []score
+	Reason string
+	Tiles  []tile
+	SLAs   []slaRow
+	Scores []score
+	// Scored is whether any forecast has come due.
+	Scored          bool
 	Model           string
 	Query, Selector string
 }
@@ -66,6 +68,7 @@ func (v visit) detailOf(s standing) detail {
 		Query:    hidePasswords(f.Config.Query),
 		Selector: metric.Predicted(f.Config.Name) + hidePasswords(series.Labels.String()),
 	}
+	d.Scored = slices.ContainsFunc(d.Scores, func(s score) bool { return s.Scored > 0 })
 	if series.Skipped != "" {
 		d.Reason = sentence(series.Detail, d.Why)
 	} else {

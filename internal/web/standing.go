@@ -95,7 +95,19 @@ func nearestFirst(a, b standing) int {
 		return cmp.Compare(a.state, b.state)
 	}
 	x, y := a.breach(), b.breach()
-	return cmp.Or(cmp.Compare(x.Seconds, y.Seconds), cmp.Compare(y.Probability, x.Probability))
+	if order := cmp.Or(cmp.Compare(x.Seconds, y.Seconds), cmp.Compare(y.Probability, x.Probability)); order != 0 {
+		return order
+	}
+	return cmp.Compare(a.headroom(), b.headroom())
+}
+
+// headroom orders the many series with no chance of a breach, by their relative distance from the limit.
+func (s standing) headroom() float64 {
+	value, limit := s.series.Observed, s.breach().Limit
+	if share := math.Abs(value-limit) / max(math.Abs(value), math.Abs(limit)); !math.IsNaN(share) {
+		return share
+	}
+	return 1
 }
 
 // rank lists the series that keep accepts, the nearest to a breach first, and else in the snapshot's order.

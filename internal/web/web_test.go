@@ -23,8 +23,8 @@ func TestOverviewPutsTheNearestBreachFirst(t *testing.T) {
 	text := read(t, s, "/")
 	require.Contains(t, text, "1 series is in breach, 2 series are heading for a breach")
 	require.Equal(t, []string{"soon", "full", "soon", "later", "uneasy", "calm", "young"}, disksOn(text), "the next breach is charted above the table")
-	require.Contains(t, text, "4 GiB Full above 8 GiB 95% within 4h in 1 h 30 min Mon 4 May 22:30 JST At risk")
-	require.Contains(t, text, "too little history No forecast")
+	require.Contains(t, text, "4 GiB Full above 8 GiB 95% within 4 h in 1 h 30 min Mon 4 May 22:30 JST At risk")
+	require.Contains(t, text, "No forecast too little history")
 	require.Contains(t, text, "Synthetic data")
 }
 
@@ -44,7 +44,7 @@ func TestOverviewShowsWhatIsWrong(t *testing.T) {
 	}
 
 	s.Forecasts[0] = f.At(now.Add(2 * time.Hour))
-	require.Contains(t, read(t, s, "/"), "older than max_age (1h)")
+	require.Contains(t, read(t, s, "/"), "older than max_age (1 h)")
 }
 
 func TestOverviewWhileStartingAndEmpty(t *testing.T) {
@@ -98,7 +98,7 @@ func TestAHorizonOutOfReachSaysWhatItNeeds(t *testing.T) {
 	short := disk("short", 0, never)
 	short.Median = snapshot.NewCurve(ramp(0, 1, 12))
 	short.Bands = []snapshot.Band{{Lower: short.Median, Upper: short.Median}}
-	require.Contains(t, read(t, snapshotOf(t, short), pathOf(short)), "In 24h – needs 1 d of history")
+	require.Contains(t, read(t, snapshotOf(t, short), pathOf(short)), "In 24h – needs 24 h of history")
 }
 
 func TestTheMostPressingSLAStandsForASeries(t *testing.T) {

@@ -5,12 +5,11 @@ import (
 	"fmt"
 	"html/template"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/prometheus/prometheus/model/labels"
+	"github.com/prometheus/common/model"
 
 	"forecast_exporter/internal/chart"
 	"forecast_exporter/internal/snapshot"
@@ -23,6 +22,7 @@ var functions = template.FuncMap{
 	"redact": redact,
 	"pairs":  pairs,
 	"chance": chance,
+	"span":   span[model.Duration],
 	"number": chart.Plain.Format,
 }
 
@@ -69,32 +69,37 @@ func percent(share float64) string { return strconv.FormatFloat(100*share, 'f', 
 func level(confidence float64) string { return chart.Ratio.FormatTo(confidence, 1e-6) }
 
 // span writes d in its two largest units.
-func span(d time.Duration) string {
-	seconds := int(max(d, 0).Seconds())
-	for _, u := range []struct {
-		large, small int
-		names        [2]string
-	}{{86400, 3600, [2]string{"d", "h"}}, {3600, 60, [2]string{"h", "min"}}} {
-		if seconds >= u.large {
-			text := fmt.Sprintf("%d %s", seconds/u.large, u.names[0])
-			if rest := seconds % u.large / u.small; rest > 0 {
-				text += fmt.Sprintf(" %d %s", rest, u.names[1])
-			}
-			return text
-		}
+func span[D ~int64](duration D) string {
+	const day = 24 * time.Hour
+	switch d := max(time.Duration(duration), 0); {
+	case d >= 2*day:
+		return inUnits(d, day, "d", time.Hour, "h")
+	case d >= time.Hour:
+		return inUnits(d, time.Hour, "h", time.Minute, "min")
+	case d >= time.Minute:
+		return inUnits(d, time.Minute, "min", time.Second, "s")
+	default:
+		return fmt.Sprintf("%d s", d/time.Second)
 	}
-	if seconds >= 60 {
-		return fmt.Sprintf("%d min", seconds/60)
+}
+
+func inUnits(d, large time.Duration, largeName string, small time.Duration, smallName string) string {
+	if rest := d % large / small; rest > 0 {
+		return fmt.Sprintf("%d %s %d %s", d/large, largeName, rest, smallName)
 	}
-	return fmt.Sprintf("%d s", seconds)
+	return fmt.Sprintf("%d %s", d/large, largeName)
 }
 
 // Ago is how long before the snapshot t was.
 func (v visit) Ago(t time.Time) string {
-	if t.IsZero() {
+	switch age := v.Time.Sub(t); {
+	case t.IsZero():
 		return "never"
+	case age < time.Minute:
+		return span(age) + " ago"
+	default:
+		return span(age.Truncate(time.Minute)) + " ago"
 	}
-	return span(v.Time.Sub(t)) + " ago"
 }
 
 // versusNaive compares an error with that of repeating the day before.
@@ -115,30 +120,6 @@ func versusNaive(a snapshot.Accuracy) badge {
 
 // badge is a few words, and the class that colours them.
 type badge struct{ Text, Tone string }
-
-var (
-	urlCredentials = regexp.MustCompile(`://[^\s/"]*@`)
-	urlParameters  = regexp.MustCompile(`(://[^\s"?]*\?)[^\s"]+`)
-)
-
-// hidePasswords is for label values and queries, where a URL's parameters may be what tells series apart.
-func hidePasswords(text string) string {
-	if !strings.Contains(text, "@") {
-		return text
-	}
-	return urlCredentials.ReplaceAllLiteralString(text, "://***@")
-}
-
-// redact is for messages, which may quote a source's URL with a token among its parameters.
-func redact(message string) string {
-	return urlParameters.ReplaceAllString(hidePasswords(message), "${1}***")
-}
-
-func pairs(set labels.Labels) []labels.Label {
-	var all []labels.Label
-	set.Range(func(l labels.Label) { all = append(all, labels.Label{Name: l.Name, Value: hidePasswords(l.Value)}) })
-	return all
-}
 
 // sentence capitalises and ends the first of texts that is not empty, and redacts it.
 func sentence(texts ...string) string {
