@@ -54,6 +54,7 @@ func Write(w io.Writer, cfg *config.Config, id Identity) error {
 		Description("What each metric will be, which limits it will break, and how well it has been forecast.").
 		Tags([]string{"forecast_exporter"}).
 		Time("now-"+span(2*reach), "now+"+span(reach)).
+		Timepicker(timePicker(reach)).
 		Refresh("1m").
 		Tooltip(grafana.DashboardCursorSyncCrosshair).
 		WithVariable(scraped.variable("Prometheus", "prometheus", "Prometheus")).
@@ -78,6 +79,16 @@ func Write(w io.Writer, cfg *config.Config, id Identity) error {
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(built)
+}
+
+// timePicker offers ranges that reach into the future, which none of Grafana's own do.
+func timePicker(reach time.Duration) *grafana.TimePickerBuilder {
+	var ranges []cog.Builder[grafana.TimeOption]
+	for _, r := range []struct{ back, ahead time.Duration }{{reach / 2, reach / 4}, {2 * reach, reach}, {7 * reach, reach}} {
+		back, ahead := span(r.back), span(r.ahead)
+		ranges = append(ranges, grafana.NewTimeOptionBuilder().Display("Last "+back+", next "+ahead).From("now-"+back).To("now+"+ahead))
+	}
+	return grafana.NewTimePickerBuilder().QuickRanges(ranges)
 }
 
 // board lays out rows and panels in the order in which they are added.
