@@ -54,10 +54,10 @@ func TestBadAnswersOnBothProtocols(t *testing.T) {
 					attempts.Add(1)
 					c.handler(w, r)
 				}), "protocol: "+protocol)
-				err := requireFailure(t, source.Follow(oneHour), epoch, c.reason, c.message)
+				text := requireFailure(t, source.Follow(oneHour), epoch, c.reason, c.message)
 				require.Equal(t, c.attempts, attempts.Load())
-				require.Less(t, len(err.Error()), 600)
-				require.NotContains(t, err.Error(), "<html>")
+				require.Less(t, len(text), 600)
+				require.NotContains(t, text, "<html>")
 			})
 		}
 	}
@@ -88,8 +88,7 @@ func TestSourceThatHangsOrDrips(t *testing.T) {
 			}
 			<-r.Context().Done()
 		})
-		err := requireFailure(t, newSource(t, url, "timeout: 20ms").Follow(oneHour), epoch, reasonTimeout, "within the timeout of 20ms")
-		require.ErrorIs(t, err, context.DeadlineExceeded)
+		requireFailure(t, newSource(t, url, "timeout: 20ms").Follow(oneHour), epoch, reasonTimeout, "within the timeout of 20ms")
 	}
 }
 

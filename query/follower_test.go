@@ -98,7 +98,7 @@ func TestLateSamples(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			source := &fake{series: 2, value: value}
 			follower := source.follow(t, 100, 0)
-			for now = 0; now < 40; now++ {
+			for now = range 40 {
 				update(t, follower, at(now))
 			}
 			requireSameWindows(t, source.windows(100, now), update(t, follower, at(now)).Windows)
@@ -106,9 +106,17 @@ func TestLateSamples(t *testing.T) {
 	}
 }
 
+func TestEmptyAnswerTakesNoPointAway(t *testing.T) {
+	source := &fake{series: 2, value: always}
+	follower, want := source.follow(t, 100, 0), source.windows(99, 0)
+	update(t, follower, at(0))
+	source.series = 0
+	requireSameWindows(t, want, update(t, follower, at(1)).Windows)
+}
+
 func TestReadingHistoryAgainIsRationed(t *testing.T) {
 	now := 0
-	source := &fake{series: 100, value: func(s, p int) (float64, bool) { return 1, s <= now }}
+	source := &fake{series: 100, value: func(s, _ int) (float64, bool) { return 1, s <= now }}
 	follower := source.follow(t, 1000, 0)
 	for now = range 100 {
 		update(t, follower, at(now))

@@ -64,12 +64,12 @@ func update(t testing.TB, f *Follower, now time.Time) Result {
 	return result
 }
 
-func requireFailure(t *testing.T, f *Follower, now time.Time, reason, message string) error {
+func requireFailure(t *testing.T, f *Follower, now time.Time, reason, message string) (text string) {
 	t.Helper()
 	_, err := f.Update(t.Context(), now)
 	require.ErrorContains(t, err, message)
 	require.Equal(t, reason, reasonOf(err), err)
-	return err
+	return err.Error()
 }
 
 func names(windows []Window) []string {

@@ -26,7 +26,7 @@ func (d *decoder) points() error {
 		return fmt.Errorf("%w: the series %s has more than %d points", ErrTooLarge, d.current.Labels, d.maxPoints)
 	}
 	point, err := d.point()
-	d.current.Points = append(points, point)
+	d.current.Points = append(d.current.Points, point)
 	return err
 }
 

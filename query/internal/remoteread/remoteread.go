@@ -15,6 +15,7 @@ import (
 	"github.com/prometheus/prometheus/promql"
 	"github.com/prometheus/prometheus/promql/parser"
 	"github.com/prometheus/prometheus/storage"
+	"golang.org/x/sync/semaphore"
 
 	"forecast_exporter/internal/rangereply"
 )
@@ -23,6 +24,8 @@ const (
 	// maxBytes limits the raw data that one evaluation holds, and maxSamples the points that the engine makes of it.
 	maxBytes   = 256 << 20
 	maxSamples = 20_000_000
+	// maxRunning limits the evaluations at any moment, and so the memory of all together.
+	maxRunning = 4
 	// bytesPerSample is what a point takes in the engine.
 	bytesPerSample = 16
 )
@@ -42,11 +45,12 @@ type Reader struct {
 	engine     *promql.Engine
 	post       Post
 	dropLabels []string
+	running    *semaphore.Weighted
 }
 
 // New returns a reader that removes dropLabels from raw series before the query sees them.
 func New(post Post, promQL parser.Parser, dropLabels []string) *Reader {
-	return &Reader{post: post, dropLabels: dropLabels, engine: promql.NewEngine(promql.EngineOpts{
+	return &Reader{post: post, dropLabels: dropLabels, running: semaphore.NewWeighted(maxRunning), engine: promql.NewEngine(promql.EngineOpts{
 		Parser:                   promQL,
 		MaxSamples:               maxSamples,
 		Timeout:                  time.Hour, // Each request has a timeout of its own.
@@ -65,6 +69,10 @@ type Stats struct {
 
 // Range evaluates a range query and calls visit for each series. Errors from Post and visit are returned as they are.
 func (r *Reader) Range(ctx context.Context, expr string, start, end time.Time, step time.Duration, visit func(rangereply.Series) error) (Stats, error) {
+	if err := r.running.Acquire(ctx, 1); err != nil {
+		return Stats{}, err
+	}
+	defer r.running.Release(1)
 	source := &querier{Querier: storage.NoopQuerier(), reader: r}
 	queryable := storage.QueryableFunc(func(int64, int64) (storage.Querier, error) { return source, nil })
 	query, err := r.engine.NewRangeQuery(ctx, queryable, nil, expr, start, end, step)

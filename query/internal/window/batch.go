@@ -19,8 +19,9 @@ const maxValues = 1_000_000_000
 // ErrTooLarge is wrapped by the error for windows that would take too much memory.
 var ErrTooLarge = errors.New("too much history")
 
-// Batch replaces one span of every window with what a reply holds. If it is
-// abandoned, the span is still to be read.
+// Batch replaces one span of the windows with what a reply holds. A series that
+// the reply leaves out keeps its points, so that one empty answer does not end it.
+// If the batch is abandoned, the span is still to be read.
 type Batch struct {
 	// Dropped counts the live series for which there was no place.
 	Dropped int
@@ -153,11 +154,6 @@ func (b *Batch) Commit() error {
 	if count := min(len(store.sorted)+len(b.newcomers), store.maxSeries); count > maxValues/store.grid.Len() {
 		return fmt.Errorf("%w: %d series of %d points are more than %d values; shorten history, lengthen step or lower max_series",
 			ErrTooLarge, count, store.grid.Len(), maxValues)
-	}
-	for _, series := range store.sorted {
-		if !b.seen[series] {
-			series.erase(b.span)
-		}
 	}
 	if len(b.newcomers) > 0 {
 		b.admit()
