@@ -57,6 +57,7 @@ type Regression func(inputs, targets []float64)
 type Source struct {
 	Design
 	history history
+	scratch []int
 }
 
 // NewSource prepares s for forecasts of up to horizon steps, with a window of one lag.
@@ -70,7 +71,7 @@ func NewSource(s method.Series, horizon int, seasonal bool) *Source {
 		d.indices, _ = seasons.Measure(s, found, seasons.Additive)
 		d.seasons = strings.Join(seasons.Names(found, s.Step), ", ")
 	}
-	source := &Source{Design: d, history: d.newHistory(s)}
+	source := &Source{Design: d, history: d.newHistory(s), scratch: make([]int, len(s.Values))}
 	for lead := range d.Leads {
 		source.scales = append(source.scales, source.typicalTarget(lead))
 	}
@@ -109,11 +110,11 @@ func (s *Source) PartialOrder() int {
 
 // Samples returns at most limit samples, whose targets lie between the shares from and to of the history.
 func (s *Source) Samples(from, to float64, limit int) []Sample {
-	var samples []Sample
+	samples := make([]Sample, 0, limit)
 	for lead := range s.Leads {
 		for _, origin := range s.origins(lead, from, to, (limit+s.Leads-1-lead)/s.Leads) {
 			inputs, base := s.inputs(s.history, origin, nil)
-			target := math.Asinh((s.history.values[origin+1<<lead] - base) / s.scales[lead])
+			target := asinh((s.history.values[origin+1<<lead] - base) / s.scales[lead])
 			samples = append(samples, Sample{Inputs: inputs, Lead: lead, Target: target})
 		}
 	}
@@ -121,18 +122,21 @@ func (s *Source) Samples(from, to float64, limit int) []Sample {
 }
 
 // origins spreads at most limit picks over those that are no gap and have a target at lead.
+// The result is valid until the next call.
 func (s *Source) origins(lead int, from, to float64, limit int) []int {
 	values := s.history.values
-	var usable []int
-	for target := int(to*float64(len(values))) - 1; target >= max(int(from*float64(len(values))), 1<<lead); target-- {
-		if !math.IsNaN(values[target] + values[target-1<<lead]) {
-			usable = append(usable, target-1<<lead)
+	usable := s.scratch[:0]
+	steps := 1 << lead
+	first := max(int(from*float64(len(values)))-steps, 0)
+	for origin := int(to*float64(len(values))) - 1 - steps; origin >= first; origin-- {
+		if !math.IsNaN(values[origin] + values[origin+steps]) {
+			usable = append(usable, origin)
 		}
 	}
 	if len(usable) <= limit {
 		return usable
 	}
-	picked := make([]int, limit)
+	picked := usable[:limit]
 	for i := range picked {
 		// The golden ratio jitters the picks, which must not keep step with a cycle.
 		_, jitter := math.Modf(float64(i+lead*limit) * math.Phi)
@@ -146,13 +150,13 @@ func (d Design) inputs(h history, origin int, buffer []float64) (inputs []float6
 	base = h.base(origin)
 	inputs = slices.Grow(buffer, d.Window+len(spans))
 	for lag := range d.Window {
-		inputs = append(inputs, math.Asinh((h.filled[max(origin-lag, 0)]-base)/d.spread))
+		inputs = append(inputs, asinh((h.filled[max(origin-lag, 0)]-base)/d.spread))
 	}
 	for _, level := range h.levels(origin) {
 		if math.IsNaN(level) {
 			level = base
 		}
-		inputs = append(inputs, math.Asinh((level-base)/d.spread))
+		inputs = append(inputs, asinh((level-base)/d.spread))
 	}
 	return inputs, base
 }
@@ -205,3 +209,6 @@ func interpolate(values, atLeads []float64, steps int) []float64 {
 	}
 	return values
 }
+
+// asinh is faster than [math.Asinh], and gives up only its precision for tiny values.
+func asinh(x float64) float64 { return math.Copysign(math.Log(math.Abs(x)+math.Sqrt(x*x+1)), x) }

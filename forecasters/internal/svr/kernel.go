@@ -2,6 +2,10 @@ package svr
 
 import (
 	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/blas/blas32"
 
 	"forecast_exporter/forecasters/internal/lagged"
 )
@@ -17,75 +21,95 @@ const (
 // inputScale keeps the distance between two windows independent of their length.
 func inputScale(inputs int) float64 { return inputSize / math.Sqrt(float64(inputs)) }
 
-// distances holds the squared distances from each of some samples to each of others.
-type distances [][]float32
-
-func distancesBetween(from, to []lagged.Sample) distances {
-	d := make(distances, len(from))
-	for i, a := range from {
-		d[i] = distancesFrom(a, to)
-	}
-	return d
+// points holds samples in the paper's units, a column per coordinate, so that
+// the distances from one point to all of them are a few vector operations.
+type points struct {
+	columns [][]float32
+	// squares holds each point's squared length.
+	squares []float32
 }
 
-func distancesFrom(a lagged.Sample, to []lagged.Sample) []float32 {
-	row := make([]float32, len(to))
-	scale := inputScale(len(a.Inputs))
-	for j := range to {
-		sum, inputs := 0.0, to[j].Inputs[:len(a.Inputs)]
-		for i, v := range a.Inputs {
-			sum += (v - inputs[i]) * (v - inputs[i])
+func pointsOf(samples []lagged.Sample) points {
+	p := points{squares: make([]float32, len(samples))}
+	if len(samples) == 0 {
+		return p
+	}
+	inputs := len(samples[0].Inputs)
+	scale := inputScale(inputs)
+	for c := range inputs + 1 {
+		column := make([]float32, len(samples))
+		for i, sample := range samples {
+			if column[i] = float32(leadSpacing * sample.Lead); c < inputs {
+				column[i] = float32(scale * sample.Inputs[c])
+			}
+			p.squares[i] += column[i] * column[i]
 		}
-		apart := leadSpacing * float64(a.Lead-to[j].Lead)
-		row[j] = float32(sum*scale*scale + apart*apart)
+		p.columns = append(p.columns, column)
+	}
+	return p
+}
+
+// similarities fills row with the RBF kernel between point i of p and each of others.
+func (p points) similarities(row []float32, i int, others points, sigma float64) {
+	n := copy(row, others.squares)
+	for c, column := range others.columns {
+		blas32.Implementation().Saxpy(n, -2*p.columns[c][i], column, 1, row, 1)
+	}
+	rate, square := float32(1/(2*sigma*sigma)), p.squares[i]
+	for j, rest := range row {
+		row[j] = decay(rate * (rest + square))
+	}
+}
+
+// kernel caches the rows of the kernel matrix that the solver asks for.
+type kernel struct {
+	points
+	sigma  float64
+	matrix []float32
+	cached []bool
+}
+
+// spareKernels saves the page faults of a fresh matrix, which cost about as much as filling it.
+var spareKernels = sync.Pool{New: func() any { return new(kernel) }}
+
+// load makes k the kernel of samples, in the memory that it has.
+func (k *kernel) load(samples []lagged.Sample) *kernel {
+	n := len(samples)
+	*k = kernel{points: pointsOf(samples), matrix: slices.Grow(k.matrix[:0], n*n)[:n*n], cached: make([]bool, n)}
+	return k
+}
+
+func (k *kernel) setSigma(sigma float64) {
+	k.sigma = sigma
+	clear(k.cached)
+}
+
+func (k *kernel) row(i int) []float32 {
+	row := k.matrix[i*len(k.cached):][:len(k.cached)]
+	if !k.cached[i] {
+		k.similarities(row, i, k.points, k.sigma)
+		k.cached[i] = true
 	}
 	return row
 }
 
-// kernel caches the rows of the RBF kernel that the solver asks for.
-type kernel struct {
-	rows    [][]float32
-	compute func(i int) []float32
-}
-
-func newKernel(samples []lagged.Sample, sigma float64) *kernel {
-	return &kernel{rows: make([][]float32, len(samples)), compute: func(i int) []float32 {
-		row := distancesFrom(samples[i], samples)
-		return similarities(row, row, sigma)
-	}}
-}
-
-func (k *kernel) row(i int) []float32 {
-	if k.rows[i] == nil {
-		k.rows[i] = k.compute(i)
-	}
-	return k.rows[i]
-}
-
-// similarities fills into with exp(-d/2σ²) of each squared distance d.
-func similarities(into, squared []float32, sigma float64) []float32 {
-	rate := 1 / (2 * sigma * sigma)
-	for j, d := range squared {
-		into[j] = float32(decay(rate * float64(d)))
-	}
-	return into
-}
-
-const decayLimit, decayKnots = 16, 64
-
-var decayTable = func() (table [decayLimit * decayKnots]float64) {
+// decayTable holds exp(-x) at decayKnots points per unit of x, and the rise to the next point.
+var decayTable = func() (table [16 * decayKnots]struct{ value, rise float32 }) {
 	for i := range table {
-		table[i] = math.Exp(-float64(i) / decayKnots)
+		value := math.Exp(-float64(i) / decayKnots)
+		table[i].value, table[i].rise = float32(value), float32(value*math.Expm1(-1.0/decayKnots))
 	}
 	return table
 }()
 
-// decay is exp(-x) for x ≥ 0, to about the precision of the cache and several times faster than [math.Exp].
-func decay(x float64) float64 {
-	if !(x < decayLimit) {
-		return 0
+const decayKnots = 256
+
+// decay is exp(-x) to about 2e-6, several times faster than [math.Exp].
+// Rounding can make a squared distance negative, so the sign of x is dropped.
+func decay(x float32) float32 {
+	place := math.Float32frombits(math.Float32bits(x)&^(1<<31)) * decayKnots
+	if knot := int(place); uint(knot) < uint(len(decayTable)) {
+		return decayTable[knot].value + (place-float32(knot))*decayTable[knot].rise
 	}
-	knot := int(x * decayKnots)
-	rest := x - float64(knot)/decayKnots
-	return decayTable[knot] * (1 - rest*(1-rest*(0.5-rest*(1.0/6))))
+	return 0
 }

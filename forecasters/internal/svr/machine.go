@@ -26,7 +26,9 @@ func train(ctx context.Context, samples []lagged.Sample, leads int, h hyperparam
 	if len(samples) == 0 {
 		return m
 	}
-	solved := solve(ctx, newKernel(samples, h.sigma), targetsOf(samples), h, tolerance)
+	k := spareKernels.Get().(*kernel)
+	defer spareKernels.Put(k)
+	solved := solve(ctx, k.load(samples), targetsOf(samples), h, tolerance)
 	m.bias = solved.bias
 	for i, weight := range solved.weights {
 		if weight == 0 {
@@ -63,11 +65,11 @@ func (m machine) regress(inputs, targets []float64) {
 			for j, v := range inputs {
 				squared += (v - float64(support[j])) * (v - float64(support[j]))
 			}
-			sum += float64(weight) * decay(rate*scale*scale*squared)
+			sum += float64(weight) * float64(decay(float32(rate*scale*scale*squared)))
 		}
 		for lead := range targets {
 			apart := leadSpacing * float64(lead-own)
-			targets[lead] += sum * decay(rate*apart*apart) / targetSize
+			targets[lead] += sum * float64(decay(float32(rate*apart*apart))) / targetSize
 		}
 	}
 }

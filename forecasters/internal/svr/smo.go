@@ -28,6 +28,7 @@ const maxSweeps = 50
 
 // solve stops once no pair of weights is further than tolerance from balance.
 func solve(ctx context.Context, k *kernel, targets []float64, h hyperparameters, tolerance float64) solution {
+	k.setSigma(h.sigma)
 	n := len(targets)
 	s := smo{h, make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)}
 	for i, y := range targets {

@@ -83,12 +83,12 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	return c.train(ctx, source, t)
 }
 
-// chooseWindow validates a few windows up to the order of the partial autocorrelations.
+// chooseWindow validates the order of the partial autocorrelations against a short window.
 func (c Settings) chooseWindow(ctx context.Context, source *lagged.Source) (window int, scorer *validation) {
 	candidates := []int{c.Window}
 	if c.Window == 0 {
 		order := source.PartialOrder()
-		candidates = slices.Compact([]int{min(order, 2), min(order, 5), order})
+		candidates = slices.Compact([]int{min(order, 2), order})
 	}
 	least := math.Inf(1)
 	for _, source.Window = range candidates {

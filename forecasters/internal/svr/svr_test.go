@@ -55,7 +55,7 @@ func TestAgreesWithLibsvm(t *testing.T) {
 
 func TestDecayIsExp(t *testing.T) {
 	for x := 0.0; x < 20; x += 0.0137 {
-		require.InDelta(t, math.Exp(-x), decay(x), 2e-7)
+		require.InDelta(t, math.Exp(-x), decay(float32(x)), 2.5e-6)
 	}
 }
 
