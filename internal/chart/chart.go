@@ -5,6 +5,7 @@ package chart
 import (
 	_ "embed" // for the assets
 	"html/template"
+	"math"
 	"strings"
 	"time"
 )
@@ -92,9 +93,9 @@ func (c Chart) HTML() (template.HTML, error) {
 	return render("chart", c.figure(f))
 }
 
-// Sparkline is a small picture of the chart, without text.
+// Sparkline is a small picture of the chart, without text. As it cannot name a far limit, it draws it.
 func (c Chart) Sparkline() (template.HTML, error) {
-	f, ok := c.frame()
+	f, ok := c.fit(math.Inf(1))
 	if !ok {
 		return "", nil
 	}
@@ -107,7 +108,7 @@ func (c Chart) Formatter() func(float64) string {
 	if !ok {
 		return c.Unit.Format
 	}
-	return func(v float64) string { return c.Unit.FormatTo(v, f.resolution()) }
+	return func(v float64) string { return f.format(c.Unit, v) }
 }
 
 func render(name string, f *figure) (template.HTML, error) {

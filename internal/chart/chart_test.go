@@ -41,6 +41,7 @@ func TestValueTicks(t *testing.T) {
 		{Plain, 5, 5, []string{"4.6", "4.8", "5.0", "5.2", "5.4"}},
 		{Plain, 1e12 - 1, 1e12 + 1, []string{"999,999,999,999.0", "999,999,999,999.5", "1,000,000,000,000.0", "1,000,000,000,000.5", "1,000,000,000,001.0"}},
 		{Bytes, 1 << 30, 5 << 30, []string{"1 GiB", "2 GiB", "3 GiB", "4 GiB", "5 GiB"}},
+		{Bytes, 1e12, 1e12 + 4, []string{"1,000,000,000,000 B", "1,000,000,000,001 B", "1,000,000,000,002 B", "1,000,000,000,003 B", "1,000,000,000,004 B"}},
 		{Ratio, 0.6, 0.9, []string{"60%", "65%", "70%", "75%", "80%", "85%", "90%"}},
 	} {
 		chart := lineChart(c.low, c.high)
@@ -86,7 +87,8 @@ func TestTimeTicksFollowTheWallClock(t *testing.T) {
 
 func TestGapsBreakTheLine(t *testing.T) {
 	g := figureOf(t, lineChart(1, 2, math.NaN(), 3, math.Inf(1), 4, 5))
-	require.Equal(t, 3, strings.Count(g.Lines[0].Path, "M"))
+	require.Equal(t, 2, strings.Count(g.Lines[0].Path, "M"))
+	require.Equal(t, "M5000,5000h0", g.Lines[0].Dots)
 	require.Len(t, g.Readout.Moments, 5)
 }
 
@@ -110,10 +112,10 @@ func TestReadoutJoinsLinesAndBands(t *testing.T) {
 
 func TestAFarLimitIsNamedButNotDrawn(t *testing.T) {
 	c := lineChart(10, 20)
-	c.Limits = []Limit{{"Near", 30}, {"Far", 5000}, {"Unknown", math.NaN()}}
+	c.Limits = []Limit{{"Near", 30}, {"Far", 1e9 + 1}, {"Unknown", math.NaN()}}
 	g := figureOf(t, c)
 	require.Len(t, g.Limits, 1)
-	require.Equal(t, []key{{"Actual", "actual"}, {"Near 30", "limit"}, {"Far 5,000 (off the chart)", "limit"}}, g.Legend)
+	require.Equal(t, []key{{"Actual", "actual"}, {"Near 30", "limit"}, {"Far 1G (off the chart)", "limit"}}, g.Legend)
 }
 
 func TestTextStaysText(t *testing.T) {

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -25,7 +26,8 @@ type drawing struct {
 
 type stroke struct {
 	Style Style
-	Path  string
+	// Dots are the values with a gap on both sides.
+	Path, Dots string
 }
 
 func (c Chart) draw(f frame, columns int) drawing {
@@ -34,7 +36,7 @@ func (c Chart) draw(f frame, columns int) drawing {
 		d.Bands = append(d.Bands, f.area(b, columns))
 	}
 	for _, l := range c.Lines {
-		d.Lines = append(d.Lines, stroke{l.Style, f.line(l.run(), columns)})
+		d.Lines = append(d.Lines, f.line(l, columns))
 	}
 	for _, l := range c.Limits {
 		if f.holdsValue(l.Value) {
@@ -44,14 +46,17 @@ func (c Chart) draw(f frame, columns int) drawing {
 	return d
 }
 
-func (f frame) line(r run, columns int) string {
-	var path []byte
+func (f frame) line(l Line, columns int) stroke {
+	var path, dots []byte
+	r := l.run()
 	for from, to := range stretches(r) {
-		// A line of no length keeps a lone value visible, as a dot.
-		path = f.appendPoints(append(path, 'M'), r, f.extremes(r, from, to, columns))
-		path = append(path, "h0"...)
+		if to-from == 1 {
+			dots = append(f.appendPoints(append(dots, 'M'), r, []int{from}), "h0"...)
+		} else {
+			path = f.appendPoints(append(path, 'M'), r, f.extremes(r, from, to, columns))
+		}
 	}
-	return string(path)
+	return stroke{l.Style, string(path), string(dots)}
 }
 
 func (f frame) area(b Band, columns int) string {
@@ -97,7 +102,7 @@ func (f frame) extremes(r run, from, to, columns int) []int {
 }
 
 // stretches yields each [from, to) in which none of the runs, all of one length, has a gap.
-func stretches(runs ...run) func(yield func(from, to int) bool) {
+func stretches(runs ...run) iter.Seq2[int, int] {
 	return func(yield func(from, to int) bool) {
 		from, n := 0, len(runs[0].values)
 		for i := range n + 1 {

@@ -80,7 +80,7 @@ func (l Line) key() key { return key{l.Name, string(l.Style)} }
 func (b Band) key() key { return key{b.Name, "band"} }
 
 func (c Chart) describe(l Limit, f frame) string {
-	text := l.Name + " " + c.Unit.FormatTo(l.Value, f.resolution())
+	text := l.Name + " " + f.format(c.Unit, l.Value)
 	if !f.holdsValue(l.Value) {
 		text += " (off the chart)"
 	}

@@ -18,8 +18,10 @@ type frame struct {
 	low, high float64
 }
 
-// frame fits the chart's contents. It fails if there is no value.
-func (c Chart) frame() (frame, bool) {
+func (c Chart) frame() (frame, bool) { return c.fit(limitReach) }
+
+// fit frames all values, and the limits within reach of them. It fails if there is no value.
+func (c Chart) fit(reach float64) (frame, bool) {
 	f := frame{low: math.Inf(1), high: math.Inf(-1)}
 	for _, r := range c.runs() {
 		f.include(r)
@@ -33,7 +35,7 @@ func (c Chart) frame() (frame, bool) {
 	constant, values := f.flat(), f
 	for _, l := range c.Limits {
 		distance := max(l.Value/2-values.high/2, values.low/2-l.Value/2)
-		if finite(l.Value) && (constant || distance/limitReach <= values.halfRange()) {
+		if finite(l.Value) && (constant || distance/reach <= values.halfRange()) {
 			f.low, f.high = min(f.low, l.Value), max(f.high, l.Value)
 		}
 	}
@@ -79,8 +81,12 @@ func (f frame) halfRange() float64 { return f.high/2 - f.low/2 }
 
 func (f frame) magnitude() float64 { return max(math.Abs(f.low), math.Abs(f.high)) }
 
-// resolution is about the smallest difference in value that the eye makes out.
-func (f frame) resolution() float64 { return f.halfRange() / 50 }
+// format shows the smallest difference that the eye makes out. A value far
+// off the chart has no use for that, and gets no more than five digits.
+func (f frame) format(u Unit, v float64) string {
+	outside := max(v-f.high, f.low-v)
+	return u.FormatTo(v, max(f.halfRange()/50, min(outside/100, math.Abs(v)/2000)))
+}
 
 // x is the share of the width to the left of t.
 func (f frame) x(t time.Time) float64 { return float64(t.Sub(f.from)) / float64(f.to.Sub(f.from)) }

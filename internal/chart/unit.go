@@ -19,9 +19,11 @@ const (
 	Percent
 )
 
+var unitSuffixes = map[string]Unit{"_bytes": Bytes, "_bytes_per_second": BytesPerSecond, "_seconds": Seconds, "_ratio": Ratio, "_percent": Percent}
+
 // UnitOf reads the unit from the end of a metric's name.
 func UnitOf(name string) Unit {
-	for suffix, unit := range map[string]Unit{"_bytes": Bytes, "_bytes_per_second": BytesPerSecond, "_seconds": Seconds, "_ratio": Ratio, "_percent": Percent} {
+	for suffix, unit := range unitSuffixes {
 		if strings.HasSuffix("_"+name, suffix) {
 			return unit
 		}
@@ -73,17 +75,18 @@ func binary(per string) []multiple {
 	return all
 }
 
-// multiple is the largest that magnitude fills, and in which step takes at most four decimals.
+// multiple is the largest in which magnitude has one to six digits, and step at most four decimals.
 func (u Unit) multiple(magnitude, step float64) multiple {
 	all := multiples[u]
-	if extreme := magnitude > 1e30 || magnitude < 1e-12; extreme && u == Seconds {
-		return multiple{1, " s"}
-	} else if magnitude > 1e30 && u == Ratio {
-		return multiple{1, ""}
-	}
 	chosen := all[0]
+	switch {
+	case u == Seconds:
+		chosen = multiple{1, " s"}
+	case u == Ratio && magnitude > 1e6:
+		chosen = multiple{1, ""}
+	}
 	for _, m := range all {
-		if magnitude >= m.size && step >= m.size/1e4 {
+		if magnitude >= m.size && magnitude < 1e6*m.size && step >= m.size/1e4 {
 			chosen = m
 		}
 	}

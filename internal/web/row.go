@@ -11,6 +11,9 @@ import (
 	"forecast_exporter/internal/snapshot"
 )
 
+// almostCertain is the highest chance shown of a breach that has not happened.
+const almostCertain = 0.999
+
 // table lists series. It has columns for SLAs only if one of them needs those.
 type table struct {
 	Rows    []row
@@ -85,12 +88,12 @@ func (s standing) slaRow(format func(float64) string) slaRow {
 		r.Detail = sentence(b.Detail, spaced(b.State))
 		return r
 	}
-	r.Chance, r.AlertAt = b.Probability, sla.Probability
+	r.Chance, r.AlertAt = min(b.Probability, almostCertain), sla.Probability
 	switch at, ok := s.breachAt(); {
 	case ok:
 		r.When, r.At = "in "+span(s.timeToBreach()), at.In(locationOf(s.forecast)).Format(momentLayout)
 	case s.state == inBreach:
-		r.When = "now"
+		r.When, r.Chance = "now", 1
 	default:
 		r.At = "unlikely in " + span(s.reach())
 	}

@@ -91,7 +91,7 @@ func TestSeriesPage(t *testing.T) {
 	} {
 		require.Contains(t, text, want)
 	}
-	require.Contains(t, read(t, s, pathOf(young)), "No forecast: too little history Has 10m of history, and needs 15m.")
+	require.Contains(t, read(t, s, pathOf(young)), "This series has no forecast Has 10m of history, and needs 15m.")
 }
 
 func TestAHorizonOutOfReachSaysWhatItNeeds(t *testing.T) {

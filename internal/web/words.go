@@ -96,7 +96,7 @@ func (v visit) Ago(t time.Time) string {
 	case t.IsZero():
 		return "never"
 	case age < time.Minute:
-		return span(age) + " ago"
+		return span(max(age, time.Second)) + " ago"
 	default:
 		return span(age.Truncate(time.Minute)) + " ago"
 	}
