@@ -68,12 +68,6 @@ func (f *filter) longRunCovariance(d int) []float64 {
 	return covariance.RawMatrix().Data
 }
 
-func (f *filter) clone() *filter {
-	c := *f
-	c.state, c.covariance, c.column = slices.Clone(f.state), slices.Clone(f.covariance), slices.Clone(f.column)
-	return &c
-}
-
 // run takes in values, less level. For each that is no gap it appends the error
 // of its prediction to out.errors, and that error's variance to out.inflation.
 func (f *filter) run(values []float64, level float64, out *innovations) {
@@ -81,8 +75,8 @@ func (f *filter) run(values []float64, level float64, out *innovations) {
 		switch y := values[0] - level; {
 		case math.IsNaN(y):
 			f.advanceState(f.state)
-			f.advanceCovariance(1)
-			values = values[1:]
+			f.advanceCovariance(f.covariance, 1)
+			f.steady, values = false, values[1:]
 		case f.steady:
 			values = values[f.runSteady(values, level, out):]
 		default:
@@ -165,28 +159,29 @@ func (f *filter) advanceState(state []float64) {
 	}
 }
 
-// advanceCovariance does so for the covariance, when the next e has that variance.
-func (f *filter) advanceCovariance(variance float64) {
-	n, p, column := f.size+1, f.covariance, f.column
+// advanceCovariance does so for the covariance p, when the next e has that variance.
+func (f *filter) advanceCovariance(p []float64, variance float64) {
+	n, column := f.size+1, f.column
 	copy(column, p)
-	for i := range f.size {
-		for j := range f.size {
-			p[i*n+j] = f.ar[i]*(f.ar[j]*column[0]+column[j+1]) + f.ar[j]*column[i+1] + p[(i+1)*n+j+1] + variance*f.ma[i]*f.ma[j]
+	ar, ma, next := f.ar[:f.size], f.ma[:f.size], column[1:f.size+1]
+	for i, phi := range ar {
+		row, below := p[i*n:][:f.size], p[(i+1)*n+1:][:f.size]
+		carried, fresh := phi*column[0]+next[i], variance*ma[i]
+		for j := range row {
+			row[j] = carried*ar[j] + phi*next[j] + below[j] + fresh*ma[j]
 		}
 	}
-	f.steady = false
 }
 
-// spreads returns the standard deviation of each coming value, given the variance of each coming e.
-// It uses up the filter.
-func (f *filter) spreads(variances []float64) []float64 {
-	floats.Scale(variances[0], f.covariance)
-	spreads := make([]float64, len(variances))
+// spread turns the variance of each coming e into the standard deviation of each coming value, in place.
+func (f *filter) spread(variances []float64) {
+	p := slices.Clone(f.covariance)
 	for i, variance := range variances {
-		if i > 0 {
-			f.advanceCovariance(variance)
+		if i == 0 {
+			floats.Scale(variance, p)
+		} else {
+			f.advanceCovariance(p, variance)
 		}
-		spreads[i] = math.Sqrt(max(f.covariance[0], 0))
+		variances[i] = math.Sqrt(max(p[0], 0))
 	}
-	return spreads
 }

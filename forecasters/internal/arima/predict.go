@@ -3,11 +3,11 @@ package arima
 import (
 	"context"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"forecast_exporter/forecasters/internal/method"
+	"forecast_exporter/forecasters/internal/stats"
 )
 
 // Predict implements [method.Fit].
@@ -17,29 +17,24 @@ func (m Model) Predict(ctx context.Context, s method.Series, origins []method.Or
 	m.newFilter().run(r.noise[r.next:], r.level, &all)
 	all.weigh(m)
 
-	var expected, median, variances []float64
+	var expected, median, spreads []float64
+	standard := stats.Memoize(m.law.Quantile)
+	quantile := func(i int, p float64) float64 { return m.transform.invert(expected[i] + spreads[i]*standard(p)) }
 	for _, origin := range origins {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		expected, median, variances = resize(expected, origin.Steps), resize(median, origin.Steps), resize(variances, origin.Steps)
+		expected, median, spreads = resize(expected, origin.Steps), resize(median, origin.Steps), resize(spreads, origin.Steps)
 		r.expect(origin.Index, expected)
 		for i, z := range expected {
 			median[i] = m.transform.invert(z)
 		}
 		seen := max(len(r.seen.errors)-m.d, 0)
-		m.variance.Forecast(all.squares[:seen], all.variances[:seen], variances)
-		emit(origin, method.Prediction{Median: median, Quantile: m.quantiles(expected, r.filter.clone(), variances)})
+		m.variance.Forecast(all.squares[:seen], all.variances[:seen], spreads)
+		r.filter.spread(spreads)
+		emit(origin, method.Prediction{Median: median, Quantile: quantile})
 	}
 	return ctx.Err()
-}
-
-// quantiles puts off the work until it is asked for, as it often is not.
-func (m Model) quantiles(expected []float64, f *filter, variances []float64) func(int, float64) float64 {
-	spreads := sync.OnceValue(func() []float64 { return f.spreads(variances) })
-	return func(i int, p float64) float64 {
-		return m.transform.invert(expected[i] + spreads()[i]*m.law.Quantile(p))
-	}
 }
 
 // replay moves a model through a series, from one origin to the next.

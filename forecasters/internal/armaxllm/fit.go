@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"forecast_exporter/forecasters/internal/method"
+	"forecast_exporter/forecasters/internal/stats"
 )
 
 // These bound the work: the first lead is fitted to the newest rows, and later leads to rows spread over the history.
@@ -128,24 +129,29 @@ func (f *fit) oneStepErrors(r *regressors) []float64 {
 func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
 	r := f.regressors(s)
 	r.errors = f.oneStepErrors(r)
+	var laws []func(p float64) float64 // Those of each equation's errors, lead by lead.
+	for _, equations := range f.equations {
+		for _, eq := range equations {
+			laws = append(laws, stats.Memoize(eq.errors.quantile))
+		}
+	}
 	var median, row []float64
-	var nearest []*equation
+	var lawOf []int
+	floor := -f.shift
+	quantile := func(i int, p float64) float64 { return max(median[i]+laws[lawOf[i]](p)-laws[lawOf[i]](0.5), floor) }
 	for _, origin := range origins {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		median, nearest = median[:0], nearest[:0]
+		median, lawOf = median[:0], lawOf[:0]
 		for lead := 1; lead <= origin.Steps; lead++ {
 			slot := f.slot(s, origin.Index+lead)
 			row = r.all(row[:0], origin.Index, origin.Index+lead, f.equations[0][slot].median)
 			before, after, share := f.around(lead)
 			value := (1-share)*f.equations[before][slot].predict(row) + share*f.equations[after][slot].predict(row)
-			median, nearest = append(median, max(value, 0)-f.shift), append(nearest, &f.equations[after][slot])
+			median, lawOf = append(median, max(value, 0)+floor), append(lawOf, after*f.slots+slot)
 		}
-		emit(origin, method.Prediction{Median: median, Quantile: func(i int, p float64) float64 {
-			errors := nearest[i].errors
-			return max(median[i]+errors.quantile(p)-errors.quantile(0.5), -f.shift)
-		}})
+		emit(origin, method.Prediction{Median: median, Quantile: quantile})
 	}
 	return ctx.Err()
 }

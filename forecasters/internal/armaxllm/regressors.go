@@ -25,7 +25,12 @@ type input struct {
 	delay int
 }
 
-func (d design) slot(s method.Series, t int) int { return s.Slot(t, d.stride) * d.slots / d.stride }
+func (d design) slot(s method.Series, t int) int {
+	if d.slots == 1 {
+		return 0
+	}
+	return s.Slot(t, d.stride) * d.slots / d.stride
+}
 
 // regressors makes the right-hand side of the equation on one series.
 //
