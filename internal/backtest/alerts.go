@@ -120,4 +120,3 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 	}
 	return nil
 }
-

@@ -1,10 +1,10 @@
 package backtest
 
 import (
-"fmt"
-"math"
-"slices"
-"time"
+	"fmt"
+	"math"
+	"slices"
+	"time"
 )
 
 var alertColumns = []Column{

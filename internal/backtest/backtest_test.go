@@ -194,10 +194,10 @@ func TestFilesGetTheDefaultsOfAForecast(t *testing.T) {
 
 func TestImpossibleSettings(t *testing.T) {
 	for want, o := range map[string]Options{
-		"--horizon: 90m is not a multiple of the step, 1h":  {Horizons: []rules.Horizon{"90m"}},
-		"looking 100y ahead takes more than 100000 steps":   {Horizons: []rules.Horizon{"100y"}},
-		"a history of 1h holds fewer than 12 steps":         {Window: time.Hour},
-		"--within 15m is shorter than the step, 1h":         {SLA: &rules.SLA{Above: "1", Within: model.Duration(15 * time.Minute)}},
+		"--horizon: 90m is not a multiple of the step, 1h":           {Horizons: []rules.Horizon{"90m"}},
+		"looking 100y ahead takes more than 100000 steps":            {Horizons: []rules.Horizon{"100y"}},
+		"a history of 1h holds fewer than 12 steps":                  {Window: time.Hour},
+		"--within 15m is shorter than the step, 1h":                  {SLA: &rules.SLA{Above: "1", Within: model.Duration(15 * time.Minute)}},
 		"the series is too short to check a forecast at any horizon": {Period: time.Minute},
 	} {
 		_, err := request(o, hourly("wave", 2, dailyWave())).Run(t.Context(), io.Discard)

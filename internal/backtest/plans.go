@@ -126,4 +126,3 @@ func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
 	add(fixedName, f.run(f.fixed()))
 	return nil
 }
-

@@ -1,9 +1,9 @@
 package backtest
 
 import (
-"fmt"
-"math"
-"slices"
+	"fmt"
+	"math"
+	"slices"
 )
 
 var planColumns = []Column{

@@ -14,14 +14,18 @@ import (
 
 func TestOutputs(t *testing.T) {
 	r := Results{Tables: []Table{
-		{Key: "accuracy", Title: "Forecasts", Note: "A note.", SubjectKey: "horizon", Verdicts: []string{"auto wins."},
+		{
+			Key: "accuracy", Title: "Forecasts", Note: "A note.", SubjectKey: "horizon", Verdicts: []string{"auto wins."},
 			Columns: []Column{{"mae", "MAE", asNumber}, {"coverage", "in band", asShare}}, Rows: []Row{
 				{Key: Key{Subject: "1h", Method: "auto"}, Values: []float64{1.23456, 0.9}, Best: true},
 				{Key: Key{Subject: "1h", Method: "other"}, Values: []float64{2500.4, math.NaN()}},
 				{Key: Key{Series: "=a\x1b\"", Subject: "1h", Method: "auto"}, Values: []float64{1, 0.05}},
-			}},
-		{Key: "plans", Title: "Plans", Note: "Another.", SubjectKey: "plan", Columns: []Column{{"mae", "MAE", asCount}, {"cost", "cost", asNumber}},
-			Rows: []Row{{Key: Key{Subject: "web", Method: "auto"}, Values: []float64{3, math.NaN()}}}},
+			},
+		},
+		{
+			Key: "plans", Title: "Plans", Note: "Another.", SubjectKey: "plan", Columns: []Column{{"mae", "MAE", asCount}, {"cost", "cost", asNumber}},
+			Rows: []Row{{Key: Key{Subject: "web", Method: "auto"}, Values: []float64{3, math.NaN()}}},
+		},
 	}}
 
 	var text strings.Builder

@@ -43,7 +43,7 @@ func (r Request) rows(s seriesfile.Series, d *forecasters.Distribution) []byte {
 			out = strconv.AppendFloat(append(out, ','), v, 'g', digits, 64)
 		}
 		if chances != nil {
-			out = strconv.AppendFloat(append(out, ','), chances[i], 'g', 4, 64)
+			out = strconv.AppendFloat(append(out, ','), math.Round(chances[i]*1e6)/1e6, 'f', -1, 64)
 		}
 		out = append(out, '\n')
 	}

@@ -21,7 +21,8 @@ const (
 	YearFirst  DateOrder = "ymd"
 )
 
-const longestTime = 80
+// longestCell is longer than any time or spelled number, and keeps patterns off long text.
+const longestCell = 80
 
 var (
 	clockPattern = regexp.MustCompile(`T?(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?` +
@@ -53,10 +54,12 @@ func isSpelledTime(cell string) bool {
 	return ok
 }
 
-func isClock(cell string) bool { return cell != "" && clockPattern.FindString(cell) == cell }
+func isClock(cell string) bool {
+	return cell != "" && len(cell) <= longestCell && clockPattern.FindString(cell) == cell
+}
 
 func splitTime(cell string) (t spelledTime, ok bool) {
-	if len(cell) < len("1/1/26") || len(cell) > longestTime {
+	if len(cell) < len("1/1/26") || len(cell) > longestCell {
 		return t, false
 	}
 	if parts := clockPattern.FindStringSubmatch(cell); parts != nil {

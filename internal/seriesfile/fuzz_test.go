@@ -48,6 +48,12 @@ func FuzzRecords(f *testing.F) {
 	})
 }
 
+func TestLongCellsTakeLinearTime(t *testing.T) {
+	for _, cell := range []string{`"` + strings.Repeat(`a"b`, 500_000), strings.Repeat("9", 1_500_000)} {
+		require.ErrorContains(t, refusal("time,value\n1710280800,"+cell, Options{}), "... is not a number")
+	}
+}
+
 func BenchmarkRead(b *testing.B) {
 	h := forecasters.History{Start: clean.Start, Step: 5 * time.Minute, Values: slices.Repeat([]float64{math.Pi, 1234.5}, 2016)}
 	text := "timestamp,value\n" + strings.Join(spell(h, unixLine), "")

@@ -149,8 +149,11 @@ func (e *timeEvidence) weigh(cell string, row int) {
 }
 
 func isTimeHeading(cell string) bool {
+	if len(cell) > longestCell || isDigit(cell[0]) {
+		return false
+	}
 	words := strings.FieldsFunc(strings.ToLower(cell), func(r rune) bool { return !unicode.IsLetter(r) })
-	return len(words) > 0 && len(words) <= 3 && !isDigit(cell[0]) &&
+	return len(words) > 0 && len(words) <= 3 &&
 		slices.Contains([]string{"time", "timestamp", "date", "datetime", "ts", "ds", "t", "epoch"}, words[0])
 }
 

@@ -29,6 +29,9 @@ type spelledNumber struct {
 }
 
 func splitNumber(cell string) (n spelledNumber, ok bool) {
+	if len(cell) > longestCell {
+		return n, false
+	}
 	cell = typography.Replace(width.Fold.String(cell))
 	if inner, opened := strings.CutPrefix(cell, "("); opened && strings.HasSuffix(inner, ")") {
 		cell = "-" + strings.TrimSuffix(inner, ")")

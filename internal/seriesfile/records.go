@@ -95,17 +95,20 @@ func (r *records) unquote(line string) (cell, rest string, more bool) {
 		case strings.HasPrefix(after, `"`):
 			text.WriteByte('"')
 			line = after[1:]
+		case !r.endsCell(after) && strings.Contains(after, `"`):
+			// This quote was meant as text, as in "up{job="a"}".
+			text.WriteByte('"')
+			line = after
 		default:
 			after, rest, more = strings.Cut(after, string(r.delimiter))
-			// A quote that ends nothing was meant as text, as in "up{job="a"}".
-			if strings.TrimSpace(after) != "" && strings.Contains(line[len(part)+1:], `"`) {
-				text.WriteByte('"')
-				line = line[len(part)+1:]
-				continue
-			}
 			return strings.TrimSpace(text.String() + after), rest, more
 		}
 	}
+}
+
+func (r *records) endsCell(text string) bool {
+	text = strings.TrimLeft(text, " ")
+	return text == "" || text[0] == r.delimiter
 }
 
 // row is a copy of a record, with a way back to it.

@@ -100,6 +100,11 @@ func bareNumber(cell string) (float64, bool) {
 	if cell == "" || !isDigit(cell[len(cell)-1]) {
 		return 0, false
 	}
+	if !strings.Contains(cell, ".") {
+		if whole, err := strconv.Atoi(cell); err == nil {
+			return float64(whole), true // Much the quickest.
+		}
+	}
 	v, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	return v, err == nil
 }
