@@ -87,7 +87,7 @@ func (f fleet) reactive(multiple float64) []float64 {
 }
 
 // The multiples of demand that the reactive autoscaler may be given.
-const leastMultiple, greatestMultiple = 0.5, 1000
+const leastMultiple, greatestMultiple = 0.01, 1000
 
 // matchingMultiple is the least with which the reactive autoscaler leases that much.
 // As counts are whole it may lease a little more, which is in its favour.

@@ -100,29 +100,40 @@ func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
 		return err
 	}
 
-	add := func(method string, score planScore) {
-		out.plans = append(out.plans, entry[planScore]{Key{Series: p.Series[0].Name, Subject: p.Name, Method: method}, score})
-	}
-	addReactive := func(method string, multiple float64) {
+	p.compare(f, models, out)
+	return nil
+}
+
+// compare scores what each model asked for, and what would have been done without a forecast.
+func (p *Plan) compare(f fleet, models []planning, out *outcome) {
+	reactive := func(multiple float64) planScore {
 		score := f.run(f.reactive(multiple))
 		score.logMultiple.observe(math.Log(multiple))
-		add(method, score)
+		return score
 	}
+	cheapest := planScore{cost: math.NaN()}
+	if p.Costs != nil {
+		cheapest = reactive(f.cheapestMultiple())
+	}
+	add := func(method string, score planScore) {
+		score.logRelative.observe(math.Log(score.cost / cheapest.cost))
+		out.plans = append(out.plans, entry[planScore]{Key{Series: p.Series[0].Name, Subject: p.Name, Method: method}, score})
+	}
+
 	for _, model := range models {
 		if model.withdrawn*10 > len(model.asked) {
 			out.warnf("%s gave no plan at %d of %d steps, where the count was held", model.method, model.withdrawn, len(model.asked))
 		}
 		score := f.run(model.asked)
-		add(model.method, score)
 		multiple := f.matchingMultiple(score.replicaHours)
-		addReactive(matchedName(model.method), multiple)
+		add(model.method, score)
+		add(matchedName(model.method), reactive(multiple))
 		if out.charted {
 			out.charts = append(out.charts, p.chart(f, model, f.reactive(multiple)))
 		}
 	}
 	if p.Costs != nil {
-		addReactive(cheapestName, f.cheapestMultiple())
+		add(cheapestName, cheapest)
 	}
 	add(fixedName, f.run(f.fixed()))
-	return nil
 }

@@ -14,6 +14,7 @@ var planColumns = []Column{
 	{"changes", "changes", asCount},
 	{"headroom", "headroom", asShare},
 	{"cost", "cost", asNumber},
+	{"relative_cost", "relative", asRatio},
 }
 
 // planScore sums up how one method served a demand.
@@ -26,27 +27,34 @@ type planScore struct {
 	cost float64
 	// logMultiple is of the demand that a reactive autoscaler asks for.
 	logMultiple mean
+	// logRelative is of the cost over the cheapest reactive one, so that each series weighs the same.
+	logRelative mean
 }
 
 func (a planScore) plus(b planScore) planScore {
 	a.logMultiple.merge(b.logMultiple)
+	a.logRelative.merge(b.logRelative)
 	return planScore{
 		series: a.series + b.series, hours: a.hours + b.hours, hoursShort: a.hoursShort + b.hoursShort,
 		shortfallHours: a.shortfallHours + b.shortfallHours, replicaHours: a.replicaHours + b.replicaHours,
-		changes: a.changes + b.changes, cost: a.cost + b.cost, logMultiple: a.logMultiple,
+		changes: a.changes + b.changes, cost: a.cost + b.cost, logMultiple: a.logMultiple, logRelative: a.logRelative,
 	}
 }
 
 func (a planScore) loss() float64 { return a.cost }
 
 func (a planScore) values() []float64 {
-	return []float64{a.series, a.hoursShort / a.hours, a.shortfallHours, a.replicaHours, a.changes, math.Expm1(a.logMultiple.value()), a.cost}
+	return []float64{
+		a.series, a.hoursShort / a.hours, a.shortfallHours, a.replicaHours, a.changes,
+		math.Expm1(a.logMultiple.value()), a.cost, math.Exp(a.logRelative.value()),
+	}
 }
 
 func planTable(entries []entry[planScore], perSeries bool) Table {
 	t := Table{
 		Key: "plans", Title: "Capacity plans", SubjectKey: "plan", Columns: planColumns,
-		Note: "All wait as long for a new replica. The reactive autoscaler's headroom and the fixed fleet are chosen for each series with hindsight.",
+		Note: "The reactive autoscaler's headroom and the fixed fleet are chosen with hindsight. " +
+			`"relative" is the cost as a multiple of the cheapest reactive one, averaged geometrically over series.`,
 	}
 	for _, contest := range tabulate(&t, entries, perSeries) {
 		scoreOf := func(method string) (planScore, bool) {
