@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -82,6 +83,7 @@ func TestFuture(t *testing.T) {
 	exporter := startExporter(t, fmt.Sprintf(futureConfig, source.URL))
 
 	t.Run("the query API", func(t *testing.T) { checkQueryAPI(t, exporter) })
+	t.Run("too many slow queries", func(t *testing.T) { checkOverload(t, exporter) })
 	t.Run("remote read by the exporter's own source", func(t *testing.T) { checkRemoteRead(t, source, exporter) })
 	t.Run("remote read by Prometheus 2", func(t *testing.T) { checkRemoteRead(t, promtest.Prometheus2(t, options), exporter) })
 }
@@ -141,6 +143,31 @@ func checkQueryAPI(t *testing.T, exporter *process) {
 		require.Contains(t, output, want)
 	}
 	require.Empty(t, exporter.scrape(t).Select(t, `{horizon="curve"}`))
+}
+
+// checkOverload fills the query API with queries that would run until they time out.
+func checkOverload(t *testing.T, exporter *process) {
+	const admitted, slow = 4 + 128, "max_over_time(quantile_over_time(0.5, sin(vector(time()))[12h:1s])[12h:1s])"
+	client, ended := queryClient(t, exporter.URL), make(chan error, admitted+1)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	for range admitted + 1 {
+		go func() {
+			_, _, _, err := client.Query(ctx, slow, time.Time{})
+			ended <- err
+		}()
+	}
+	var refusal *v1.Error
+	require.ErrorAs(t, <-ended, &refusal)
+	require.Contains(t, refusal.Detail, "too many queries")
+	require.NotEmpty(t, exporter.scrape(t).Select(t, "predicted_load"))
+	require.Empty(t, ended, "the scrape waited for no query")
+
+	cancel()
+	eventually(t, func(t *assert.CollectT) {
+		status, _ := exporter.get(t, "/api/v1/query?query=1")
+		require.Equal(t, http.StatusOK, status)
+	})
 }
 
 func checkRemoteRead(t *testing.T, prometheus *promtest.Server, exporter *process) {

@@ -13,6 +13,8 @@ import (
 	"github.com/prometheus/prometheus/promql"
 	"github.com/prometheus/prometheus/promql/parser"
 	"github.com/prometheus/prometheus/storage"
+
+	"forecast_exporter/internal/promstore"
 )
 
 // Prefix is the start of every path served.
@@ -47,15 +49,7 @@ func New(q storage.Queryable, o Options) http.Handler {
 	o.Logger = cmp.Or(o.Logger, promslog.NewNopLogger())
 	o.Limits = o.Limits.withDefaults()
 	a := &api{Options: o, storage: q, parser: parser.NewParser(parser.Options{}), gate: newGate(o.Limits)}
-	a.engine = promql.NewEngine(promql.EngineOpts{
-		Logger:                   o.Logger,
-		Parser:                   a.parser,
-		MaxSamples:               o.Limits.Samples,
-		Timeout:                  o.Limits.Timeout,
-		EnableAtModifier:         true,
-		EnableNegativeOffset:     true,
-		NoStepSubqueryIntervalFn: func(int64) int64 { return time.Minute.Milliseconds() },
-	})
+	a.engine = promstore.NewEngine(a.parser, o.Limits.Samples, o.Limits.Timeout, o.Logger)
 	return a.routes()
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/prometheus/prometheus/promql"
+	"github.com/prometheus/prometheus/promql/parser"
 )
 
 // maxRemarks bounds a reply's warnings, and its infos.
@@ -38,11 +39,10 @@ func (a *api) queryRange(ctx context.Context, p *params) (reply, error) {
 }
 
 func (a *api) evaluate(ctx context.Context, p *params, prepare func(promql.QueryOpts, string) (promql.Query, error)) (reply, error) {
-	limit, lookback := p.limit(), p.duration("lookback_delta")
-	if p.err != nil {
+	expr, limit, lookback := p.Form.Get("query"), p.limit(), p.duration("lookback_delta")
+	if p.check("query", checkLength(expr)); p.err != nil {
 		return reply{}, p.err
 	}
-	expr := p.Form.Get("query")
 	query, err := prepare(promql.NewPrometheusQueryOpts(false, lookback, nil), expr)
 	if err != nil {
 		if ctx.Err() == nil {
@@ -50,8 +50,11 @@ func (a *api) evaluate(ctx context.Context, p *params, prepare func(promql.Query
 		}
 		return reply{}, err
 	}
-	result := query.Exec(ctx)
 	r := reply{release: query.Close}
+	if err := checkSubqueries(query.Statement().(*parser.EvalStmt)); err != nil {
+		return r, badParameter("query", err)
+	}
+	result := query.Exec(ctx)
 	r.warnings, r.infos = result.Warnings.AsStrings(expr, maxRemarks, maxRemarks)
 	switch value := result.Value.(type) {
 	case promql.Matrix:

@@ -1,5 +1,5 @@
-// Package promstore presents series that are in memory, or computed on demand,
-// as storage for Prometheus's PromQL engine.
+// Package promstore sets up Prometheus's PromQL engine, and presents series that
+// are in memory, or computed on demand, as storage for it.
 package promstore
 
 import (
@@ -57,7 +57,7 @@ func (q querier) Select(ctx context.Context, sorted bool, hints *storage.SelectH
 	if sorted {
 		slices.SortFunc(found, func(a, b *series) int { return labels.Compare(a.labels, b.labels) })
 	}
-	return &seriesSet{rest: found}
+	return SeriesSet(found)
 }
 
 func (q querier) LabelValues(ctx context.Context, name string, _ *storage.LabelHints, matchers ...*labels.Matcher) ([]string, annotations.Annotations, error) {
@@ -90,12 +90,15 @@ func (q querier) each(ctx context.Context, matchers []*labels.Matcher, visit fun
 	return ctx.Err()
 }
 
-type seriesSet struct {
-	current *series
-	rest    []*series
+// SeriesSet steps through a list.
+func SeriesSet[S storage.Series](list []S) storage.SeriesSet { return &seriesSet[S]{rest: list} }
+
+type seriesSet[S storage.Series] struct {
+	current S
+	rest    []S
 }
 
-func (s *seriesSet) Next() bool {
+func (s *seriesSet[S]) Next() bool {
 	if len(s.rest) == 0 {
 		return false
 	}
@@ -103,6 +106,6 @@ func (s *seriesSet) Next() bool {
 	return true
 }
 
-func (s *seriesSet) At() storage.Series              { return s.current }
-func (*seriesSet) Err() error                        { return nil }
-func (*seriesSet) Warnings() annotations.Annotations { return nil }
+func (s *seriesSet[S]) At() storage.Series              { return s.current }
+func (*seriesSet[S]) Err() error                        { return nil }
+func (*seriesSet[S]) Warnings() annotations.Annotations { return nil }
