@@ -47,7 +47,6 @@ func admit(s method.Series, periods []int, form Form, joins func(left method.Ser
 			break
 		}
 		left := departures(s, period, form)
-		centre(left.Values, form)
 		measured := slotMedians(left.Slice(0, half), period, form)
 		season, gain := bestShape(measured, left.Slice(half, len(s.Values)), form)
 		if joins(left, period, gain) {

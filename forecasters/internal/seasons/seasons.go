@@ -124,6 +124,7 @@ func departures(s method.Series, period int, form Form) method.Series {
 		}
 		left[i] = form.Remove(v, sum/float64(count))
 	}
+	centre(left, form)
 	s.Values = left
 	return s
 }
@@ -154,6 +155,10 @@ func slotMedians(s method.Series, period int, form Form) []float64 {
 			if !math.IsNaN(s.Values[i]) {
 				sample = append(sample, s.Values[i])
 			}
+		}
+		// The mean of two cycles would repeat half of an incident. A neutral vote breaks the tie.
+		if len(sample) == 2 {
+			sample = append(sample, form.Neutral())
 		}
 		slices.Sort(sample)
 		medians[s.Slot(first, period)] = stats.SortedQuantile(sample, 0.5)

@@ -46,3 +46,10 @@ func TestMeasureRecoversIndicesDespiteSpikesAndGaps(t *testing.T) {
 func TestCircularMediansWrapAround(t *testing.T) {
 	require.Equal(t, []float64{5, 2, 2, 3, 5}, circularMedians([]float64{9, 1, 2, 3, 5}, 1))
 }
+
+func TestAnOutageInOneOfTwoCyclesIsNotRepeated(t *testing.T) {
+	s := methodtest.Generate(time.Hour, 48, 0, func(int) float64 { return 1 })
+	clear(s.Values[5:9])
+	indices, _ := Measure(s, []Season{{Period: 24, Weight: 1}}, Additive)
+	require.Equal(t, make([]float64, 24), indices[0])
+}
