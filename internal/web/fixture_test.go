@@ -62,9 +62,9 @@ func disk(name string, probability, seconds float64) *snapshot.Series {
 	}
 }
 
-func youngDisk(name string) *snapshot.Series {
+func youngDisk() *snapshot.Series {
 	return &snapshot.Series{
-		Labels: labels.FromStrings("disk", name), Observed: math.NaN(), Skipped: snapshot.ShortHistory, Detail: "has 10m of history, and needs 15m",
+		Labels: labels.FromStrings("disk", "young"), Observed: math.NaN(), Skipped: snapshot.ShortHistory, Detail: "has 10m of history, and needs 15m",
 		Breaches: []snapshot.Breach{{State: snapshot.NoForecast, Limit: math.NaN()}},
 	}
 }

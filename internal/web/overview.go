@@ -28,10 +28,10 @@ type tile struct {
 
 // tally counts the series by state, and the forecasts by how their work goes.
 type tally struct {
-	states                         [len(states)]int
-	forecasted, skipped            int
-	forecasts, failing, notStarted int
-	hasSLAs                        bool
+	states              [len(states)]int
+	forecasted, skipped int
+	failing, notStarted int
+	hasSLAs             bool
 }
 
 func showOverview(v visit) page {
@@ -61,7 +61,6 @@ func showOverview(v visit) page {
 }
 
 func (t *tally) add(h health) {
-	t.forecasts++
 	t.hasSLAs = t.hasSLAs || len(h.Config.SLAs) > 0
 	t.forecasted += h.Forecasted
 	for _, n := range h.Skipped {
@@ -107,9 +106,10 @@ func (v visit) tiles(t tally) []tile {
 		}
 		return shown
 	}
-	all := tile{Name: "Series forecast", Value: count(t.forecasted), URL: v.listURL(filter{}), Notes: []string{count(t.skipped) + " left out"}}
-	if !t.hasSLAs {
-		return []tile{all, {Name: "Forecasts", Value: count(t.forecasts), URL: "#forecasts", Notes: []string{count(t.failing) + " failing"}}}
+	return []tile{
+		ofState(inBreach, "past a limit now"),
+		ofState(atRisk, "likely enough to alert"),
+		ofState(breachExpected, "no alert due yet"),
+		{Name: "Series forecast", Value: count(t.forecasted), URL: v.listURL(filter{}), Notes: []string{count(t.skipped) + " left out"}},
 	}
-	return []tile{ofState(inBreach, "past a limit now"), ofState(atRisk, "likely enough to alert"), ofState(breachExpected, "no alert due yet"), all}
 }

@@ -8,9 +8,12 @@ import (
 	"forecast_exporter/rules"
 )
 
+// fewestSteps is the length taken for a shorter forecast, so that it still has some history before it.
+const fewestSteps = 12
+
 // plot draws the series with all that is known of it.
 func (s standing) plot() chart.Chart {
-	c := s.curves(s.series.Recent.Len())
+	c := s.curves(6)
 	c.Title = "History and forecast of " + s.forecast.Config.Name
 	c.Location = locationOf(s.forecast)
 	for i, b := range s.series.Breaches {
@@ -23,14 +26,9 @@ func (s standing) plot() chart.Chart {
 	return c
 }
 
-// thumbnail leaves a third of its width to the forecast, and shows only the most pressing limit.
+// thumbnail shows only one band, and the most pressing limit.
 func (s standing) thumbnail() chart.Chart {
-	recent := s.series.Recent
-	past := recent.Len()
-	if ahead := s.reach(); ahead > 0 && recent.Step > 0 {
-		past = min(past, max(int(2*ahead/recent.Step), 24))
-	}
-	c := s.curves(past)
+	c := s.curves(2)
 	c.Bands = c.Bands[:min(len(c.Bands), 1)]
 	if s.assessed() {
 		c.Limits = []chart.Limit{{Value: s.breach().Limit}}
@@ -38,10 +36,13 @@ func (s standing) thumbnail() chart.Chart {
 	return c
 }
 
-// curves has the newest past values of the history, and the whole forecast.
-func (s standing) curves(past int) chart.Chart {
+// curves has the whole forecast, after a history up to that many times as long.
+func (s standing) curves(times int) chart.Chart {
 	f, recent := s.forecast, s.series.Recent
-	first := recent.Len() - past
+	first := 0
+	if ahead := s.reach(); ahead > 0 && recent.Step > 0 {
+		first = max(recent.Len()-times*max(int(ahead/recent.Step), fewestSteps), 0)
+	}
 	c := chart.Chart{Unit: chart.UnitOf(f.Config.Name), Now: f.End, Lines: []chart.Line{{
 		Name: "Actual", Style: chart.Actual, Start: recent.Start.Add(time.Duration(first) * recent.Step), Step: recent.Step,
 		Values: unpack(recent)[first:],

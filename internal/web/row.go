@@ -65,8 +65,10 @@ func (v visit) row(s standing, c chart.Chart) row {
 		Labels:   s.series.Labels,
 		Chart:    c,
 		Now:      c.Unit.Format(s.series.Observed),
-		Badge:    states[s.state].badge,
 		Why:      reasonInWords(s.series.Skipped),
+	}
+	if s.state != noSLA {
+		r.Badge = states[s.state].badge
 	}
 	if s.assessed() {
 		r.SLA = new(s.slaRow(c.Formatter()))

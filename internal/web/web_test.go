@@ -19,7 +19,7 @@ import (
 )
 
 func TestOverviewPutsTheNearestBreachFirst(t *testing.T) {
-	s := snapshotOf(t, youngDisk("young"), disk("calm", 0, never), disk("uneasy", 0.3, never), disk("later", 0.1, 72000), disk("soon", 0.95, 5400), disk("full", 1, 0))
+	s := snapshotOf(t, youngDisk(), disk("calm", 0, never), disk("uneasy", 0.3, never), disk("later", 0.1, 72000), disk("soon", 0.95, 5400), disk("full", 1, 0))
 	text := read(t, s, "/")
 	require.Contains(t, text, "1 series is in breach, 2 series are heading for a breach")
 	require.Equal(t, []string{"soon", "full", "soon", "later", "uneasy", "calm", "young"}, disksOn(text), "the next breach is charted above the table")
@@ -81,7 +81,7 @@ func TestPlans(t *testing.T) {
 }
 
 func TestSeriesPage(t *testing.T) {
-	soon, young := disk("soon", 0.95, 5400), youngDisk("young")
+	soon, young := disk("soon", 0.95, 5400), youngDisk()
 	s := snapshotOf(t, soon, young)
 	text := read(t, s, pathOf(soon))
 	for _, want := range []string{
@@ -114,7 +114,7 @@ func TestTextStaysTextAndSecretsStayHidden(t *testing.T) {
 	message := markup + ` Post "https://admin:hunter2@prometheus:9090/api/v1/query_range?token=hunter2": EOF`
 	series := disk(markup+" postgres://app:hunter2@db/shop", 1, 0)
 	series.Model, series.Breaches[0].Detail = message, message
-	skipped := youngDisk("young")
+	skipped := youngDisk()
 	skipped.Detail = message
 
 	s := snapshotOf(t, series, skipped)
@@ -135,7 +135,7 @@ func TestTextStaysTextAndSecretsStayHidden(t *testing.T) {
 
 func TestEveryLinkWorksBehindAPrefix(t *testing.T) {
 	const prefix = "/tools/forecasts"
-	s := snapshotOf(t, disk("a/b?c#d", 1, 0), youngDisk("young"))
+	s := snapshotOf(t, disk("a/b?c#d", 1, 0), youngDisk())
 	links := regexp.MustCompile(`(?:href|src|action)="([^"#]+)"`)
 	seen := map[string]bool{"/metrics": true}
 	for queue := []string{"/", "/no/such/page"}; len(queue) > 0; queue = queue[1:] {
