@@ -3,6 +3,7 @@ package acs
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -43,6 +44,15 @@ func TestRecoversParameters(t *testing.T) {
 			outlook := methodtest.Outlook(t, fit, s, 1)
 			require.InEpsilon(t, outlook.Median[0]*outlook.Median[0], outlook.Quantile(0, 0.05)*outlook.Quantile(0, 0.95), 1e-9, "not lognormal")
 		})
+	}
+}
+
+func TestAnIdleSeriesThatWakesDoesNotExplode(t *testing.T) {
+	for seed := range uint64(10) {
+		s := methodtest.Simulate(seed, 2000, func(random *rand.Rand) float64 { return float64(random.IntN(150) / 149) })
+		fit, _ := methodtest.Forecast(t, Default(), s, 24)
+		s.Values = append(s.Values, 1, 0, 1, 1, 1, 1)
+		require.LessOrEqual(t, slices.Max(methodtest.Outlook(t, fit, s, 600).Median), 2.01)
 	}
 }
 

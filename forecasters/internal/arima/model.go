@@ -105,6 +105,19 @@ func (m Model) withTerms(terms ...term) Model {
 	return m
 }
 
+// drifts relies on a drift being the first term.
+func (m Model) drifts() bool { return len(m.terms) > 0 && m.terms[0] == power(1) }
+
+// weight is the coefficient of term i. That of a season is bounded: the shape of
+// an idle series is next to nothing, and a vast weight on it explodes when it wakes.
+func (m Model) weight(i int) float64 {
+	const bound = 1.5
+	if _, ok := m.terms[i].(seasonal); ok {
+		return bound * math.Tanh(m.beta[i]/bound)
+	}
+	return m.beta[i]
+}
+
 func (m Model) newFilter() *filter {
 	phi, theta := m.Coefficients()
 	return newFilter(phi, m.d, theta)
@@ -115,7 +128,7 @@ func (m Model) newFilter() *filter {
 func (m Model) noise(dst, y []float64, x [][]float64) (first int, level float64) {
 	copy(dst, y)
 	for i, column := range x {
-		floats.AddScaled(dst, -m.beta[i], column[:len(dst)])
+		floats.AddScaled(dst, -m.weight(i), column[:len(dst)])
 	}
 	first = slices.IndexFunc(dst, func(v float64) bool { return !math.IsNaN(v) })
 	switch {

@@ -2,6 +2,7 @@ package arima
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -39,11 +40,12 @@ func (m Model) Predict(ctx context.Context, s method.Series, origins []method.Or
 
 // replay moves a model through a series, from one origin to the next.
 type replay struct {
-	model   Model
-	columns []column
-	noise   []float64
-	level   float64
-	filter  *filter
+	model    Model
+	columns  []column
+	y, noise []float64
+	// peak is the highest y so far, and at least the fitted median.
+	level, peak float64
+	filter      *filter
 	// first is the index of the first value, and next that of the first that the filter has not taken.
 	first, next int
 	seen        innovations
@@ -52,7 +54,7 @@ type replay struct {
 
 func (m Model) replay(s method.Series) *replay {
 	src := &source{Series: s, y: m.transform.apply(s.Values), shapes: map[int][]float64{}}
-	r := &replay{model: m, noise: make([]float64, len(s.Values)), filter: m.newFilter()}
+	r := &replay{model: m, y: src.y, noise: make([]float64, len(s.Values)), filter: m.newFilter()}
 	var x [][]float64
 	for _, t := range m.terms {
 		c := t.over(src)
@@ -70,6 +72,11 @@ func (r *replay) expect(origin int, dst []float64) {
 		return
 	}
 	r.filter.run(r.noise[r.next:origin+1], r.level, &r.seen)
+	for _, z := range r.y[r.next : origin+1] {
+		if z > r.peak {
+			r.peak = z
+		}
+	}
 	r.next = origin + 1
 	r.scratch = append(r.scratch[:0], r.filter.state...)
 	for i := range dst {
@@ -79,7 +86,19 @@ func (r *replay) expect(origin int, dst []float64) {
 	r.scratch = resize(r.scratch, len(dst))
 	for i, c := range r.columns {
 		c.future(origin, r.scratch)
-		floats.AddScaled(dst, r.model.beta[i], r.scratch)
+		floats.AddScaled(dst, r.model.weight(i), r.scratch)
+	}
+	r.restrain(dst)
+}
+
+// restrain keeps a model of the logarithm, unless it has a drift, below twice the highest
+// value so far. Overshooting a jump there would be an error of orders of magnitude.
+func (r *replay) restrain(expected []float64) {
+	if m := r.model; m.transform.log && !m.drifts() {
+		ceiling := r.peak + math.Ln2/m.transform.scale
+		for i, z := range expected {
+			expected[i] = min(z, ceiling)
+		}
 	}
 }
 

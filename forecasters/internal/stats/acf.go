@@ -88,12 +88,12 @@ func (c centred) correlation(lag int) float64 {
 	return min(max(covariance/c.variance, -1), 1)
 }
 
-// Delay is the lag, up to maxLag and a quarter of the series, at which changes of
+// Delay is the lag, up to maxLag and a quarter of the values used, at which changes of
 // cause are most correlated with changes of effect. It is 0 unless that could hardly be chance.
 func Delay(effect, cause []float64, maxLag int) int {
-	y, x := centre(Difference(effect, 1)), centre(Difference(cause, 1))
-	n := len(effect)
-	const standardErrors = 4
+	const standardErrors, newest = 4, 20_000
+	n := min(len(effect), newest)
+	y, x := centre(Difference(effect[len(effect)-n:], 1)), centre(Difference(cause[len(cause)-n:], 1))
 	delay, strongest := 0, standardErrors*math.Sqrt(float64(n)*y.variance*x.variance)
 	for lag := range min(maxLag, n/4) + 1 {
 		if strength := math.Abs(floats.Dot(y.values[lag:], x.values[:n-lag])); strength > strongest {
