@@ -52,8 +52,14 @@ func TestAnIdleSeriesThatWakesDoesNotExplode(t *testing.T) {
 		s := methodtest.Simulate(seed, 2000, func(random *rand.Rand) float64 { return float64(random.IntN(150) / 149) })
 		fit, _ := methodtest.Forecast(t, Default(), s, 24)
 		s.Values = append(s.Values, 1, 0, 1, 1, 1, 1)
-		require.LessOrEqual(t, slices.Max(methodtest.Outlook(t, fit, s, 600).Median), 2.01)
+		require.LessOrEqual(t, slices.Max(methodtest.Outlook(t, fit, s, 600).Median), 2.7)
 	}
+}
+
+func TestGrowthDoesNotCompoundFarBeyondTheHistory(t *testing.T) {
+	_, median := methodtest.Forecast(t, Default(), methodtest.Of(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12), 120)
+	require.InDelta(t, 13, median[0], 1.5)
+	require.LessOrEqual(t, median[119], 2*132.1)
 }
 
 func TestRefusesAnUnknownLink(t *testing.T) {

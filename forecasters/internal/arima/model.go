@@ -105,9 +105,6 @@ func (m Model) withTerms(terms ...term) Model {
 	return m
 }
 
-// drifts relies on a drift being the first term.
-func (m Model) drifts() bool { return len(m.terms) > 0 && m.terms[0] == power(1) }
-
 // weight is the coefficient of term i. That of a season is bounded: the shape of
 // an idle series is next to nothing, and a vast weight on it explodes when it wakes.
 func (m Model) weight(i int) float64 {

@@ -88,16 +88,19 @@ func (r *replay) expect(origin int, dst []float64) {
 		c.future(origin, r.scratch)
 		floats.AddScaled(dst, r.model.weight(i), r.scratch)
 	}
-	r.restrain(dst)
+	if r.model.transform.log {
+		r.restrain(dst)
+	}
 }
 
-// restrain keeps a model of the logarithm, unless it has a drift, below twice the highest
-// value so far. Overshooting a jump there would be an error of orders of magnitude.
+// restrain keeps a model of the logarithm below twice the highest value so far, and
+// as much again for each further history's length. Overshooting a jump there, or
+// compounding a drift, would be an error of orders of magnitude.
 func (r *replay) restrain(expected []float64) {
-	if m := r.model; m.transform.log && !m.drifts() {
-		ceiling := r.peak + math.Ln2/m.transform.scale
-		for i, z := range expected {
-			expected[i] = min(z, ceiling)
+	for i, z := range expected {
+		if z > r.peak {
+			histories := float64(i+1) / float64(r.next-r.first)
+			expected[i] = min(z, r.peak+math.Log(2*(1+histories))/r.model.transform.scale)
 		}
 	}
 }
