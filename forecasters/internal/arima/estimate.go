@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"forecast_exporter/forecasters/internal/cycle"
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/seasons"
@@ -195,8 +193,7 @@ func (e *Estimate) chooseLaw() bool {
 	if e.errors == NormalErrors {
 		return false
 	}
-	in := e.innovations()
-	squares := floats.DivTo(in.squares, in.squares, in.variances)
+	squares := e.standardSquares()
 	best, previous := stats.FitStudent(squares), e.law
 	if normal := stats.Normal.Fit(squares); e.errors == AutoErrors && normal.LogLikelihood+1 >= best.LogLikelihood {
 		best = normal
@@ -207,32 +204,15 @@ func (e *Estimate) chooseLaw() bool {
 
 // Finish fits all parameters together, closely.
 func (e *Estimate) Finish(ctx context.Context) (Model, error) {
-	err := e.improve(ctx, 0, fine*float64(min(stats.Count(e.sample.y), maxSamples)))
-	return e.Model, err
-}
-
-func (e *Estimate) improve(ctx context.Context, held int, tolerance float64) error {
-	fit, err := e.maximiser.maximise(ctx, e.Model, e.sample.newest(maxSamples), held, tolerance)
-	e.Model = fit.Model
-	return err
+	s := e.sample.newest(maxSamples)
+	fit, err := e.maximiser.maximise(ctx, e.Model, s, 0, fine*float64(stats.Count(s.y)))
+	return fit.Model, err
 }
 
 // innovations are good until the next use of e.
 func (e *Estimate) innovations() innovations {
 	e.maximiser.innovate(e.Model, e.sample.newest(maxSamples), &e.maximiser.at)
 	return e.maximiser.at
-}
-
-// Vary gives the model a variance that changes, and fits that roughly. guess makes
-// a first one from the constant variance.
-func (e *Estimate) Vary(ctx context.Context, guess func(level float64) Variance) error {
-	var level [1]float64
-	e.variance.Forecast(nil, nil, level[:])
-	e.variance = guess(level[0])
-	if err := e.improve(ctx, e.meanParams(), rough); err != nil || !e.chooseLaw() {
-		return err
-	}
-	return e.improve(ctx, e.meanParams(), rough)
 }
 
 // Residuals returns the one-step errors, without gaps, in units of the series or its logarithm.

@@ -1,6 +1,13 @@
 package arima
 
-import "math"
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"forecast_exporter/forecasters/internal/stats"
+)
 
 // MinVariance is the least variance of e, so that a series with many exact repeats has a finite likelihood.
 const MinVariance = 1e-4
@@ -32,4 +39,44 @@ func (c constant) Filter(_, variances []float64) {
 	for t := range variances {
 		variances[t] = variance
 	}
+}
+
+// Vary gives the model a variance that changes, and fits that roughly. guess is given
+// the constant variance, and returns first guesses, the simplest first. The others
+// compete by AIC only if that one leaves a pattern in the squared errors.
+func (e *Estimate) Vary(ctx context.Context, guess func(level float64) []Variance) error {
+	var level [1]float64
+	e.variance.Forecast(nil, nil, level[:])
+	guesses := guess(level[0])
+	best, err := e.fitVariance(ctx, guesses[0])
+	if e.Model = best.Model; err == nil && e.chooseLaw() {
+		best, err = e.fitVariance(ctx, e.variance)
+		e.Model = best.Model
+	}
+	const lags = 10
+	if err != nil || len(guesses) == 1 || !stats.LjungBox(e.standardSquares(), lags, 0).Rejects() {
+		return err
+	}
+	for _, other := range guesses[1:] {
+		fit, err := e.fitVariance(ctx, other)
+		if err != nil {
+			return err
+		}
+		if fit.logLikelihood-best.logLikelihood > float64(len(other.Params())-len(e.variance.Params())) {
+			best, e.Model = fit, fit.Model
+		}
+	}
+	return nil
+}
+
+func (e *Estimate) fitVariance(ctx context.Context, start Variance) (scored, error) {
+	m := e.Model
+	m.variance = start
+	return e.maximiser.maximise(ctx, m, e.sample.newest(maxSamples), m.meanParams(), rough)
+}
+
+// standardSquares are the squared errors over their variances. They are good until the next use of e.
+func (e *Estimate) standardSquares() []float64 {
+	in := e.innovations()
+	return floats.DivTo(in.squares, in.squares, in.variances)
 }

@@ -27,22 +27,22 @@ const maxOrder = 5
 
 // Settings configures the method.
 type Settings struct {
-	// P and Q count the past squared errors and the past variances.
-	P      int          `yaml:"p"`
-	Q      int          `yaml:"q"`
+	// P and Q count the past squared errors and the past variances. One that is nil is 1, or 2 if the data asks for it.
+	P      *int         `yaml:"p"`
+	Q      *int         `yaml:"q"`
 	Errors arima.Errors `yaml:"errors"`
 	Mean   arima.Mean   `yaml:"mean"`
 }
 
 // Default returns the default settings.
 func Default() Settings {
-	return Settings{P: 1, Q: 1, Errors: arima.AutoErrors, Mean: arima.DefaultMean()}
+	return Settings{Errors: arima.AutoErrors, Mean: arima.DefaultMean()}
 }
 
 // Validate implements [method.Method].
 func (c Settings) Validate() error {
 	return cmp.Or(
-		choice.Between("p", c.P, 1, maxOrder), choice.Between("q", c.Q, 0, maxOrder),
+		choice.OptionalBetween("p", c.P, 1, maxOrder), choice.OptionalBetween("q", c.Q, 0, maxOrder),
 		c.Errors.Validate(), setting.Under("mean", c.Mean.Validate()),
 	)
 }
@@ -53,22 +53,34 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	if err != nil {
 		return nil, err
 	}
-	if err := e.Vary(ctx, c.guess); err != nil {
+	if err := e.Vary(ctx, c.guesses); err != nil {
 		return nil, err
 	}
 	return e.Finish(ctx)
 }
 
+func (c Settings) guesses(level float64) []arima.Variance {
+	p, q := *cmp.Or(c.P, new(1)), *cmp.Or(c.Q, new(1))
+	guesses := []arima.Variance{guess(p, q, level)}
+	if c.P == nil {
+		guesses = append(guesses, guess(2, q, level))
+	}
+	if c.Q == nil {
+		guesses = append(guesses, guess(p, 2, level))
+	}
+	return guesses
+}
+
 // guess gives the errors a weight of 0.1 and the variances one of 0.8.
-func (c Settings) guess(level float64) arima.Variance {
+func guess(p, q int, level float64) arima.Variance {
 	params := []float64{math.Log(level / 10)}
-	for range c.P {
-		params = append(params, math.Log(1/float64(c.P)))
+	for range p {
+		params = append(params, math.Log(1/float64(p)))
 	}
-	for range c.Q {
-		params = append(params, math.Log(8/float64(c.Q)))
+	for range q {
+		params = append(params, math.Log(8/float64(q)))
 	}
-	return variance{initial: level, alpha: make([]float64, c.P)}.With(params)
+	return variance{initial: level, alpha: make([]float64, p)}.With(params)
 }
 
 type variance struct {

@@ -16,7 +16,7 @@ import (
 
 func TestContract(t *testing.T) {
 	higher := Default()
-	higher.P, higher.Q = 2, 2
+	higher.P, higher.Q = new(2), new(2)
 	for _, settings := range []Settings{Default(), higher} {
 		methodtest.RequireContract(t, settings)
 		methodtest.RequireOwnDistribution(t, settings)
@@ -34,7 +34,7 @@ func TestAgreesWithFGarch(t *testing.T) {
 	require.Len(t, cases, 3)
 	for name, want := range cases {
 		t.Run(name, func(t *testing.T) {
-			settings := Settings{P: len(want.Alpha), Q: len(want.Beta), Errors: arima.NormalErrors}
+			settings := Settings{P: new(len(want.Alpha)), Q: new(len(want.Beta)), Errors: arima.NormalErrors}
 			settings.Mean = arima.Mean{P: new(len(want.Phi)), D: new(0), Q: new(0)}
 			law := stats.Normal
 			if name == "student_t" {
@@ -78,8 +78,19 @@ func TestRecoversParameters(t *testing.T) {
 	require.InDelta(t, 0.9, methodtest.Coverage(t, fit, s, 8000, 1), 0.02)
 }
 
+func TestFindsAHigherOrder(t *testing.T) {
+	var e1, e2, v float64
+	s := methodtest.Simulate(1, 4000, func(random *rand.Rand) float64 {
+		v = 0.2 + 0.4*e2*e2 + 0.3*v
+		e1, e2 = math.Sqrt(v)*random.NormFloat64(), e1
+		return e1
+	})
+	fit, _ := methodtest.Forecast(t, Default(), s, 1)
+	require.InDeltaSlice(t, []float64{0, 0.4}, fit.(arima.Model).Variance().(variance).alpha, 0.06)
+}
+
 func TestRefusesBadSettings(t *testing.T) {
-	require.EqualError(t, Settings{}.Validate(), "p: 0 is not between 1 and 5")
-	require.EqualError(t, Settings{P: 1, Q: 6}.Validate(), "q: 6 is not between 0 and 5")
-	require.EqualError(t, Settings{P: 1, Errors: arima.AutoErrors, Mean: arima.Mean{D: new(3)}}.Validate(), "mean.d: 3 is not between 0 and 2")
+	require.EqualError(t, Settings{P: new(0)}.Validate(), "p: 0 is not between 1 and 5")
+	require.EqualError(t, Settings{Q: new(6)}.Validate(), "q: 6 is not between 0 and 5")
+	require.EqualError(t, Settings{Errors: arima.AutoErrors, Mean: arima.Mean{D: new(3)}}.Validate(), "mean.d: 3 is not between 0 and 2")
 }
