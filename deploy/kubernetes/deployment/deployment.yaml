@@ -1,0 +1,39 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: forecast-exporter
+spec:
+  replicas: 1
+  selector:
+    matchLabels: {app.kubernetes.io/component: forecast-exporter}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/component: forecast-exporter}
+    spec:
+      automountServiceAccountToken: false
+      containers:
+        - name: forecast-exporter
+          image: forecast_exporter # build it from the Dockerfile, and name your registry under images in kustomization.yaml
+          args:
+            - serve
+            - --config.file=/etc/forecast_exporter/config.yaml
+          ports:
+            - {name: forecasts, containerPort: 9797}
+          livenessProbe:
+            httpGet: {path: /-/healthy, port: forecasts}
+          readinessProbe:
+            httpGet: {path: /-/ready, port: forecasts}
+          resources: # for 10,000 series
+            requests: {cpu: 100m, memory: 1Gi}
+            limits: {memory: 1Gi}
+          securityContext:
+            runAsNonRoot: true
+            runAsUser: 65534
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+            seccompProfile: {type: RuntimeDefault}
+          volumeMounts:
+            - {name: forecast-exporter, mountPath: /etc/forecast_exporter, readOnly: true}
+      volumes:
+        - {name: forecast-exporter, configMap: {name: forecast-exporter}}
