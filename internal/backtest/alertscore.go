@@ -66,7 +66,7 @@ func (a *alertScore) judgeAgainst(alerts []span, breached []time.Time, period sp
 		}
 	}
 	for _, alert := range alerts {
-		// An alert is true if a breach was under way when it became pending, or came while it stood or within the window after.
+		// An alert is true if the series was in breach while it fired, or within the window on either side.
 		until := alert.to.Add(within)
 		overlaps := func(breach span) bool { return breach.from.Before(until) && breach.to.Add(within).After(alert.from) }
 		if !until.After(period.to) && !slices.ContainsFunc(breaches, overlaps) {

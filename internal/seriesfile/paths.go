@@ -31,7 +31,7 @@ type file struct {
 // series in order. A file that cannot be read yields one series with its path and the error.
 func ReadPaths(ctx context.Context, paths []string, stdin io.Reader, o Options) iter.Seq[Series] {
 	read := func(f file) []Series {
-		all, err := f.read(stdin, o)
+		all, err := f.read(ctx, stdin, o)
 		// The path is said once, as the name.
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 			err = pathErr.Err
@@ -52,12 +52,20 @@ func ReadPaths(ctx context.Context, paths []string, stdin io.Reader, o Options) 
 	}
 }
 
-func (f file) read(stdin io.Reader, o Options) ([]Series, error) {
+func (f file) read(ctx context.Context, stdin io.Reader, o Options) ([]Series, error) {
 	if f.err != nil {
 		return nil, f.err
 	}
 	if f.path == Stdin {
-		return Read(f.name, stdin, o)
+		// Nothing can stop a read from a terminal, so an interrupt must not wait for one.
+		from, to := io.Pipe()
+		defer from.Close()
+		defer context.AfterFunc(ctx, func() { to.CloseWithError(ctx.Err()) })()
+		go func() {
+			_, err := io.Copy(to, stdin)
+			to.CloseWithError(err)
+		}()
+		return Read(f.name, from, o)
 	}
 	opened, err := os.Open(f.path)
 	if err != nil {

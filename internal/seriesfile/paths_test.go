@@ -1,8 +1,11 @@
 package seriesfile
 
 import (
+	"context"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -31,4 +34,17 @@ func TestReadPaths(t *testing.T) {
 	require.EqualError(t, tally.Err(), `2 of 6 series failed:
 huge.csv: the file is larger than 256 MiB: split it
 empty: the folder has no .csv, .tsv or .json file`)
+}
+
+func TestAnInterruptEndsTheWaitForStandardInput(t *testing.T) {
+	stdin, typing := io.Pipe()
+	defer typing.Close()
+	ctx, cancel := context.WithCancel(t.Context())
+	go func() {
+		_, _ = typing.Write([]byte("time,"))
+		cancel()
+	}()
+	all := slices.Collect(ReadPaths(ctx, []string{Stdin}, stdin, Options{}))
+	require.Len(t, all, 1)
+	require.ErrorIs(t, all[0].Err, context.Canceled)
 }
