@@ -135,7 +135,7 @@ func accuracyTable(entries []entry[accuracy], perSeries bool) Table {
 	})
 	t := Table{
 		Key: "accuracy", Title: "Forecasts", SubjectKey: "horizon", Columns: accuracyColumns,
-		Note: `"relative" is the MAE as a multiple of seasonal naive's, averaged geometrically over series. The lowest wins.`,
+		Note: `"relative" is the MAE as a multiple of seasonal naive's, kept within a factor of 10 and averaged geometrically over series.`,
 	}
 	for _, contest := range tabulate(&t, entries, perSeries) {
 		winner := contest[bestOf(contest)]

@@ -13,7 +13,8 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func counting(yield func(int) bool) {
-	for i := 0; yield(i); i++ {
+	for i := 0; yield(i); {
+		i++
 	}
 }
 

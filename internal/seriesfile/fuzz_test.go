@@ -50,7 +50,7 @@ func FuzzRecords(f *testing.F) {
 
 func TestLongCellsTakeLinearTime(t *testing.T) {
 	for _, cell := range []string{`"` + strings.Repeat(`a"b`, 500_000), strings.Repeat("9", 1_500_000)} {
-		require.ErrorContains(t, refusal("time,value\n1710280800,"+cell, Options{}), "... is not a number")
+		require.ErrorContains(t, refusal("time,value\n1710280800,"+cell), "... is not a number")
 	}
 }
 

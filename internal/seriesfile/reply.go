@@ -12,9 +12,12 @@ import (
 
 var errHistogram = errors.New("this is a native histogram: save a query such as histogram_quantile(0.99, ...) instead")
 
-// isJSON is not misled by a CSV header that starts with a label set.
+// isJSON is not misled by a CSV header that starts with a label set. A reply
+// with something before it, such as HTTP headers, counts, so that the error is about that.
 func isJSON(text []byte) bool {
-	return text[0] == '{' && bytes.HasPrefix(bytes.TrimSpace(text[1:]), []byte(`"`))
+	const top = 1024
+	return text[0] == '{' && bytes.HasPrefix(bytes.TrimSpace(text[1:]), []byte(`"`)) ||
+		bytes.Contains(text[:min(len(text), top)], []byte(`"resultType":`))
 }
 
 func readReply(text []byte, o Options) ([]Series, error) {
@@ -42,7 +45,7 @@ func readReply(text []byte, o Options) ([]Series, error) {
 	})
 	switch {
 	case err != nil:
-		return nil, fmt.Errorf("reading it as a query_range reply: %w", err)
+		return nil, fmt.Errorf("reading it as JSON: %w", err)
 	case len(all) == 0:
 		return nil, errors.New("the reply holds no series")
 	case remarks.Partial:

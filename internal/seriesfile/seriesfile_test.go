@@ -2,6 +2,7 @@ package seriesfile
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -56,8 +57,8 @@ func readOne(t *testing.T, text string, o Options) Series {
 }
 
 // refusal is the error of the file, or else of its first series.
-func refusal(text string, o Options) error {
-	all, err := Read("file", strings.NewReader(text), o)
+func refusal(text string) error {
+	all, err := Read("file", strings.NewReader(text), Options{})
 	if err != nil {
 		return err
 	}
@@ -165,17 +166,17 @@ func TestClockChanges(t *testing.T) {
 
 func TestAmbiguityIsSettledByAnOption(t *testing.T) {
 	const dates = "day,n\n01/02/2024,1\n02/02/2024,2\n03/02/2024,3\n"
-	require.EqualError(t, refusal(dates, Options{}),
+	require.EqualError(t, refusal(dates),
 		`line 2: nothing in the file shows which is the day and which the month in "01/02/2024": pass --date-order dmy, mdy or ymd`)
 	require.Equal(t, time.February, readOne(t, dates, Options{DateOrder: DayFirst}).History.Start.Month())
 	require.Equal(t, time.January, readOne(t, dates, Options{DateOrder: MonthFirst}).History.Start.Month())
 
 	const shortYears = "24-03-01,1\n24-03-02,2\n"
-	require.ErrorContains(t, refusal(shortYears, Options{}), "--date-order")
+	require.ErrorContains(t, refusal(shortYears), "--date-order")
 	require.Equal(t, 2024, readOne(t, shortYears, Options{DateOrder: YearFirst}).History.Start.Year())
 
 	const numbers = "2024-03-01;991\n2024-03-02;1.234\n"
-	require.EqualError(t, refusal(numbers, Options{}),
+	require.EqualError(t, refusal(numbers),
 		`line 2: nothing in the file shows whether "1.234" has decimals or thousands: pass --decimal-mark '.' or ','`)
 	require.Equal(t, []float64{991, 1234}, readOne(t, numbers, Options{DecimalMark: ','}).History.Values)
 	require.Equal(t, []float64{991, 1.234}, readOne(t, numbers, Options{DecimalMark: '.'}).History.Values)
@@ -207,7 +208,7 @@ func TestWarnings(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	const top = "time,value\n2024-03-01,1\n"
 	for text, want := range map[string]string{
-		" \n":                                      "the file is empty",
+		"\r\n":                                     "the file is empty",
 		"time,value\n":                             "the file has a header and no data",
 		"PK\x03\x04":                               "this is a workbook",
 		"value\n1\n2\n":                            "found no column of times",
@@ -227,7 +228,7 @@ func TestRefusals(t *testing.T) {
 		top + strings.Repeat(",", maxFileSeries+1): "more than 100000 series",
 		"t" + strings.Repeat(",v", 9999) + "\n1,1" + strings.Repeat("\n2", 9999): "more than 50000000 points",
 	} {
-		require.ErrorContains(t, refusal(text, Options{}), want)
+		require.ErrorContains(t, refusal(text), want)
 	}
 }
 
@@ -288,5 +289,6 @@ func TestReply(t *testing.T) {
 	require.Equal(t, "a", all[0].Labels.Get("job"))
 	require.Equal(t, "[1 NaN 3 4]", fmt.Sprint(all[0].History.Values))
 	require.Equal(t, forecasters.History{Start: clean.Start.Add(time.Second / 2), Step: time.Minute, Values: []float64{1, 2}}, all[1].History)
-	require.Error(t, refusal(reply[:len(reply)-30], Options{}))
+	require.ErrorIs(t, refusal(reply[:len(reply)-30]), io.ErrUnexpectedEOF)
+	require.ErrorContains(t, refusal("HTTP/1.1 200 OK\n\n"+reply), "not a query_range reply")
 }

@@ -30,11 +30,14 @@ func Decode(data []byte) ([]byte, error) {
 	if bytes.IndexByte(data, 0) >= 0 {
 		return nil, errors.New("this is not a text file")
 	}
+	if !utf8.Valid(data) {
+		data = fromCodePage(data)
+	}
 	// Each tool that a file passes through may add a mark of its own.
 	return bytes.TrimLeft(data, byteOrderMark), nil
 }
 
-// detect returns the encoding and the size of its code unit, or nil for UTF-8.
+// detect returns the encoding and the size of its code unit, or nil for one of bytes.
 func detect(data []byte) (encoding.Encoding, int) {
 	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	// Without a mark, UTF-16 shows by the zero byte beside an ASCII character.
@@ -48,10 +51,20 @@ func detect(data []byte) (encoding.Encoding, int) {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), 2
 	case starts("\xfe\xff") || zeroAt(0):
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), 2
-	case utf8.Valid(data):
-		return nil, 1
-	case starts(byteOrderMark):
-		return unicode.UTF8, 1
 	}
-	return charmap.Windows1252, 1
+	return nil, 1
+}
+
+// fromCodePage keeps what is valid UTF-8, which text in a code page almost never
+// is, so that one stray byte does not garble the rest.
+func fromCodePage(data []byte) []byte {
+	text := make([]byte, 0, len(data)+len(data)/8)
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		text, data = utf8.AppendRune(text, r), data[size:]
+	}
+	return text
 }

@@ -12,6 +12,7 @@ func TestDecode(t *testing.T) {
 		"UTF-8 with a mark":        "\xef\xbb\xbfaé€",
 		"UTF-8 with two marks":     "\xef\xbb\xbf\xef\xbb\xbfaé€",
 		"Windows-1252":             "a\xe9\x80",
+		"UTF-8 with a stray byte":  "a\xe9€",
 		"UTF-16LE":                 "\xff\xfea\x00\xe9\x00\xac\x20",
 		"UTF-16BE":                 "\xfe\xff\x00a\x00\xe9\x20\xac",
 		"UTF-16LE without a mark":  "a\x00\xe9\x00\xac\x20",
