@@ -157,7 +157,7 @@ func testReadout(t *testing.T, b *browser, seriesURL string) {
 
 func TestDemoPages(t *testing.T) {
 	b := startBrowser(t)
-	b.do(t, chromedp.EmulateViewport(1240, 893, chromedp.EmulateScale(1.5)), chromedp.Navigate(startDemo(t).URL))
+	b.do(t, chromedp.EmulateViewport(1240, 884), chromedp.Navigate(startDemo(t).URL))
 	require.Contains(t, b.text(t, ".notice"), "synthetic")
 	require.Contains(t, b.text(t, ".featured"), "disk_free_bytes")
 	require.Empty(t, b.logged())
