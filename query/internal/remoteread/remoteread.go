@@ -17,6 +17,7 @@ import (
 	"github.com/prometheus/prometheus/storage"
 	"golang.org/x/sync/semaphore"
 
+	"forecast_exporter/internal/promstore"
 	"forecast_exporter/internal/rangereply"
 )
 
@@ -113,14 +114,14 @@ type querier struct {
 }
 
 func (q *querier) Select(ctx context.Context, _ bool, hints *storage.SelectHints, matchers ...*labels.Matcher) storage.SeriesSet {
-	set := &seriesSet{}
+	var series []*rawSeries
 	if q.err == nil {
-		set.rest, q.err = q.fetch(ctx, hints, matchers)
+		series, q.err = q.fetch(ctx, hints, matchers)
 	}
 	if q.err != nil {
 		return storage.ErrSeriesSet(q.err)
 	}
-	return set
+	return promstore.SeriesSet(series)
 }
 
 var matchTypes = map[labels.MatchType]prompb.LabelMatcher_Type{

@@ -7,27 +7,9 @@ import (
 	"github.com/prometheus/prometheus/storage"
 	"github.com/prometheus/prometheus/tsdb/chunkenc"
 	"github.com/prometheus/prometheus/tsdb/chunks"
-	"github.com/prometheus/prometheus/util/annotations"
 )
 
 // This file presents a decoded reply in the interfaces that the engine reads.
-
-type seriesSet struct {
-	current *rawSeries
-	rest    []*rawSeries
-}
-
-func (s *seriesSet) Next() bool {
-	if len(s.rest) == 0 {
-		return false
-	}
-	s.current, s.rest = s.rest[0], s.rest[1:]
-	return true
-}
-
-func (s *seriesSet) At() storage.Series              { return s.current }
-func (*seriesSet) Err() error                        { return nil }
-func (*seriesSet) Warnings() annotations.Annotations { return nil }
 
 // rawSeries keeps staleness markers, which the engine needs to see where a series ends.
 type rawSeries struct {
