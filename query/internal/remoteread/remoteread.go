@@ -51,14 +51,11 @@ type Reader struct {
 
 // New returns a reader that removes dropLabels from raw series before the query sees them.
 func New(post Post, promQL parser.Parser, dropLabels []string) *Reader {
-	return &Reader{post: post, dropLabels: dropLabels, running: semaphore.NewWeighted(maxRunning), engine: promql.NewEngine(promql.EngineOpts{
-		Parser:                   promQL,
-		MaxSamples:               maxSamples,
-		Timeout:                  time.Hour, // Each request has a timeout of its own.
-		NoStepSubqueryIntervalFn: func(int64) int64 { return time.Minute.Milliseconds() },
-		EnableAtModifier:         true,
-		EnableNegativeOffset:     true,
-	})}
+	const timeout = time.Hour // Each request has a timeout of its own.
+	return &Reader{
+		engine: promstore.NewEngine(promQL, maxSamples, timeout, nil),
+		post:   post, dropLabels: dropLabels, running: semaphore.NewWeighted(maxRunning),
+	}
 }
 
 // Stats describe an evaluation.
