@@ -63,7 +63,9 @@ func TestVariablesStartAtTheProvisionedDataSources(t *testing.T) {
 	var provisioned struct{ Datasources []struct{ Name, UID string } }
 	require.NoError(t, yaml.Unmarshal([]byte(readFile(t, "deploy/grafana/provisioning/datasources/forecast_exporter.yaml")), &provisioned))
 	text, _ := generate(t, minimal)
-	var decoded grafana.Dashboard
+	var decoded struct {
+		Templating grafana.DashboardDashboardTemplating
+	}
 	require.NoError(t, json.Unmarshal([]byte(text), &decoded))
 	require.Len(t, provisioned.Datasources, 2)
 	for i, source := range provisioned.Datasources {

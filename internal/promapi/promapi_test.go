@@ -114,7 +114,7 @@ func serve(h http.Handler, r *http.Request) *httptest.ResponseRecorder {
 
 func ask(t *testing.T, h http.Handler, line string) (_ answer, message string) {
 	t.Helper()
-	return decode(t, serve(h, newRequest("", line)).Result()) //nolint:bodyclose // decode closes it.
+	return decode(t, serve(h, newRequest("", line)).Result())
 }
 
 func TestQueryWithoutATimeUsesTheClock(t *testing.T) {

@@ -101,7 +101,7 @@ func TestRepliesMatchPrometheus(t *testing.T) {
 	for status, lines := range requests {
 		for _, line := range lines {
 			t.Run(line, func(t *testing.T) {
-				resp, err := http.DefaultClient.Do(newRequest(prometheus.URL, line)) //nolint:bodyclose // decode closes it.
+				resp, err := http.DefaultClient.Do(newRequest(prometheus.URL, line))
 				require.NoError(t, err)
 				want, _ := decode(t, resp)
 				got, _ := ask(t, ours, line)
