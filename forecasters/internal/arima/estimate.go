@@ -206,7 +206,8 @@ func (e *Estimate) chooseLaw() bool {
 func (e *Estimate) Finish(ctx context.Context) (Model, error) {
 	s := e.sample.newest(maxSamples)
 	fit, err := e.maximiser.maximise(ctx, e.Model, s, 0, fine*float64(stats.Count(s.y)))
-	return fit.Model, err
+	e.Model = fit.Model
+	return e.Model, err
 }
 
 // innovations are good until the next use of e.

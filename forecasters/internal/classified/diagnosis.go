@@ -45,11 +45,11 @@ type Diagnosis struct {
 
 // Diagnose classifies s.
 func (c Settings) Diagnose(ctx context.Context, s method.Series) (Diagnosis, error) {
-	plain, err := arima.Settings{Mean: c.Mean, Errors: arima.NormalErrors}.Estimate(ctx, s, 1)
+	plain, err := c.fitNormal(ctx, s, false)
 	if err != nil {
 		return Diagnosis{}, err
 	}
-	logged, err := arima.Settings{Mean: c.Mean, Errors: arima.NormalErrors, Log: true}.Estimate(ctx, s, 1)
+	logged, err := c.fitNormal(ctx, s, true)
 	if err != nil {
 		return Diagnosis{}, err
 	}
@@ -74,6 +74,14 @@ func (c Settings) Diagnose(ctx context.Context, s method.Series) (Diagnosis, err
 		diagnosis.Class = Nonlinear
 	}
 	return diagnosis, nil
+}
+
+func (c Settings) fitNormal(ctx context.Context, s method.Series, log bool) (*arima.Estimate, error) {
+	e, err := arima.Settings{Mean: c.Mean, Errors: arima.NormalErrors, Log: log}.Estimate(ctx, s, 1)
+	if err == nil {
+		_, err = e.Finish(ctx)
+	}
+	return e, err
 }
 
 // likeliest compares distributions by AIC. The lognormal competes only for errors
