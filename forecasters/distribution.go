@@ -3,20 +3,22 @@ package forecasters
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"forecast_exporter/forecasters/internal/calibrate"
-	"forecast_exporter/forecasters/internal/method"
 )
 
 // Distribution is a forecast. Step 1 is one step after the end of the history.
+// It is immutable. It holds a copy of the history, so keep its curves, not itself.
 type Distribution struct {
-	prediction     method.Prediction
-	errors         *calibrate.Forecast
+	scaled *calibrate.Forecast
+	scale  float64
+	// leads holds the lead of each step on the wall clock.
 	leads          []int
-	scale          float64
 	floor, ceiling float64
+	latest         float64
 }
+
+// roundingError is the relative difference that scaling and averaging can make to a value.
+const roundingError = 1e-13
 
 // Steps is the length of the forecast.
 func (d *Distribution) Steps() int { return len(d.leads) }
@@ -27,30 +29,38 @@ func (d *Distribution) Quantile(step int, p float64) float64 {
 	if step < 1 || step > d.Steps() || !(p > 0 && p < 1) {
 		return math.NaN()
 	}
-	return min(max(d.unclipped(step, p), d.floor), d.ceiling)
-}
-
-func (d *Distribution) unclipped(step int, p float64) float64 {
-	lead := d.leads[step-1]
-	v := d.errors.At(lead-1, distuv.UnitNormal.Quantile(p))
-	if d.prediction.Quantile != nil {
-		v = d.prediction.Quantile(lead-1, p)
-	}
-	return v * d.scale
+	return d.quantile(d.leads[step-1], calibrate.LevelOf(p))
 }
 
 // Curve is the p-quantile at every step. Element 0 is step 1.
 func (d *Distribution) Curve(p float64) []float64 {
 	curve := make([]float64, d.Steps())
-	for i := range curve {
-		curve[i] = d.Quantile(i+1, p)
+	if !(p > 0 && p < 1) {
+		for i := range curve {
+			curve[i] = math.NaN()
+		}
+		return curve
+	}
+	level := calibrate.LevelOf(p)
+	for i, lead := range d.leads {
+		curve[i] = d.quantile(lead, level)
 	}
 	return curve
+}
+
+func (d *Distribution) quantile(lead int, level calibrate.Level) float64 {
+	v := d.scaled.Quantile(lead-1, level) * d.scale
+	// A series that stays at 42 is forecast as exactly that.
+	if math.Abs(v-d.latest) <= roundingError*max(math.Abs(d.latest), d.scale/1000) {
+		v = d.latest
+	}
+	return min(max(v, d.floor), d.ceiling)
 }
 
 // ChanceAbove is the chance that the series rises above limit. Element i covers
 // every step up to i+1, so the chances never decrease. Crossing is strict and is
 // judged before clipping, but a limit on a bound is crossed by reaching it.
+// The chances are NaN if limit is.
 func (d *Distribution) ChanceAbove(limit float64) []float64 {
 	return d.chance(limit, d.ceiling, 1)
 }
@@ -61,12 +71,15 @@ func (d *Distribution) ChanceBelow(limit float64) []float64 {
 }
 
 func (d *Distribution) chance(limit, bound, direction float64) []float64 {
-	slack := direction * 1e-12
+	slack := direction * roundingError * max(min(math.Abs(limit/d.scale), math.MaxFloat64), 1.0/1000)
 	if limit == bound {
 		slack = -slack
 	}
-	byLead := d.errors.Chance(limit/d.scale+slack, direction)
+	byLead := d.scaled.Chance(limit/d.scale+slack, direction)
 	chances, chance := make([]float64, d.Steps()), 0.0
+	if math.IsNaN(limit) {
+		chance = limit
+	}
 	for i, lead := range d.leads {
 		chance = max(chance, byLead[lead-1])
 		chances[i] = chance

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
 	"forecast_exporter/forecasters/internal/method"
@@ -41,6 +42,16 @@ func (h History) Span() time.Duration {
 		last--
 	}
 	return time.Duration(max(last-first, 0)) * h.Step
+}
+
+// latest is the newest sample, or NaN if there is none.
+func (h History) latest() float64 {
+	for _, v := range slices.Backward(h.Values) {
+		if finite(v) {
+			return v
+		}
+	}
+	return math.NaN()
 }
 
 // Model learns from histories. It is safe for concurrent use.

@@ -1,10 +1,12 @@
 package forecasters
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"forecast_exporter/forecasters/internal/calibrate"
@@ -54,10 +56,10 @@ func (m *pipeline) refit(ctx context.Context, h History, steps int, previous met
 	if steps < 1 {
 		return nil, errors.New("a forecast must be at least one step long")
 	}
-	if err := m.admit(h); err != nil {
+	if err := cmp.Or(ctx.Err(), m.admit(h)); err != nil {
 		return nil, err
 	}
-	f := &fitted{pipeline: m, step: h.Step, steps: steps, scales: scalesOf(h)}
+	f := &fitted{pipeline: m, step: h.Step, steps: steps, scales: scalesOf(m.withoutExcluded(h, len(h.Values)))}
 	s := m.prepare(h, f.scales, len(h.Values))
 	if n := s.Samples(); n < method.MinSamples {
 		return nil, fmt.Errorf("%w: %d samples outside the excluded periods, and %d are needed", ErrShortHistory, n, method.MinSamples)
@@ -110,50 +112,46 @@ type fitted struct {
 	errors *calibrate.Table
 }
 
-func (f *fitted) String() string { return f.fit.String() }
+func (f *fitted) String() string {
+	if describer, ok := f.fit.(method.Describer); ok {
+		return describer.Describe(f.scales.values)
+	}
+	return f.fit.String()
+}
 
 func (f *fitted) Forecast(ctx context.Context, h History) (_ *Distribution, err error) {
 	defer recoverInto(&err)
-	if err := f.admit(h); err != nil {
+	if err := cmp.Or(ctx.Err(), f.admit(h)); err != nil {
 		return nil, err
 	}
 	if h.Step != f.step || len(h.Inputs) != len(f.scales.inputs) {
 		return nil, errors.New("the history's step or inputs differ from those that were fitted")
 	}
 	s := f.prepare(h, f.scales, f.ongoingExclusion(h))
-	d := &Distribution{leads: f.wallLeads(h, f.steps), scale: f.scales.values}
-	d.floor, d.ceiling = f.bounds(h)
-	origin := method.Origin{Index: len(s.Values) - 1, Steps: f.steps + f.clockChangeSteps(h.Step)}
-	err = f.fit.Predict(ctx, s, []method.Origin{origin}, func(_ method.Origin, p method.Prediction) { d.prediction = p })
+	prediction, err := f.predict(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	d.errors = f.errors.Apply(s, d.prediction)
-	if !f.config.Model.uncalibrated {
-		d.prediction.Quantile = nil
-	}
-	for _, v := range d.prediction.Median {
-		if !finite(v * d.scale) {
-			return nil, fmt.Errorf("%s gave a forecast that is not finite", f.config.Model.name)
-		}
+	d := &Distribution{scaled: f.errors.Apply(s, prediction), scale: f.scales.values, leads: f.wallLeads(h, f.steps), latest: h.latest()}
+	d.floor, d.ceiling = f.config.Bounds(h)
+	if f.config.Model.uncalibrated {
+		d.scaled.UseOwn(prediction)
 	}
 	return d, nil
 }
 
-func (m *pipeline) bounds(h History) (floor, ceiling float64) {
-	ceiling = math.MaxFloat64
-	if m.config.Max != nil {
-		ceiling = *m.config.Max
+// predict runs the method from the end of s.
+func (f *fitted) predict(ctx context.Context, s method.Series) (method.Prediction, error) {
+	var prediction method.Prediction
+	origin := method.Origin{Index: len(s.Values) - 1, Steps: f.steps + f.clockChangeSteps(s.Step)}
+	if math.IsNaN(s.Latest(origin.Index)) {
+		return prediction, fmt.Errorf("%w: no sample outside the excluded periods", ErrShortHistory)
 	}
-	if m.config.Min != nil {
-		return *m.config.Min, ceiling
+	err := f.fit.Predict(ctx, s, []method.Origin{origin}, func(_ method.Origin, p method.Prediction) { prediction = p })
+	if err == nil && slices.ContainsFunc(prediction.Median, func(v float64) bool { return !finite(v * f.scales.values) }) {
+		err = fmt.Errorf("%s gave a forecast that is not finite", f.config.Model.name)
 	}
-	for _, v := range h.Values {
-		if v < 0 && finite(v) {
-			return -math.MaxFloat64, ceiling
-		}
-	}
-	return min(0, ceiling), ceiling
+	return prediction, err
 }
 
 // recoverInto keeps a method's bug on one series from ending the process.

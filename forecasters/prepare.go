@@ -2,6 +2,7 @@ package forecasters
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"forecast_exporter/forecasters/internal/method"
@@ -36,17 +37,25 @@ func typicalSize(values []float64) float64 {
 
 // prepare copies h into the form that methods take. Excluded periods become gaps before index keepFrom.
 func (m *pipeline) prepare(h History, by scales, keepFrom int) method.Series {
-	s := method.Series{Start: m.wallClock(h.Start), Step: h.Step, Values: divided(h.Values, by.values)}
-	for _, period := range m.excluded {
-		for i := indexFrom(h, period.start); i < min(indexFrom(h, period.end), keepFrom); i++ {
-			s.Values[i] = math.NaN()
-		}
-	}
-	s.Values = m.onWallClock(h, s.Values)
+	values := divided(m.withoutExcluded(h, keepFrom).Values, by.values)
+	s := method.Series{Start: m.wallClock(h.Start), Step: h.Step, Values: m.onWallClock(h, values)}
 	for i, input := range h.Inputs {
 		s.Inputs = append(s.Inputs, m.onWallClock(h, divided(input, by.inputs[i])))
 	}
 	return s
+}
+
+// withoutExcluded is h with gaps for the excluded periods, before index keepFrom.
+func (m *pipeline) withoutExcluded(h History, keepFrom int) History {
+	if len(m.excluded) > 0 {
+		h.Values = slices.Clone(h.Values)
+	}
+	for _, period := range m.excluded {
+		for i := indexFrom(h, period.start); i < min(indexFrom(h, period.end), keepFrom); i++ {
+			h.Values[i] = math.NaN()
+		}
+	}
+	return h
 }
 
 // ongoingExclusion is the index at which the excluded period that h ends in began,

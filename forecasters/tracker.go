@@ -6,7 +6,7 @@ import (
 )
 
 // Tracker forecasts one series step after step, and fits it anew when that is
-// due. It goes by the history's own time, so a replay refits where production would.
+// due, or sooner if it has stopped behaving as fitted. It goes by the history's own time, so a replay refits where production would.
 // It is not safe for concurrent use.
 type Tracker struct {
 	Model Model
@@ -20,30 +20,34 @@ type Tracker struct {
 	fitted   Fitted
 	fittedAt time.Time
 	span     time.Duration
+	watch    watch
 }
 
 // Forecast forecasts from the end of h.
 func (t *Tracker) Forecast(ctx context.Context, h History) (*Distribution, error) {
+	t.watch.observe(h)
 	if t.due(h) {
 		fitted, err := t.fit(ctx, h)
 		if err != nil {
 			t.fitted = nil
 			return nil, err
 		}
-		t.fitted, t.fittedAt, t.span = fitted, h.End(), h.Span()
+		t.fitted, t.fittedAt, t.span, t.watch = fitted, h.End(), h.Span(), watch{}
 	}
 	d, err := t.fitted.Forecast(ctx, h)
 	if err != nil {
 		t.fitted = nil
+		return nil, err
 	}
-	return d, err
+	t.watch.renew(h.End(), d)
+	return d, nil
 }
 
 // Fitted is the fit in use, or nil, and the end of the history that it learned from.
 func (t *Tracker) Fitted() (Fitted, time.Time) { return t.fitted, t.fittedAt }
 
 func (t *Tracker) due(h History) bool {
-	if t.fitted == nil || t.RefitInterval <= 0 || h.End().Before(t.fittedAt) {
+	if t.fitted == nil || t.RefitInterval <= 0 || h.End().Before(t.fittedAt) || t.watch.surprised() {
 		return true
 	}
 	// A young series soon outgrows its fit.
@@ -55,7 +59,7 @@ func (t *Tracker) due(h History) bool {
 }
 
 func (t *Tracker) fit(ctx context.Context, h History) (Fitted, error) {
-	if previous, ok := t.fitted.(*fitted); ok {
+	if previous, ok := t.fitted.(*fitted); ok && Model(previous.pipeline) == t.Model {
 		return previous.refit(ctx, h, t.Steps, previous.fit)
 	}
 	return t.Model.Fit(ctx, h, t.Steps)

@@ -4,10 +4,13 @@ import (
 	"math"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
+	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/scratch"
 )
 
-// calendar holds the lengths of the usual cycles, in steps.
+// calendar holds the lengths of the usual cycles, to the nearest step.
 type calendar struct{ hour, day, week int }
 
 func calendarAt(step time.Duration) calendar {
@@ -15,38 +18,83 @@ func calendarAt(step time.Duration) calendar {
 	return calendar{hour: steps(time.Hour), day: steps(24 * time.Hour), week: steps(7 * 24 * time.Hour)}
 }
 
-// history is a series from its first sample to its last, as the experts see it.
+// trimmed is s from its first sample to its last, and the index at which that begins.
+func trimmed(s method.Series) (_ method.Series, first int) {
+	end := len(s.Values)
+	for first < end && math.IsNaN(s.Values[first]) {
+		first++
+	}
+	for first < end && math.IsNaN(s.Values[end-1]) {
+		end--
+	}
+	return s.Slice(first, end), first
+}
+
+// history is a trimmed series as the experts see it.
 type history struct {
-	// observed has gaps. filled has none, and has the trend taken out so that its newest value is unchanged.
-	observed, filled []float64
-	gaps             bool
+	method.Series
+	space *scratch.Space
+	// level has no gaps and no trend, and ends on the same value as the series.
+	level []float64
+	gaps  bool
+	// trusting lets a profile repeat what happened only once, which is how trials find out that it recurs.
+	trusting bool
+
+	dailyMean, shape, scaledShape []float64
 }
 
-// trim returns the bounds of the part of values from the first sample to the last.
-func trim(values []float64) (from, to int) {
-	from, to = 0, len(values)
-	for from < to && math.IsNaN(values[from]) {
-		from++
-	}
-	for from < to && math.IsNaN(values[to-1]) {
-		to--
-	}
-	return from, to
-}
-
-// newHistory fills each gap from one period earlier, or else from the step before.
-func newHistory(space *scratch.Space, observed []float64, slope float64, period int) history {
-	h := history{observed: observed, filled: space.Floats(len(observed))}
-	last := len(observed) - 1
-	for i, v := range observed {
+// newHistory takes slope out of s, and fills each gap from one period earlier, or else from the step before.
+func newHistory(space *scratch.Space, s method.Series, slope float64, period int) *history {
+	level, gaps := space.Floats(len(s.Values)), false
+	for i, v := range s.Values {
 		switch {
 		case !math.IsNaN(v):
-			h.filled[i] = v + slope*float64(last-i)
+			level[i] = v + slope*float64(len(level)-1-i)
 		case period > 0 && i >= period:
-			h.filled[i], h.gaps = h.filled[i-period], true
+			level[i], gaps = level[i-period], true
 		default:
-			h.filled[i], h.gaps = h.filled[i-1], true
+			level[i], gaps = level[i-1], true
 		}
 	}
-	return h
+	return &history{Series: s, space: space, level: level, gaps: gaps}
+}
+
+// shapeOfDays is each value less the mean of the day that it ends, or if scaled, divided by it.
+func (h *history) shapeOfDays(day int, scaled bool) []float64 {
+	if h.dailyMean == nil {
+		h.dailyMean = trailingMean(h.space, h.level, day)
+	}
+	if !scaled {
+		if h.shape == nil {
+			h.shape = floats.SubTo(h.space.Floats(len(h.level)), h.level, h.dailyMean)
+		}
+		return h.shape
+	}
+	if h.scaledShape == nil {
+		h.scaledShape = h.space.Floats(len(h.level))
+		for i, mean := range h.dailyMean {
+			h.scaledShape[i] = h.level[i] / (math.Abs(mean) + cushion)
+		}
+	}
+	return h.scaledShape
+}
+
+// weekend reports whether index i falls on a Saturday or a Sunday, and how many steps are left of its day.
+func (h *history) weekend(i, day int) (_ bool, left int) {
+	slot := h.Slot(i, 7*day)
+	return slot >= 5*day, day - slot%day
+}
+
+// trailingMean averages each value with those before it, width in all. The first few get the first full mean.
+func trailingMean(space *scratch.Space, x []float64, width int) []float64 {
+	means, share := space.Floats(len(x)), 1/float64(width)
+	sum := floats.Sum(x[:width])
+	for i := range width {
+		means[i] = sum * share
+	}
+	for i := width; i < len(x); i++ {
+		sum += x[i] - x[i-width]
+		means[i] = sum * share
+	}
+	return means
 }

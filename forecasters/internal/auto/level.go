@@ -3,101 +3,89 @@ package auto
 import (
 	"math"
 
-	"forecast_exporter/forecasters/internal/scratch"
+	"gonum.org/v1/gonum/floats"
+
 	"forecast_exporter/forecasters/internal/vector"
 )
 
+// A level says how far a series now stands from a profile: by a difference, or for a scaled
+// profile by a ratio. An expert is one profile with one level.
 const (
-	cushion  = 0.05
+	// levelsPerProfile counts the running medians over 1, 3, 9, 27, 81 and 243 steps, and one more.
+	levelsPerProfile = 7
+	// longestLevel is the most steps that a level looks back.
+	longestLevel = 243
+	// cushion keeps a ratio finite where a profile is zero. Series are scaled to a mean size of 1.
+	cushion = 0.05
+	// maxRatio keeps a burst in a quiet hour from multiplying the next peak.
 	maxRatio = 3.0
-	meanFrom = 9
-	momentum = 0
 	push     = 1.0
-	rungs    = 6
+	flatPush = 1
 )
 
-// levels are the ways to say how far a series now stands from a profile.
-func levelCount() int { return rungs + 3 }
-
-// departures compares x with the profile's values. A gap repeats the departure before it.
-func (p *profile) departures(space *scratch.Space, h history, values []float64, from int) []float64 {
-	d := space.Floats(len(h.filled) - from)
-	x := h.filled[from:]
-	if p.scales {
-		for i := range d {
-			d[i] = (max(x[i], 0) + cushion) / (max(values[i], 0) + cushion)
+// departures compares the history, from index from on, with the profile's values. A gap repeats the departure before it.
+func (p *profile) departures(h *history, values []float64, from int) []float64 {
+	x := h.level[from:]
+	d := h.space.Floats(len(x))
+	if p.scaled {
+		for i, v := range x {
+			d[i] = (v + cushion) / (math.Abs(values[i]) + cushion)
+			if d[i] > maxRatio && !p.shaped {
+				d[i] = maxRatio
+			}
 		}
 	} else {
-		for i := range d {
-			d[i] = x[i] - values[i]
-		}
+		floats.SubTo(d, x, values[:len(x)])
 	}
-	if h.gaps {
-		for i := 1; i < len(d); i++ {
-			if math.IsNaN(h.observed[from+i]) {
-				d[i] = d[i-1]
-			}
+	for i := 1; h.gaps && i < len(d); i++ {
+		if math.IsNaN(h.Values[from+i]) {
+			d[i] = d[i-1]
 		}
 	}
 	return d
 }
 
 // eachLevel calls visit with each running level of the departures d, which it overwrites.
-func (p *profile) eachLevel(space *scratch.Space, d []float64, visit func(index int, level []float64)) {
-	next := space.Floats(len(d))
-	index := 0
-	for rung, width := 0, 1; rung < rungs; rung, width = rung+1, width*3 {
-		visit(index, d)
-		index++
-		if momentum>>rung&1 == 1 && index < rungs+3 {
-			for i := range d {
-				next[i] = d[i] + push*(d[i]-d[max(i-width, 0)])
-			}
-			visit(index, next)
-			index++
-		}
-		if rung == rungs-1 {
-			break
-		}
-		head := min(2*width, len(d))
-		copy(next, d[:head])
-		if head < len(d) {
-			if rung >= meanFrom {
-				for i := head; i < len(d); i++ {
-					next[i] = (d[i] + d[i-width] + d[i-head]) * (1.0 / 3)
-				}
-			} else {
-				vector.Median3(next[head:], d[head:], d[width:], d)
-			}
+// Every median is that of three of the one before (Tukey's ninther, repeated), so all cost the same.
+func (p *profile) eachLevel(h *history, d []float64, visit func(which int, level []float64)) {
+	next := h.space.Floats(len(d))
+	p.extraLevel(next, d)
+	visit(0, next)
+	visit(1, d)
+	for which, width := 2, 1; which < levelsPerProfile; which, width = which+1, 3*width {
+		if head := copy(next, d[:min(2*width, len(d))]); head < len(d) {
+			vector.Median3(next[head:], d[head:], d[width:], d)
 		}
 		d, next = next, d
-	}
-	if !p.relative && p.cycle != noCycle {
-		for i := range next {
-			next[i] = 0
-			if p.scales {
-				next[i] = 1
-			}
-		}
-		visit(index, next)
+		visit(which, d)
 	}
 }
 
-// apply returns the gain and offset by which a level turns a value of the profile into a forecast.
-func (p *profile) apply(level float64) (gain, offset float64) {
-	if p.scales {
-		if !p.relative {
-			level = min(level, maxRatio)
+// extraLevel is no departure at all where the profile can stand alone. Elsewhere it carries
+// the last move on, which suits a smooth series.
+func (p *profile) extraLevel(dst, d []float64) {
+	if p.shaped || p.cycle == noCycle {
+		dst[0] = d[0]
+		for i := 1; i < len(d); i++ {
+			dst[i] = d[i] + push*(d[i]-d[i-1])
 		}
-		return level, (level - 1) * cushion
+		return
 	}
-	return 1, level
+	clear(dst)
+	if p.scaled {
+		floats.AddConst(1, dst)
+	}
 }
 
-// drift is how many times a level counts, when the target lies rewind steps after the value that stands for it.
-func (p *profile) drift(rewind int) float64 {
-	if p.repeats && !p.scales && p.cycle == daily {
-		return float64(1 + min(rewind/p.period, 2))
+// terms returns base and gain such that an expert forecasts base + gain * level, where
+// the profile had this value rewind steps before the target.
+func (p *profile) terms(value float64, rewind int) (base, gain float64) {
+	switch {
+	case p.scaled:
+		return -cushion, math.Abs(value) + cushion
+	case p.summary == newest && rewind > 0:
+		// The level is then the growth over one cycle, which goes on for a few more.
+		return value, float64(min(1+rewind/p.period, 3))
 	}
-	return 1
+	return value, 1
 }

@@ -20,9 +20,9 @@ const (
 // A cycle shows as a lag at which the series differs from itself far less than at shorter lags
 // (the YIN pitch detector, with absolute differences so that spikes do not decide). Long cycles
 // are sought in ever coarser copies of the series.
-func findPeriod(space *scratch.Space, observed []float64, c calendar) int {
+func findPeriod(space *scratch.Space, series []float64, c calendar) int {
 	defer space.Rewind(space.Mark())
-	x := newHistory(space, observed, 0, 0).filled
+	x := space.Copy(series)
 	removeLine(x)
 	period, best := 0, 0.0
 	for coarse, width := x, 1; ; coarse, width = coarsen(space, coarse), width*coarsening {
@@ -66,7 +66,7 @@ func deepestDip(space *scratch.Space, x []float64, longest int, skip func(lag in
 		}
 		usual := sums[lag-1] / float64(lag-1)
 		chance := minDip*math.Sqrt(float64(lag)/float64(len(x))) + 1/math.Sqrt(float64(len(x)))
-		if dip := 1 - differences[lag]/usual - chance; dip > depth {
+		if dip := (1-chance)*usual/(differences[lag]+usual/100) - 1; dip > depth {
 			best, depth = lag, dip
 		}
 	}

@@ -2,78 +2,87 @@ package auto
 
 import (
 	"context"
-	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/replay"
 	"forecast_exporter/forecasters/internal/scratch"
 )
 
-type fit struct {
-	calendar    calendar
-	period      int
-	slope       float64
-	teeth       sawtooth
-	profiles    []profile
-	firstExpert []int
-	leads       replay.Leads
-	weights     [][]float32
-}
-
-func (f *fit) String() string { return "a pool of seasonal profiles and levels" }
-
 func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
-	space := scratch.Get()
-	defer space.Release()
 	for _, origin := range origins {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		space.Rewind(0)
-		first, end := trim(s.Values[:origin.Index+1])
-		missed := origin.Index + 1 - end
-		emit(origin, method.Prediction{Median: f.forecast(space, s.Values[first:end], missed+origin.Steps)[missed:]})
+		// After a gap, the forecast starts from the last sample and looks that much further.
+		known, first := trimmed(s.Slice(0, origin.Index+1))
+		if len(known.Values) == 0 {
+			return method.ErrShortHistory
+		}
+		missed := origin.Index + 1 - first - len(known.Values)
+		emit(origin, method.Prediction{Median: f.forecast(known, missed+origin.Steps)[missed:]})
 	}
 	return nil
 }
 
-func (f *fit) forecast(space *scratch.Space, observed []float64, steps int) []float64 {
-	median := make([]float64, steps)
-	n := len(observed)
-	h := newHistory(space, observed, f.slope, f.calendar.day)
-	r := findRamp(space, h.filled, f.calendar)
-	r.removeFrom(h.filled)
-	blends := f.leads.Blends(steps)
-	for i, p := range f.profiles {
-		from, to := max(n-int(math.Pow(3, float64(rungs-1))), p.ready()), n
-		if p.cycle == noCycle {
-			to += steps
-		} else {
-			to += min(steps, p.reach())
-			if steps > p.reach() {
-				from = max(min(from, n+p.reach()-p.period), p.ready())
-			}
-		}
-		values := p.values(space, h.filled, from, to)
-		gains, offsets := space.Zeros(len(f.leads)), space.Zeros(len(f.leads))
-		p.eachLevel(space, p.departures(space, h, values, from), func(index int, level []float64) {
-			gain, offset := p.apply(level[len(level)-1])
-			for row, weights := range f.weights {
-				weight := float64(weights[f.firstExpert[i]+index])
-				gains[row] += weight * gain
-				offsets[row] += weight * offset
-			}
-		})
-		reach := p.reach()
-		for k, blend := range blends {
-			rewind := p.rewind(k+1, reach)
-			median[k] += p.drift(rewind) * blend.Of(offsets)
-			median[k] += blend.Of(gains) * values[max(n+k-rewind-from, 0)]
-		}
+func (f *fit) forecast(s method.Series, steps int) []float64 {
+	space := scratch.Get()
+	defer space.Release()
+	h := newHistory(space, s, f.slope, f.calendar.day)
+	sums := sumsOf(space, h.level)
+	if from, to := removeShift(space, h.level, sums, f.calendar); from < to {
+		sums = sumsOf(space, h.level)
 	}
-	f.teeth.contain(median, h.filled)
-	for k := range median {
-		median[k] += (f.slope + r.slope) * float64(k+1)
+	recent := findRamp(h.level, sums, f.calendar)
+	recent.removeFrom(h.level)
+
+	forecast, blends := make([]float64, steps), f.weights.Leads.Blends(steps)
+	for i := range f.profiles {
+		f.addExperts(forecast, h, i, blends)
 	}
-	return median
+	f.teeth.contain(forecast, h.level)
+	for k := range forecast {
+		forecast[k] += (f.slope + recent.slope) * float64(k+1)
+	}
+	return forecast
+}
+
+// addExperts adds the weighted forecasts of one profile's experts.
+func (f *fit) addExperts(forecast []float64, h *history, index int, blends []replay.Blend) {
+	p, n, rows := &f.profiles[index], len(h.level), len(f.weights.Leads)
+	// At each tested lead, shares is the sum of the experts' weights, and levels that of their weighted levels.
+	weights, shares, levels := h.space.Floats(levelsPerProfile*rows), h.space.Zeros(rows), h.space.Zeros(rows)
+	for which := range levelsPerProfile {
+		f.weights.Of(index*levelsPerProfile+which, weights[which*rows:])
+		floats.Add(shares, weights[which*rows:][:rows])
+	}
+	if floats.Sum(shares) == 0 {
+		return
+	}
+	if n <= p.ready() {
+		p = &profile{} // The history has become too short for it.
+	}
+
+	from, to := p.span(n, len(forecast))
+	values := p.values(h, from, to)
+	recent := max(from, n-longestLevel)
+	p.eachLevel(h, p.departures(h, values[recent-from:], recent), func(which int, level []float64) {
+		floats.AddScaled(levels, level[len(level)-1], weights[which*rows:][:rows])
+	})
+	for k, blend := range blends {
+		rewind := p.rewind(k + 1)
+		base, gain := p.terms(values[max(n+k-rewind-from, 0)], rewind)
+		forecast[k] += base*blend.Of(shares) + gain*blend.Of(levels)
+	}
+}
+
+// span is the range of indices over which the profile is needed, to forecast steps ahead of n values.
+func (p *profile) span(n, steps int) (from, to int) {
+	from, to = n-longestLevel, n+steps
+	if p.rewind(steps) > 0 {
+		to = n + p.reach()
+		from = min(from, to-p.period)
+	}
+	return max(from, p.start()), to
 }

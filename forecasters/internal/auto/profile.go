@@ -1,212 +1,189 @@
 package auto
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
-	"forecast_exporter/forecasters/internal/scratch"
 	"forecast_exporter/forecasters/internal/vector"
 )
 
-const (
-	guardMargin = 0.5
-	smoothing   = 48
-	smoothing2  = 144
-	mask        = 0
-	extra       = 0
-)
-
-type cycle uint8
-
-const (
-	noCycle cycle = iota
-	hourly
-	daily
-	weekly
-	ownCycle
-)
-
-// profile is a guess at the value of each step from the same phase of earlier cycles.
+// profile guesses the value of each step from the same phase of earlier cycles.
+// Without a cycle it is a straight line.
 type profile struct {
 	cycle  cycle
 	period int
-	// lags are the distances to the values that it draws on.
-	lags []int
-	// repeats takes the value at the first lag, and uses the others only to tell if that was an incident.
-	repeats bool
-	// smooth is the half-width of a moving average.
+	// cycles is how many earlier cycles it draws on.
+	cycles  int
+	summary summary
+	// smooth is how far a moving average reaches to each side.
 	smooth int
-	// scales makes levels multiply the profile.
-	scales bool
-	// relative takes each cycle's own level out first.
-	relative bool
-	mean     bool
-	climb    float64
-	// standIn indexes the profile that is used while history is too short for this one.
+	// shaped takes the level out of each day first.
+	shaped bool
+	// scaled is for swings that grow with the level: that multiplies the profile, and is not added to it.
+	scaled bool
+	// byKindOfDay draws on earlier working days for a working day, and on weekends for a weekend.
+	byKindOfDay bool
+	// climb is the slope of the line.
+	climb float64
+	// standIn indexes the profile that is tried in its place during its first cycle.
 	standIn int
 }
 
-func multiples(period, count int) []int {
-	lags := make([]int, count)
-	for i := range lags {
-		lags[i] = (i + 1) * period
+// summary is a way to make one value of several cycles.
+type summary uint8
+
+const (
+	median summary = iota
+	// middleMean averages the middle half.
+	middleMean
+	// newest repeats the last cycle, but no further out than the others make plausible.
+	newest
+)
+
+// maxLags is the most cycles that a profile draws on.
+const maxLags = 14
+
+// reach is how many steps past the end of a history the profile is known.
+func (p *profile) reach() int {
+	switch {
+	case p.byKindOfDay:
+		return p.period/7 - p.smooth
+	case p.cycle == weekly:
+		return p.period - p.period/7 - p.smooth
 	}
-	return lags
+	return p.period - p.smooth
 }
 
-// profilesFor lists the profiles that n steps are enough for.
-func profilesFor(n int, c calendar, own int, positive bool) []profile {
-	profiles := []profile{{}}
-	id := 0
-	add := func(p profile) {
-		id++
-		if p.period > 1 && n >= p.period+min(p.period, max(2*c.day, 3)) && (positive || !p.scales) && mask>>id&1 == 0 {
-			profiles = append(profiles, p)
-		}
-	}
-	opt := func(bit int, p profile) {
-		if extra>>bit&1 == 1 {
-			add(p)
-		} else {
-			id++
-		}
-	}
-	day, week := c.day, c.week
-	add(profile{cycle: daily, period: day, lags: multiples(day, 7)}) // 1
-	base := len(profiles) - 1
-	add(profile{cycle: daily, period: day, lags: multiples(day, 7), smooth: day / smoothing})                                                              // 2
-	add(profile{cycle: daily, period: day, lags: multiples(day, 3)})                                                                                       // 3
-	add(profile{cycle: daily, period: day, lags: multiples(day, 3), smooth: day / smoothing2})                                                             // 4
-	add(profile{cycle: daily, period: day, lags: multiples(day, 7), repeats: true})                                                                        // 5
-	add(profile{cycle: daily, period: day, lags: multiples(day, 14), relative: true, mean: true})                                                          // 6
-	add(profile{cycle: daily, period: day, lags: multiples(day, 14), relative: true, mean: true, smooth: day / smoothing})                                 // 7
-	add(profile{cycle: daily, period: day, lags: multiples(day, 7), smooth: day / smoothing2, scales: true, relative: true})                               // 8
-	add(profile{cycle: weekly, period: week, lags: []int{week, week - day, week + day, 2 * week}, repeats: true, smooth: day / smoothing2, standIn: base}) // 9
-	add(profile{cycle: weekly, period: week, lags: multiples(week, 4), scales: true, smooth: day / smoothing2, standIn: base})                             // 10
-	add(profile{cycle: hourly, period: c.hour, lags: multiples(c.hour, 7)})                                                                                // 11
-	add(profile{cycle: ownCycle, period: own, lags: multiples(own, 7)})                                                                                    // 12
-	opt(0, profile{cycle: daily, period: day, lags: multiples(day, 7), repeats: true, scales: true})
-	opt(1, profile{cycle: daily, period: day, lags: multiples(day, 7), repeats: true, smooth: day / smoothing})
-	opt(2, profile{cycle: daily, period: day, lags: multiples(day, 14)})
-	opt(3, profile{cycle: hourly, period: c.hour, lags: multiples(c.hour, 24), mean: true})
-	opt(4, profile{cycle: ownCycle, period: own, lags: multiples(own, 4), repeats: true})
-	opt(5, profile{cycle: weekly, period: week, lags: multiples(week, 4), relative: true, mean: true, standIn: base})
-	opt(6, profile{cycle: daily, period: day, lags: multiples(day, 3), relative: true})
-	return profiles
-}
-
-// ready is the first index at which the profile has a value.
-func (p *profile) ready() int { return p.period }
-
-// rewind is how many steps to go back from a target that is lead steps ahead,
-// to the same phase at which the profile draws on nothing after the origin.
-func (p *profile) rewind(lead, reach int) int {
-	if p.cycle == noCycle {
-		return 0
-	}
-	beyond := lead - reach
-	if beyond <= 0 {
+// rewind is how many steps to go back from a target that is lead steps ahead, to the same phase within reach.
+func (p *profile) rewind(lead int) int {
+	beyond := lead - p.reach()
+	if p.cycle == noCycle || beyond <= 0 {
 		return 0
 	}
 	return (beyond + p.period - 1) / p.period * p.period
 }
 
-func (p *profile) reach() int {
-	if p.cycle == noCycle {
-		return 0
+// start is the first index at which the profile has a value.
+func (p *profile) start() int {
+	if p.cycle == weekly {
+		return p.period / 7
 	}
-	return slices.Min(p.lags) - p.smooth
+	return p.period
 }
 
-// values computes the profile of x for the indices from from up to to, where
-// ready <= from and to <= len(x) + reach.
-func (p *profile) values(space *scratch.Space, x []float64, from, to int) []float64 {
+// ready is the first index for which the profile is a forecast. Before it, a weekly
+// profile repeats the day before, so that its levels are there when they are needed.
+func (p *profile) ready() int {
+	if p.cycle == weekly && !p.byKindOfDay {
+		return p.period + p.smooth
+	}
+	return p.start()
+}
+
+// values computes the profile from index from up to to, both between its start and its reach.
+func (p *profile) values(h *history, from, to int) []float64 {
 	if p.cycle == noCycle {
-		line := space.Floats(to - from)
+		line := h.space.Floats(to - from)
 		for i := range line {
-			line[i] = p.climb * float64(from+i-len(x))
+			line[i] = p.climb * float64(from+i-len(h.level))
 		}
 		return line
 	}
-	if p.relative {
-		x = p.withoutLevel(space, x)
+	source := h.level
+	if p.shaped {
+		source = h.shapeOfDays(p.period, p.scaled)
 	}
-	first := max(from-p.smooth, p.ready())
-	raw := space.Floats(to + p.smooth - first)
-	for at := first; at < to+p.smooth; {
-		// Short runs stay in the cache, and end where one more lag comes within the history.
-		end := min(at+256, to+p.smooth)
-		mark := space.Mark()
-		rows := make([][]float64, 0, 32)
-		for _, lag := range p.lags {
-			if lag > at {
-				end = min(end, lag)
-			}
-		}
-		for _, lag := range p.lags {
-			if lag <= at {
-				rows = append(rows, space.Copy(x[at-lag:end-lag]))
-			}
-		}
-		p.combine(raw[at-first:end-first], rows)
-		space.Rewind(mark)
-		at = end
+	// padded begins at from - smooth. Before the start, it repeats the first value.
+	padded := h.space.Floats(to - from + 2*p.smooth)
+	missing := max(p.start()-(from-p.smooth), 0)
+	for done := missing; done < len(padded); {
+		done += p.summarise(h, source, padded[done:], from-p.smooth+done)
 	}
-	if p.smooth > 0 {
-		raw = movingAverage(space, raw, p.smooth, p.smooth)
+	for i := range missing {
+		padded[i] = padded[missing]
 	}
-	return raw[from-first : to-first]
+	if p.smooth == 0 {
+		return padded
+	}
+	return trailingMean(h.space, padded, 2*p.smooth+1)[2*p.smooth:]
 }
 
-func (p *profile) withoutLevel(space *scratch.Space, x []float64) []float64 {
-	level := movingAverage(space, x, p.period-1, 0)
-	for i := range p.period - 1 {
-		level[i] = level[p.period-1]
+// summarise fills dst with the profile from index at on, as far as the same lags apply, and says how far that was.
+func (p *profile) summarise(h *history, source, dst []float64, at int) int {
+	// Runs of this length stay in the processor's first cache.
+	const longestRun = 256
+	defer h.space.Rewind(h.space.Mark())
+	lags, run := p.lagsAt(h, at, make([]int, 0, maxLags))
+	run = min(run, len(dst), longestRun)
+	rows := make([][]float64, 0, maxLags)
+	for _, lag := range lags {
+		rows = append(rows, h.space.Copy(source[at-lag:][:run]))
 	}
-	if p.scales {
-		for i, v := range x {
-			level[i] = max(v, 0) / (max(level[i], 0) + cushion)
-		}
-		return level
+	switch p.summary {
+	case median:
+		meanOfMiddle(dst[:run], rows, 2)
+	case middleMean:
+		meanOfMiddle(dst[:run], rows, max(2, (len(rows)+1)/2))
+	case newest:
+		plausibleFirst(dst[:run], rows)
 	}
-	return floats.SubTo(level, x, level)
+	return run
 }
 
-// combine reduces the rows, which it may overwrite, to one.
-func (p *profile) combine(dst []float64, rows [][]float64) {
-	n := len(rows)
-	if p.repeats && n >= 3 {
-		low, high := rows[1], rows[2]
-		vector.Order(low, high)
-		for _, row := range rows[3:] {
-			vector.Order(low, row)
-			vector.Order(row, high)
+// lagsAt appends the distances to the values that the profile draws on at an index, and says for how many steps they hold.
+func (p *profile) lagsAt(h *history, at int, lags []int) (_ []int, run int) {
+	if p.byKindOfDay {
+		return p.lagsToLikeDays(h, at, lags)
+	}
+	if at < p.period {
+		return append(lags, p.start()), p.period - at
+	}
+	for lag := p.period; lag <= at && len(lags) < p.cycles; lag += p.period {
+		lags = append(lags, lag)
+	}
+	run = len(h.level) + p.period
+	if len(lags) < p.cycles {
+		run = p.period - at%p.period
+	}
+	if h.trusting && p.cycle == weekly || len(lags) >= 3 {
+		return lags, run
+	}
+	// It takes three values to outvote an incident, so nearby phases are called in.
+	day := p.period / 7
+	switch {
+	case len(lags) == 2 && p.cycle == weekly:
+		lags = append(lags, p.period-day)
+	case len(lags) == 2:
+		lags = append(lags, p.period+p.period/4)
+	case p.cycle == weekly && at < p.period+day:
+		run = p.period + day - at
+	case p.cycle == weekly:
+		lags = append(lags, p.period-day, p.period+day)
+	}
+	return lags, run
+}
+
+func (p *profile) lagsToLikeDays(h *history, at int, lags []int) (_ []int, run int) {
+	day := p.period / 7
+	weekend, run := h.weekend(at, day)
+	for lag := day; lag <= at && len(lags) < p.cycles; lag += day {
+		if then, _ := h.weekend(at-lag, day); then == weekend {
+			lags = append(lags, lag)
 		}
-		for i := range low {
-			margin := guardMargin * (high[i] - low[i])
-			low[i], high[i] = low[i]-margin, high[i]+margin
-		}
-		vector.Median3(dst, low, rows[0], high)
-		return
 	}
-	if p.repeats {
-		copy(dst, rows[0])
-		return
+	switch {
+	case len(lags) == 0:
+		lags = append(lags, day)
+	case len(lags) == 2 && !h.trusting && at >= 3*day:
+		lags = append(lags, 3*day)
 	}
-	// Each pass drops the least and the greatest.
-	keep := 2
-	if p.mean {
-		keep = max(2, (n+1)/2)
-	}
+	return lags, min(run, day-at%day)
+}
+
+// meanOfMiddle drops the least and the greatest of each column until at most keep are left, and averages those.
+func meanOfMiddle(dst []float64, rows [][]float64, keep int) {
 	for len(rows) > keep {
-		last := len(rows) - 1
-		vector.Order(rows[0], rows[last])
-		for _, row := range rows[1:last] {
-			vector.Order(rows[0], row)
-			vector.Order(row, rows[last])
-		}
-		rows = rows[1:last]
+		moveExtremesOut(rows)
+		rows = rows[1 : len(rows)-1]
 	}
 	copy(dst, rows[0])
 	for _, row := range rows[1:] {
@@ -215,23 +192,26 @@ func (p *profile) combine(dst []float64, rows [][]float64) {
 	floats.Scale(1/float64(len(rows)), dst)
 }
 
-// movingAverage averages each value with those before and after it, as far as there are any.
-func movingAverage(space *scratch.Space, x []float64, before, after int) []float64 {
-	averages := space.Floats(len(x))
-	sum, count := 0.0, 0.0
-	for _, v := range x[:min(after, len(x))] {
-		sum, count = sum+v, count+1
+// plausibleFirst is the first row, kept within twice the range of the others.
+func plausibleFirst(dst []float64, rows [][]float64) {
+	if len(rows) < 3 {
+		copy(dst, rows[0])
+		return
 	}
-	for i := range x {
-		change := 0.0
-		if i+after < len(x) {
-			change, count = x[i+after], count+1
-		}
-		if i > before {
-			change, count = change-x[i-before-1], count-1
-		}
-		sum += change
-		averages[i] = sum / count
+	moveExtremesOut(rows[1:])
+	low, high := rows[1], rows[len(rows)-1]
+	floats.SubTo(dst, high, low)
+	floats.AddScaled(low, -0.5, dst)
+	floats.AddScaled(high, 0.5, dst)
+	vector.Median3(dst, low, rows[0], high)
+}
+
+// moveExtremesOut moves the least of each column to the first row, and the greatest to the last.
+func moveExtremesOut(rows [][]float64) {
+	last := len(rows) - 1
+	vector.Order(rows[0], rows[last])
+	for _, row := range rows[1:last] {
+		vector.Order(rows[0], row)
+		vector.Order(row, rows[last])
 	}
-	return averages
 }

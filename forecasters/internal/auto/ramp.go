@@ -26,14 +26,11 @@ type ramp struct {
 
 // findRamp looks for a ramp at the end of x that has no like earlier in it. One that has
 // is the rising side of a cycle or a recurring job, and will end as that one did.
-func findRamp(space *scratch.Space, x []float64, c calendar) ramp {
-	defer space.Rewind(space.Mark())
-	sums := runningSums(space.Zeros(1 + len(x)))
-	floats.CumSum(sums[1:], x)
+func findRamp(x []float64, sums runningSums, c calendar) ramp {
 	// Wide blocks come first, as they give the best slope. Whole days cancel a daily cycle.
 	narrowest := max(c.hour/3, 2)
 	for width := len(x) / (rampMoves + 2); width >= narrowest; width = max(width*3/4, min(width-1, narrowest)) {
-		if r, ok := sums.ramp(width, rampMoves); ok {
+		if r, ok := sums.ramp(width, rampMoves); ok && r.goesOn(x, sums, narrowest, width) {
 			return r
 		}
 	}
@@ -47,6 +44,13 @@ func findRamp(space *scratch.Space, x []float64, c calendar) ramp {
 
 // runningSums holds at i the sum of the values before index i.
 type runningSums []float64
+
+func sumsOf(space *scratch.Space, x []float64) runningSums {
+	sums := space.Floats(1 + len(x))
+	sums[0] = 0
+	floats.CumSum(sums[1:], x)
+	return sums
+}
 
 // mean averages the width values before index end.
 func (s runningSums) mean(end, width int) float64 { return (s[end] - s[end-width]) / float64(width) }
@@ -70,14 +74,25 @@ func (s runningSums) ramp(width, moves int) (ramp, bool) {
 	if n-end < moves*width || start < width || s.hasPrecedent(start, (n-start)/4, move/float64(width)) {
 		return ramp{}, false
 	}
-	// A block's mean hardly shows that the ramp has just ended, so look closer.
-	tip := max(width/4, 1)
-	if ahead := (s.mean(n, tip) - s.mean(n-width, tip)) / move; math.Abs(ahead-1) > 2*rampTolerance {
-		return ramp{}, false
-	}
 	slope := move / float64(width)
 	length := (s.mean(n, width)-s.mean(start, width))/slope + float64(width-1)/2
 	return ramp{slope: slope, length: min(max(length, float64(n-end)), float64(n-start+width))}, true
+}
+
+// goesOn reports whether the newest values keep to the slope, as far as their noise lets one tell.
+// The means of wide blocks hardly show that a ramp has just ended.
+func (r ramp) goesOn(x []float64, sums runningSums, narrowest, widest int) bool {
+	n, noise := len(x), 0.0
+	for i := n - widest; i < n; i++ {
+		noise += math.Abs(x[i]-2*x[i-1]+x[i-2]) / float64(2*widest)
+	}
+	for width := narrowest; width <= widest; width *= 2 {
+		expected := r.slope * float64(width)
+		if math.Abs(sums.move(n, width)-expected) > math.Abs(expected)/2+4*noise/math.Sqrt(float64(width)) {
+			return false
+		}
+	}
+	return true
 }
 
 // hasPrecedent reports whether two moves in a row before index end come near slope. One alone is a jump.

@@ -2,141 +2,136 @@ package calibrate
 
 import (
 	"math"
-	"math/rand/v2"
-	"sync"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
+// The chance of a crossing is a weighted vote between simulated paths of the forecast's errors and
+// the same hours of past days. Past days know what quantiles cannot, such as that spikes come in bursts.
 const (
-	paths       = 100
-	pastDays    = 7
-	modelWeight = 3.0
-	likeness    = 1.0
-	dayFade     = 1.0
-	hold        = 1.0
-	sumCap      = 1.0
-	remote      = 4.5
+	simulatedWeight = 2.0
+	pastDays        = 14
+	// dayFade is the weight of a past day beside the one after it. The same day of the week counts sameWeekday times.
+	dayFade     = 0.9
+	sameWeekday = 2.5
+	// Each past day votes as moved to the forecast's level, and with asItWas times that weight as it was.
+	asItWas = 0.6
+	// A day as it was loses its vote when its level is this many spreads from the forecast's.
+	unlike = 8.0
+	// stretchesPerDay is how often the level of a past day is matched anew.
+	stretchesPerDay = 4
+	recentWeight    = 0.7
+	rawFade         = 1.0
 )
 
-// memory says how long an error lasts: share of each shock stays in the next step, and fades by decay per step after that.
-type memory struct{ share, decay float64 }
-
-func (t *Table) learnMemory() memory {
-	best, least := memory{}, math.Inf(1)
-	gaps := make([]float64, len(t.rows))
-	for _, decay := range [...]float64{0.3, 0.6, 0.8, 0.9, 0.95, 0.98, 0.993, 0.9995} {
-		for i, lead := range t.leads {
-			gaps[i] = (1 - math.Pow(decay, float64(2*lead-2))) / (1 - decay*decay)
-		}
-		for _, share := range [...]float64{0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.5, 2.5} {
-			sum, squares := 0.0, 0.0
-			for i := range t.rows {
-				miss := t.rows[i].typical - math.Log(1+share*share*gaps[i])/2
-				sum, squares = sum+miss, squares+miss*miss
-			}
-			if loss := squares - sum*sum/float64(len(t.rows)); loss < least-1e-9 {
-				best, least = memory{share, decay}, loss
-			}
-		}
-	}
-	return best
-}
-
-var shocks = sync.OnceValue(func() *[512][paths]float64 {
-	rng := rand.New(rand.NewPCG(1, 1))
-	var table [512][paths]float64
-	for i := range table {
-		for j, rank := range rng.Perm(paths) {
-			table[i][j] = distuv.UnitNormal.Quantile((float64(rank) + rng.Float64()) / paths)
-		}
-	}
-	return &table
-})
-
-// Chance is, for each element, the chance of a value beyond limit at that or an earlier one.
+// Chance is, for each element, the chance of a value beyond limit there or earlier.
+// direction is 1 for above, and -1 for below.
 func (f *Forecast) Chance(limit, direction float64) []float64 {
 	chances := make([]float64, len(f.median))
-	var (
-		state   [paths]float64
-		crossed [paths]bool
-	)
-	m, table := f.table.memory, shocks()
-	m.share *= hold
-	days := f.pastDays(limit, direction)
-	variance, count, least, most, chance := 0.0, 0, 0.0, 0.0, 0.0
+	votes := f.pastVotes(limit, direction)
+	paths := simulation{memory: f.table.memory}
+	chance, lowest, alone := 0.0, certain, 0.0
+	var yes, total float64
 	for i := range chances {
-		z := f.score(i, limit, direction)
-		barrier := z * math.Sqrt(1+variance)
-		for j, shock := range &table[i%len(table)] {
-			if state[j]+shock > barrier && !crossed[j] {
-				crossed[j] = true
-				count++
-			}
-			state[j] = m.decay*state[j] + m.share*shock
+		score := f.score(i, limit, direction)
+		// A window is at least as likely to cross as its likeliest step, whatever past days say.
+		if score < lowest {
+			lowest, alone = score, distuv.UnitNormal.CDF(-score)
 		}
-		variance = m.decay*m.decay*variance + m.share*m.share
-		alone := distuv.UnitNormal.CDF(-z)
-		least, most = max(least, alone), most+alone
-		votes, total := modelWeight*float64(count)/paths, modelWeight
-		for _, day := range days {
-			if i < day.length {
-				total += day.weight
-				if i >= day.crossing {
-					votes += day.weight
-				}
-			}
-		}
-		chance = max(chance, least, min(votes/total, most*sumCap))
+		yes, total = yes+votes[i].yes, total+votes[i].total
+		chance = min(max(chance, alone, (simulatedWeight*paths.advance(score)+yes)/(simulatedWeight+total)), 1)
 		chances[i] = chance
 	}
 	return chances
 }
 
-type pastDay struct {
-	weight           float64
-	length, crossing int
+// tally is the change, at one step, in the weight of the votes for a crossing and of all votes.
+type tally struct{ yes, total float64 }
+
+// pastVotes returns the tally at each element, and one after the last.
+func (f *Forecast) pastVotes(limit, direction float64) []tally {
+	tallies := make([]tally, len(f.median)+1)
+	// A day votes for as many steps as have passed since.
+	vote := func(weight float64, crossing, length int) {
+		tallies[0].total += weight
+		tallies[length].total -= weight
+		tallies[crossing].yes += weight
+		tallies[length].yes -= weight
+	}
+	day, weight := f.table.day, 1.0
+	if f.own != nil || day == 0 {
+		return tallies
+	}
+	for ago := 1; ago <= pastDays && ago*day <= len(f.past); ago, weight = ago+1, weight*dayFade {
+		then := f.past[len(f.past)-ago*day:]
+		then = then[:min(len(then), len(f.median))]
+		w := weight
+		if ago%7 == 0 {
+			w *= sameWeekday
+		}
+		if moved, distance, ok := f.replay(then, limit, direction); ok {
+			vote(w, moved, len(then))
+			vote(w*asItWas*max(0, 1-distance*distance/(unlike*unlike)), firstBeyond(then, limit, direction), len(then))
+		}
+	}
+	for j := 1; j <= 3 && recentWeight > 0; j++ {
+		then := f.past[len(f.past)-j*day/4:]
+		then = then[:min(len(then), len(f.median))]
+		if moved, _, ok := f.replay(then, limit, direction); ok {
+			vote(recentWeight/float64(j), moved, len(then))
+		}
+	}
+	return tallies
 }
 
-func (f *Forecast) pastDays(limit, direction float64) []pastDay {
-	var days []pastDay
-	day := f.table.day
-	for d := 1; day > 0 && d <= pastDays && d*day <= len(f.past); d++ {
-		values := f.past[len(f.past)-d*day:]
-		values = values[:min(len(values), len(f.median))]
-		past := pastDay{length: len(values), crossing: len(values)}
-		off, n := 0.0, 0.0
-		for i, v := range values {
-			if direction*(v-limit) > 0 {
-				past.crossing = min(past.crossing, i)
+// replay moves past values to the level of the forecast, stretch by stretch, and returns the index of the first
+// that is then beyond limit. distance is how many spreads the first stretch moved, and ok is false if it is a gap.
+func (f *Forecast) replay(then []float64, limit, direction float64) (crossing int, distance float64, ok bool) {
+	stretch := max(f.table.day/stretchesPerDay, 4)
+	for from := 0; from < len(then); from += stretch {
+		to := min(from+stretch, len(then))
+		shift := roughMedian(f.median[from:to]) - roughMedian(then[from:to])
+		if from == 0 {
+			if math.IsNaN(shift) {
+				return 0, 0, false
 			}
-			if !math.IsNaN(v) {
-				off, n = off+min(max((v-f.median[i])/f.spread[i], -8), 8), n+1
-			}
+			distance = shift / f.spread[to/2]
 		}
-		if n > 0 {
-			off /= n * 4 * likeness
-			past.weight = math.Exp(-off*off*off*off*4) * n / float64(len(values)) * math.Pow(dayFade, float64(d-1))
-			days = append(days, past)
+		if crossing = from + firstBeyond(then[from:to], limit-shift, direction); crossing < to {
+			break
 		}
 	}
-	return days
+	return crossing, distance, true
 }
 
-// score is the normal score beyond which element i crosses limit.
-func (f *Forecast) score(i int, limit, direction float64) float64 {
-	distance := direction * (limit - f.median[i]) / f.spread[i]
-	blend := f.blends[i]
-	before, after := &f.table.rows[blend.Before].above, &f.table.rows[blend.After].above
-	if (distance < 0) == (direction > 0) {
-		before, after = &f.table.rows[blend.Before].below, &f.table.rows[blend.After].below
-	}
-	reach, inner := math.Abs(distance), 0.0
-	for j := 1; ; j++ {
-		outer := before[j] + blend.Share*(after[j]-before[j])
-		if outer > reach || j == len(knots)-1 {
-			return math.Copysign(min(knots[j-1]+(knots[j]-knots[j-1])*(reach-inner+1e-300)/(outer-inner), 10), distance)
+// firstBeyond is the index of the first value beyond limit, or the number of values.
+func firstBeyond(values []float64, limit, direction float64) int {
+	for i, v := range values {
+		if direction*(v-limit) > 0 {
+			return i
 		}
-		inner = outer
 	}
+	return len(values)
+}
+
+// roughMedian is the median of a few evenly spaced values, or NaN if they are all gaps.
+func roughMedian(values []float64) float64 {
+	const picks = 11
+	var sorted [picks]float64
+	n, count := 0, min(picks, len(values))
+	for i := range count {
+		v := values[(2*i+1)*len(values)/(2*count)]
+		if math.IsNaN(v) {
+			continue
+		}
+		j := n
+		for ; j > 0 && sorted[j-1] > v; j-- {
+			sorted[j] = sorted[j-1]
+		}
+		sorted[j], n = v, n+1
+	}
+	if n == 0 {
+		return math.NaN()
+	}
+	return (sorted[(n-1)/2] + sorted[n/2]) / 2
 }

@@ -1,12 +1,13 @@
-// Package pool weighs forecasters by their past absolute errors, for each lead time.
+// Package pool weighs forecasters by their past absolute errors, at each lead time.
 //
-// Part of the weight goes by a steep power of each one's loss, which spreads it over
-// all that do about equally well. The rest goes by greedy selection with replacement
-// (Caruana et al., 2004), which finds those whose errors cancel.
+// Most of the weight goes by greedy selection with replacement (Caruana et al.,
+// "Ensemble selection from libraries of models", 2004), which finds forecasters whose
+// errors cancel. The rest is spread over all that do nearly as well as the best.
 package pool
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,13 +18,17 @@ import (
 )
 
 const (
-	sharpness   = 16.0
-	greedyShare = 0.75
-	rounds      = 8
-	stages      = 4
-	temper      = 1.0
-	prune       = 0.1
-	shortlist   = 1.5
+	greedyShare  = 0.75
+	greedyRounds = 8
+	// A forecaster is selected only if its loss is within this factor of the least.
+	selectable = 1.5
+	// The rest of the weight falls with the loss, to nothing at this factor. A poor
+	// forecaster gets none, as even a sliver of a wild forecast would show.
+	tolerable = 1.15
+	// stages is how many parts the trials are split into. The pool is weighed anew for each but the first.
+	stages  = 5
+	byLeast = 0.2
+	temper  = 1.0
 )
 
 // Contest is what several forecasters said in the same trials.
@@ -33,101 +38,121 @@ type Contest struct {
 	Errors [][]float64
 }
 
-// Learn returns weights that add up to 1, and the test of the pool itself. In each
-// of its trials the pool is weighted only by errors that were known at the origin.
-// It overwrites the contest.
-func Learn(space *scratch.Space, c Contest, actual []float64) ([]float64, method.Test) {
-	n := len(c.Trials)
-	weights := space.Floats(len(c.Errors))
-	defer space.Rewind(space.Mark())
-	importance := c.importance(space)
-	for _, errs := range c.Errors {
-		floats.Mul(errs, importance)
-	}
-	pooled := space.Zeros(n)
-	first := n / (stages + 1)
-	for stage := 1; stage <= stages; stage++ {
-		from, to := stage*n/(stages+1), (stage+1)*n/(stages+1)
-		if from == to {
+// Learn returns the weights, and the tests of the pool itself. In each of their trials the
+// pool is weighed only by errors that were known at the origin. There must be a contest,
+// and the contests are used up: each error is left multiplied by its importance.
+func Learn(space *scratch.Space, contests []Contest, actual []float64) (Weights, []method.Test) {
+	var (
+		all   Weights
+		tests []method.Test
+	)
+	for i, c := range contests {
+		if len(c.Trials) == 0 && i > 0 {
 			continue
 		}
-		earliest := math.MaxInt
-		for _, trial := range c.Trials[from:to] {
-			earliest = min(earliest, trial.Origin)
+		mark := space.Mark()
+		importance := c.importance(space)
+		for _, errs := range c.Errors {
+			floats.Mul(errs, importance)
 		}
-		known := c.knownAt(earliest)
-		if known == 0 && stage < stages-1 {
-			first = to
-			continue
-		}
-		c.weigh(space, weights, known)
-		for i, weight := range weights {
-			if weight > 0 {
-				floats.AddScaled(pooled[from:to], weight, c.Errors[i][from:to])
-			}
-		}
+		tests = append(tests, c.replay(space, importance, actual))
+		all.add(c.Lead, c.weigh(space, len(c.Trials)))
+		space.Rewind(mark)
 	}
-	for i := first; i < n; i++ {
-		trial := &c.Trials[i]
-		trial.Median = actual[trial.Target] + pooled[i]/importance[i]
-	}
-	c.weigh(space, weights, n)
-	return weights, method.Test{Lead: c.Lead, Trials: c.Trials[first:]}
+	return all, tests
 }
 
+// importance is the weight of each trial, lowered where most forecasters were far off.
+// Otherwise one incident that nobody could foresee would decide the contest.
 func (c Contest) importance(space *scratch.Space) []float64 {
-	importance := space.Zeros(len(c.Trials))
-	if temper > 0 {
-		for _, errs := range c.Errors {
-			for i, e := range errs {
-				importance[i] += math.Abs(e)
-			}
-		}
-	}
-	mean := floats.Sum(importance)/float64(len(importance)) + 1e-300
+	const witnesses = 12
+	importance, usual, stride := space.Floats(len(c.Trials)), 0.0, 1+len(c.Errors)/witnesses
 	for i, trial := range c.Trials {
-		importance[i] = trial.Weight / (1 + temper*importance[i]/mean)
+		least, most, sum, count := math.Inf(1), 0.0, 0.0, 0.0
+		for f := 0; f < len(c.Errors); f += stride {
+			size := math.Abs(c.Errors[f][i])
+			least, most, sum, count = min(least, size), max(most, size), sum+size, count+1
+		}
+		trouble := least + byLeast*max(0, most-2*sum/count)
+		usual += (math.Sqrt(sum/count) - usual) / float64(i+1)
+		importance[i] = trial.Weight / (1 + temper*trouble/(usual*usual+negligible))
 	}
 	return importance
 }
 
-// knownAt counts the trials whose outcome was known at that index.
-func (c Contest) knownAt(index int) int {
-	return sort.Search(len(c.Trials), func(i int) bool { return c.Trials[i].Target > index })
+// replay forecasts each stage of the trials with weights learned before it.
+func (c Contest) replay(space *scratch.Space, importance, actual []float64) method.Test {
+	n := len(c.Trials)
+	first, pooled := n/stages, space.Zeros(n)
+	for stage := 1; stage < stages; stage++ {
+		from, to := stage*n/stages, (stage+1)*n/stages
+		known := c.knownBefore(c.Trials[from:to])
+		// With nothing known the weights are equal, which is worth testing only if there is little else.
+		if known == 0 && stage < stages/2+1 {
+			first = to
+			continue
+		}
+		for f, weight := range c.weigh(space, known) {
+			if weight > 0 {
+				floats.AddScaled(pooled[from:to], weight, c.Errors[f][from:to])
+			}
+		}
+	}
+	for i := first; i < n; i++ {
+		c.Trials[i].Median, c.Trials[i].Spread = actual[c.Trials[i].Target]+pooled[i]/importance[i], 0
+	}
+	return method.Test{Lead: c.Lead, Trials: c.Trials[first:]}
 }
 
-// weigh sets weights from the first n trials.
-func (c Contest) weigh(space *scratch.Space, weights []float64, n int) {
-	defer space.Rewind(space.Mark())
-	losses, balance := space.Floats(len(weights)), space.Zeros(n)
-	for i, errs := range c.Errors {
-		losses[i] = vector.Distance(balance, errs) + 1e-100
+// knownBefore counts the trials whose outcome was known at every origin of later.
+func (c Contest) knownBefore(later []method.Trial) int {
+	if len(later) == 0 {
+		return 0
 	}
-	best := floats.Min(losses)
-	for i, loss := range losses {
-		weights[i] = math.Pow(best/loss, sharpness)
-		if weights[i] < prune {
-			weights[i] = 0
-		}
+	earliest := later[0].Origin
+	for _, trial := range later {
+		earliest = min(earliest, trial.Origin)
+	}
+	return sort.Search(len(c.Trials), func(i int) bool { return c.Trials[i].Target > earliest })
+}
+
+// negligible is an error that rounding could have made. It keeps a perfect forecast from causing a division by zero.
+const negligible = 1e-13
+
+// weigh returns weights that add up to 1, from the first n trials.
+func (c Contest) weigh(space *scratch.Space, n int) []float64 {
+	weights, losses := space.Floats(len(c.Errors)), space.Floats(len(c.Errors))
+	// balance is minus the sum of the errors of those selected so far.
+	balance := space.Zeros(n)
+	for f, errs := range c.Errors {
+		losses[f] = vector.Distance(balance, errs) + negligible
+	}
+	least := floats.Min(losses)
+	for f, loss := range losses {
+		margin := max(tolerable-loss/least, 0)
+		weights[f] = margin * margin
 	}
 	floats.Scale((1-greedyShare)/floats.Sum(weights), weights)
 
-	// balance is minus the sum of the errors of those picked so far.
-	pick := floats.MinIdx(losses)
+	joint := space.Copy(losses)
 	for round := 1; ; round++ {
-		weights[pick] += greedyShare / float64(rounds)
-		if round == rounds {
-			return
+		pick := firstBest(joint)
+		weights[pick] += greedyShare / float64(greedyRounds)
+		if round == greedyRounds {
+			return weights
 		}
 		floats.Sub(balance, c.Errors[pick][:n])
-		least := math.Inf(1)
-		for i, errs := range c.Errors {
-			if losses[i] > shortlist*best {
-				continue
-			}
-			if loss := vector.Distance(balance, errs); loss < least*(1-1e-9) {
-				pick, least = i, loss
+		for f, errs := range c.Errors {
+			joint[f] = math.Inf(1)
+			if losses[f] <= selectable*least {
+				joint[f] = vector.Distance(balance, errs)
 			}
 		}
 	}
+}
+
+// firstBest is the index of the least loss. Rounding must not break a tie, or scaling a series would change its forecast.
+func firstBest(losses []float64) int {
+	good := floats.Min(losses)*(1+1e-9) + negligible
+	return max(0, slices.IndexFunc(losses, func(loss float64) bool { return loss <= good }))
 }

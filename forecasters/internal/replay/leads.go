@@ -60,8 +60,8 @@ func (l Leads) Blends(steps int) []Blend {
 	return blends
 }
 
-// halfLife is the share of a history over which a trial loses half its weight: 4 days of 14.
-const halfLife = 0.3
+// halfLife is the share of a history over which a trial loses half its weight: nearly 6 days of 14.
+const halfLife = 0.4
 
 // Recency is the weight of a trial whose target is age steps before the end of a history of n steps.
 func Recency(age, n int) float64 {

@@ -1,0 +1,86 @@
+package forecasters
+
+import (
+	"runtime"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+)
+
+// The benchmarks use 14 days at 5 minutes, and look a day ahead.
+func benchmarkHistory(span time.Duration) History {
+	return synthetic{signal: dailyLoad, noise: 5, span: span}.history()
+}
+
+// fastest is the least time that a few runs of work take, which other processes disturb least.
+func fastest(work func()) float64 {
+	least := time.Hour
+	for range 5 {
+		start := time.Now()
+		work()
+		least = min(least, time.Since(start))
+	}
+	return float64(least)
+}
+
+func fitting(b *testing.B, h History) func() Fitted {
+	model := newModel(b, Config{})
+	return func() Fitted {
+		fitted, err := model.Fit(b.Context(), h, perDay)
+		require.NoError(b, err)
+		return fitted
+	}
+}
+
+// BenchmarkAutoFit also reports the memory that a fit keeps.
+func BenchmarkAutoFit(b *testing.B) {
+	fit := fitting(b, benchmarkHistory(14*day))
+	b.ReportAllocs()
+	for b.Loop() {
+		fit()
+	}
+	heap := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.GC() // The second empties the pools.
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
+	kept, before := make([]Fitted, 50), heap()
+	for i := range kept {
+		kept[i] = fit()
+	}
+	b.ReportMetric((heap()-before)/float64(len(kept)), "B-kept/fit")
+	runtime.KeepAlive(kept)
+}
+
+// BenchmarkAutoRenew forecasts at a new step, with a band and an SLA, and reports how many such cost as much as a fit.
+func BenchmarkAutoRenew(b *testing.B) {
+	h := benchmarkHistory(14 * day)
+	fit := fitting(b, upTo(h, len(h.Values)-1))
+	fitted := fit()
+	renew := func() {
+		d, err := fitted.Forecast(b.Context(), h)
+		require.NoError(b, err)
+		for _, p := range []float64{0.05, 0.5, 0.95} {
+			d.Curve(p)
+		}
+		d.ChanceAbove(145)
+	}
+	b.ReportAllocs()
+	for b.Loop() {
+		renew()
+	}
+	b.ReportMetric(fastest(func() { fit() })/fastest(renew), "renewals/fit")
+}
+
+// BenchmarkAutoFitTenTimesTheHistory reports its time as a multiple of that for 14 days.
+func BenchmarkAutoFitTenTimesTheHistory(b *testing.B) {
+	usual, long := fitting(b, benchmarkHistory(14*day)), fitting(b, benchmarkHistory(140*day))
+	b.ReportAllocs()
+	for b.Loop() {
+		long()
+	}
+	b.ReportMetric(fastest(func() { long() })/fastest(func() { usual() }), "x-usual")
+}

@@ -1,0 +1,138 @@
+package forecasters
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+)
+
+func dailyLoad(days float64) float64 { return 100 + 30*wave(days, 1) }
+
+func TestFlatSeriesStayFlat(t *testing.T) {
+	for _, level := range []float64{0, 42, -0.1, 3e15} {
+		d := forecast(t, synthetic{signal: constant(level)}.history(), perDay)
+		for _, p := range []float64{0.0005, 0.5, 0.9995} {
+			require.Equal(t, slices.Repeat([]float64{level}, perDay), d.Curve(p))
+		}
+		require.Zero(t, last(d.ChanceAbove(level)), "crossing is strict")
+	}
+	d := forecast(t, synthetic{signal: constant(42), noise: 1e-9}.history(), perDay)
+	require.Less(t, worstError(d, fiveMin, constant(42)), 2e-9)
+	require.InEpsilon(t, 2*1.645e-9, d.Quantile(perDay, 0.95)-d.Quantile(perDay, 0.05), 0.3)
+}
+
+func TestAFewFlatSamplesDoNotExplode(t *testing.T) {
+	for seed := range uint64(40) {
+		d := forecast(t, synthetic{signal: constant(10), noise: 0.01, seed: seed, span: time.Duration(11+seed/2) * fiveMin}.history(), 10)
+		require.Less(t, worstError(d, fiveMin, constant(10)), 0.05, "seed %d", seed)
+		require.Less(t, d.Quantile(10, 0.95)-d.Quantile(10, 0.05), 0.3, "seed %d", seed)
+	}
+}
+
+func TestGapsKeepTheSeasonInPhase(t *testing.T) {
+	vary(t, 1, func(t *testing.T, noise float64, seed uint64) {
+		h, random := synthetic{signal: dailyLoad, noise: noise, seed: seed}.history(), rand.New(rand.NewPCG(seed, 3))
+		for i := range h.Values {
+			if random.Float64() < 0.05 || i < 100*int(seed) || i >= len(h.Values)-10*int(seed) || i/200 == 12 {
+				h.Values[i] = math.NaN()
+			}
+		}
+		h.Values[3000] = math.Inf(1)
+		require.Less(t, worstError(forecast(t, h, perDay), fiveMin, dailyLoad), 1+2*noise)
+	})
+}
+
+func TestAYoungSeriesSaysWhatItLacks(t *testing.T) {
+	fitted, d := fitAndForecast(t, Config{}, synthetic{signal: dailyLoad, noise: 1, span: 30 * time.Hour}.history(), perDay)
+	require.Equal(t, "follows the recent level; a daily pattern needs 2 days of history", fitted.String())
+	require.Less(t, worstError(d, fiveMin, constant(100)), 35.0)
+
+	fitted, d = fitAndForecast(t, Config{}, synthetic{signal: dailyLoad, noise: 1, span: 60 * time.Hour}.history(), perDay)
+	require.Equal(t, "daily pattern", fitted.String())
+	require.Less(t, worstError(d, fiveMin, dailyLoad), 5.0)
+}
+
+func TestAShortRecurringSpikeIsForecast(t *testing.T) {
+	vary(t, 1, func(t *testing.T, noise float64, seed uint64) {
+		for _, spike := range []struct{ minutes, everyDays, least float64 }{{20, 1, 85}, {5, 1, 55}, {60, 7, 55}} {
+			// It next begins 14 hours after the end, at 02:00.
+			load := func(days float64) float64 {
+				if phase(days-14.0/24, spike.everyDays)*spike.everyDays*1440 < spike.minutes-1 {
+					return 100
+				}
+				return 20
+			}
+			d := forecast(t, synthetic{signal: load, noise: noise, seed: seed, span: time.Duration(max(14, 4*spike.everyDays)) * day}.history(), perDay)
+			require.Greater(t, slices.Max(d.Curve(0.5)[14*12-1:15*12]), spike.least, "%v", spike)
+			chances := d.ChanceAbove(50)
+			require.Less(t, chances[13*12], 0.2, "%v", spike)
+			require.Greater(t, chances[15*12], 0.8, "%v", spike)
+		}
+	})
+}
+
+func TestOneIncidentDoesNotComeBack(t *testing.T) {
+	for _, span := range []time.Duration{60 * time.Hour, 10 * day, 14 * day} {
+		for seed, ago := range []float64{0.2, 0.6, 0.99, 1.5, 6.5, 7.05, 13.5} {
+			for _, size := range []float64{5000, -65} {
+				h := synthetic{noise: 1, seed: uint64(seed), span: span, signal: func(days float64) float64 {
+					if days >= -ago && days < -ago+2.0/24 {
+						return dailyLoad(days) + size
+					}
+					return dailyLoad(days)
+				}}.history()
+				// With two days to go by, it is a toss-up which of them was usual.
+				tolerance := map[bool]float64{true: 60, false: 6}[span < 3*day]
+				require.Less(t, worstError(forecast(t, h, perDay), fiveMin, dailyLoad), tolerance, "%v, %v days ago, from %v", size, ago, span)
+			}
+		}
+	}
+}
+
+func TestPeriodsOffTheCalendar(t *testing.T) {
+	vary(t, 0.5, func(t *testing.T, noise float64, seed uint64) {
+		for _, minutes := range []float64{35, 47, 170, 7 * 60, 31 * 60, 80 * 60} {
+			load := func(days float64) float64 { return 50 + 10*wave(days, minutes/1440) }
+			fitted, d := fitAndForecast(t, Config{}, synthetic{signal: load, noise: noise, seed: seed}.history(), perDay)
+			require.Less(t, worstError(d, fiveMin, load), 1+3*noise, "%v minutes: %v", minutes, fitted)
+			require.Contains(t, fitted.String(), "repeats every")
+		}
+	})
+}
+
+func TestWeekendsAreForecast(t *testing.T) {
+	for _, step := range []time.Duration{fiveMin, time.Hour, day} {
+		for weekday := range 7 {
+			end := time.Date(2026, time.June, 15+weekday, 0, 0, 0, 0, time.UTC)
+			load := func(days float64) float64 {
+				busy := map[bool]float64{true: 100, false: 30}[phase(days+float64(weekday), 7) < 5.0/7]
+				return 20 + busy*(1+wave(days+0.75, 1)*float64(day-step)/float64(day))/2
+			}
+			h := synthetic{signal: load, noise: 1, step: step, span: max(14*day, 42*step), end: end}.history()
+			fitted, d := fitAndForecast(t, Config{}, h, int(3*day/step))
+			require.Less(t, worstError(d, step, load), 10.0, "%v at %v", end.Weekday(), step)
+			require.Contains(t, fitted.String(), "weekly pattern")
+		}
+	}
+}
+
+func TestALevelShiftIsFollowed(t *testing.T) {
+	vary(t, 1, func(t *testing.T, noise float64, seed uint64) {
+		for _, ago := range []float64{0.25, 1, 3.5} {
+			load := func(days float64) float64 {
+				if days < -ago {
+					return dailyLoad(days)
+				}
+				return dailyLoad(days) + 100
+			}
+			d := forecast(t, synthetic{signal: load, noise: noise, seed: seed}.history(), perDay)
+			require.Less(t, worstError(d, fiveMin, load), 15.0, "%v days ago", ago)
+			require.Greater(t, last(d.ChanceAbove(210)), 0.85, "days that never came near must not hold the chance down")
+			require.Less(t, last(d.ChanceBelow(140)), 0.2, "nor may days that were always below hold it up")
+		}
+	})
+}

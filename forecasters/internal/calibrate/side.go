@@ -1,0 +1,154 @@
+package calibrate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+const (
+	// tailPower is the least power of the normal score by which quantiles grow where there are too few draws to tell.
+	tailPower  = 1.2
+	tailMost   = 1.5
+	fewWiden   = 1.0
+	widenOuter = 0.1
+	widenAll   = 1.0
+	symmetry   = 6.0
+	censor     = 1
+	rare1      = 4.0
+	rare2      = 8.0
+)
+
+// knots are the normal scores at which quantiles are kept: those of 0.5, 0.75, 0.9, 0.95, 0.98, 0.995 and 0.9995.
+var knots = [...]float64{0, 0.674, 1.282, 1.645, 2.054, 2.576, 3.291}
+
+// side describes the errors on one side of the median.
+type side struct {
+	// quantiles are distances in spreads, at each knot.
+	quantiles [len(knots)]float64
+	// rare is the root mean square of these errors. Incidents strike in calm spells too,
+	// so the outermost quantiles keep some multiple of it however small the spread is.
+	rare float64
+}
+
+// at is the distance from the median at a knot.
+func (s *side) at(knot int, spread float64) float64 {
+	rareMultiples := [len(knots)]float64{5: rare1, 6: rare2}
+	return max(s.quantiles[knot]*spread, rareMultiples[knot]*s.rare)
+}
+
+// draw is an error divided by its spread.
+type draw struct {
+	value, weight float64
+	// floored is set if the series was at zero, below which it never goes.
+	floored bool
+}
+
+// sidesOf reads the quantiles of draws, which weigh as much as count equal ones.
+func sidesOf(draws []draw, count, independent float64) (below, above side) {
+	draws = descending(draws)
+	above = tailOf(draws, 1, count, independent)
+	if censor == 1 {
+		uncensor(draws)
+	}
+	slices.Reverse(draws)
+	below = tailOf(draws, -1, count, independent)
+	// Few independent trials may all have erred to one side by chance.
+	doubt := 0.5 * max(0, 1-independent/symmetry)
+	for j := range knots {
+		low, high := below.quantiles[j], above.quantiles[j]
+		below.quantiles[j], above.quantiles[j] = max(low, low+doubt*(high-low)), max(high, high+doubt*(low-high))
+	}
+	return below, above
+}
+
+// descending sorts draws by keys that hold their place in the low bits, which is several times faster than a comparison function.
+func descending(draws []draw) []draw {
+	const placeBits = 16
+	keys := make([]int64, len(draws))
+	for i, d := range draws {
+		key := int64(math.Float64bits(math.Abs(d.value)) >> placeBits)
+		if d.value > 0 {
+			key = -key
+		}
+		keys[i] = key<<placeBits | int64(i)
+	}
+	slices.Sort(keys)
+	sorted := make([]draw, len(draws))
+	for i, key := range keys {
+		sorted[i] = draws[key&(1<<placeBits-1)]
+	}
+	return sorted
+}
+
+// uncensor passes the weight of each floored draw on to the lower ones, as Kaplan and Meier
+// do: but for the floor, it could have been any of them. Otherwise a series that is often
+// zero would get lower quantiles just above it.
+func uncensor(descending []draw) {
+	left, gain := 0.0, 1.0
+	for _, d := range descending {
+		left += d.weight
+	}
+	for i := range descending {
+		d := &descending[i]
+		own := d.weight
+		left -= own
+		if d.floored && left > 1e-9 {
+			d.weight, gain = 0, gain*(1+own/left)
+		} else {
+			d.weight *= gain
+		}
+	}
+}
+
+// tailOf reads quantiles from draws that come with the most extreme first. sign makes those positive.
+func tailOf(draws []draw, sign, count, independent float64) (s side) {
+	total := 0.0
+	for _, d := range draws {
+		total += d.weight
+	}
+	for j := 1; j < len(knots); j++ {
+		p := distuv.UnitNormal.CDF(-knots[j])
+		// A new draw exceeds the i-th greatest of n with chance i/(n+1).
+		distance := sign * valueAfter(draws, total*p*(1+1/count))
+		// Few independent trials have seldom met the worst.
+		distance *= widenAll * (1 + fewWiden/independent) * (1 + widenOuter*(knots[j]-1))
+		s.quantiles[j] = max(distance, s.quantiles[j-1])
+		if j > 1 && p*count < 3 {
+			power := 1.0
+			if knots[j] > 2 {
+				power = tailPower + min(max(math.Log((s.quantiles[3]+1e-9)/(s.quantiles[1]+1e-9))/math.Log(knots[3]/knots[1])-1, 0), tailMost)
+			}
+			s.quantiles[j] = max(distance, s.quantiles[j-1]*math.Pow(knots[j]/knots[j-1], power))
+		}
+	}
+	return s
+}
+
+// valueAfter interpolates the value at which the draws so far add up to weight.
+func valueAfter(draws []draw, weight float64) float64 {
+	value, passed := draws[0].value, draws[0].weight
+	for _, d := range draws[1:] {
+		if passed >= weight {
+			break
+		}
+		if d.weight > 0 {
+			value += (d.value - value) * min((weight-passed)/d.weight, 1)
+			passed += d.weight
+		}
+	}
+	return value
+}
+
+// rareSizes returns the root mean square of the negative errors and of the positive ones, with the others as zero.
+func rareSizes(errs, weights []float64) (below, above float64) {
+	for i, e := range errs {
+		if e < 0 {
+			below += weights[i] * e * e
+		} else {
+			above += weights[i] * e * e
+		}
+	}
+	return math.Sqrt(below), math.Sqrt(above)
+}

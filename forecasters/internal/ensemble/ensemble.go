@@ -1,0 +1,98 @@
+// Package ensemble forecasts with a weighted mean of other methods. Each is fitted to
+// the earlier half of the history and replayed over the later half, and its errors
+// there decide its weight at each lead time.
+package ensemble
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"forecast_exporter/forecasters/internal/method"
+	"forecast_exporter/forecasters/internal/pool"
+	"forecast_exporter/forecasters/internal/replay"
+	"forecast_exporter/forecasters/internal/scratch"
+)
+
+// Member is a method in an ensemble.
+type Member struct {
+	Name string
+	method.Method
+}
+
+// TakesInputs implements [method.InputTaker].
+func (m Member) TakesInputs() bool {
+	taker, ok := m.Method.(method.InputTaker)
+	return ok && taker.TakesInputs()
+}
+
+// view is s as the member may see it.
+func (m Member) view(s method.Series) method.Series {
+	if !m.TakesInputs() {
+		s.Inputs = nil
+	}
+	return s
+}
+
+// FitAndTest is [method.SelfTester] for an ensemble of members. A member that
+// cannot fit s is left out, and it is an error only if none can.
+func FitAndTest(ctx context.Context, members []Member, s method.Series, horizon int, previous method.Fit) (method.Fit, []method.Test, error) {
+	f := &fit{}
+	var (
+		early   []method.Fit
+		failure error
+	)
+	for i, m := range members {
+		first, whole, err := replay.FitTwice(ctx, m.Method, m.view(s), horizon, fitOfMember(previous, i))
+		if err != nil {
+			failure = cmp.Or(failure, fmt.Errorf("%s: %w", m.Name, err))
+			f.leftOut = append(f.leftOut, m.Name)
+			continue
+		}
+		early, f.members = append(early, first), append(f.members, fittedMember{Member: m, position: i, fit: whole})
+	}
+	if ctx.Err() != nil || len(early) == 0 {
+		return nil, nil, cmp.Or(ctx.Err(), failure)
+	}
+
+	origins := replay.Origins(s, horizon, early...)
+	byMember := make([][]method.Test, len(early))
+	for i, m := range f.members {
+		var err error
+		if byMember[i], err = replay.Run(ctx, early[i], m.view(s), origins); err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", m.Name, err)
+		}
+	}
+	space := scratch.Get()
+	defer space.Release()
+	var tests []method.Test
+	f.weights, tests = pool.Learn(space, contests(space, s, byMember), s.Values)
+	return f, tests, nil
+}
+
+// contests joins the members' tests, which hold the same trials.
+func contests(space *scratch.Space, s method.Series, byMember [][]method.Test) []pool.Contest {
+	var all []pool.Contest
+	for row, test := range byMember[0] {
+		contest := pool.Contest{Test: test}
+		for _, tests := range byMember {
+			errs := space.Floats(len(test.Trials))
+			for i, trial := range tests[row].Trials {
+				errs[i] = trial.Median - s.Values[trial.Target]
+			}
+			contest.Errors = append(contest.Errors, errs)
+		}
+		all = append(all, contest)
+	}
+	return all
+}
+
+func fitOfMember(previous method.Fit, position int) method.Fit {
+	if f, ok := previous.(*fit); ok {
+		if i := slices.IndexFunc(f.members, func(m fittedMember) bool { return m.position == position }); i >= 0 {
+			return f.members[i].fit
+		}
+	}
+	return nil
+}

@@ -1,0 +1,44 @@
+package pool
+
+import (
+	"math"
+
+	"forecast_exporter/forecasters/internal/replay"
+)
+
+// Weights holds the weight of each forecaster at each tested lead.
+type Weights struct {
+	Leads replay.Leads
+	rows  []row
+}
+
+// row keeps whole shares, which are small and still add up to exactly the total.
+type row struct {
+	shares []uint16
+	total  float64
+}
+
+func (w *Weights) add(lead int, weights []float64) {
+	r := row{shares: make([]uint16, len(weights))}
+	for i, weight := range weights {
+		r.shares[i] = uint16(math.Round(weight * math.MaxUint16))
+		r.total += float64(r.shares[i])
+	}
+	w.Leads, w.rows = append(w.Leads, lead), append(w.rows, r)
+}
+
+// Of sets dst to the weights of one forecaster, at each of the leads.
+func (w Weights) Of(forecaster int, dst []float64) {
+	for i, r := range w.rows {
+		dst[i] = float64(r.shares[forecaster]) / r.total
+	}
+}
+
+// Mean is the weight of one forecaster, averaged over the leads.
+func (w Weights) Mean(forecaster int) float64 {
+	sum := 0.0
+	for _, r := range w.rows {
+		sum += float64(r.shares[forecaster]) / r.total
+	}
+	return sum / float64(len(w.rows))
+}
