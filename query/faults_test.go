@@ -229,3 +229,10 @@ func TestShardOfASourceThatRefusesLongQueries(t *testing.T) {
 		require.LessOrEqual(t, refusals, 2, "the length that works is remembered")
 	}
 }
+
+// The engine would make room for all its points before it counted them.
+func TestRemoteReadRefusesAHugeSubquery(t *testing.T) {
+	source := newSource(t, serve(t, http.NotFound), "protocol: remote_read")
+	follower := source.Follow(Request{Expr: "max_over_time(vector(1)[100y:1ms])", Step: step, History: 12 * step})
+	requireFailure(t, follower, at(100), reasonTooLarge, "give it a longer step")
+}

@@ -7,15 +7,11 @@ import (
 	"time"
 
 	"github.com/prometheus/prometheus/promql/parser"
-
-	"forecast_exporter/internal/promstore"
 )
 
 const (
 	// maxIntervals is Prometheus's limit on the steps of a range query, which clients know and keep to.
 	maxIntervals = 11_000
-	// maxSubqueryIntervals allows a day by the second.
-	maxSubqueryIntervals = 100_000
 	// maxTokens is far above any written query. A string is one token, however long.
 	maxTokens = 2000
 )
@@ -55,28 +51,6 @@ func checkLength(expr string) error {
 		}
 	}
 	return fmt.Errorf("has more than %d names, values and operators", maxTokens)
-}
-
-// checkSubqueries refuses a subquery of too many steps. The engine makes room for
-// them before it counts samples, so 1ms typed for 1m could exhaust the process's memory.
-func checkSubqueries(statement *parser.EvalStmt) (err error) {
-	parser.Inspect(statement.Expr, func(node parser.Node, path []parser.Node) error {
-		subquery, ok := node.(*parser.SubqueryExpr)
-		if !ok {
-			return nil
-		}
-		seconds := float64(statement.End.Unix()-statement.Start.Unix()) + subquery.Range.Seconds()
-		for _, ancestor := range path {
-			if outer, ok := ancestor.(*parser.SubqueryExpr); ok {
-				seconds += outer.Range.Seconds()
-			}
-		}
-		if intervals := seconds / cmp.Or(subquery.Step, promstore.SubqueryStep).Seconds(); intervals > maxSubqueryIntervals {
-			err = fmt.Errorf("a subquery has %.0f points per series, over the limit of %d: give it a longer step", intervals, maxSubqueryIntervals)
-		}
-		return err
-	})
-	return err
 }
 
 // gate lets a few requests run and some more wait, and turns the rest away at once.

@@ -7,7 +7,8 @@ import (
 	"time"
 
 	"github.com/prometheus/prometheus/promql"
-	"github.com/prometheus/prometheus/promql/parser"
+
+	"forecast_exporter/internal/promstore"
 )
 
 // maxRemarks bounds a reply's warnings, and its infos.
@@ -51,7 +52,7 @@ func (a *api) evaluate(ctx context.Context, p *params, prepare func(promql.Query
 		return reply{}, err
 	}
 	r := reply{release: query.Close}
-	if err := checkSubqueries(query.Statement().(*parser.EvalStmt)); err != nil {
+	if err := promstore.CheckSubqueries(query); err != nil {
 		return r, badParameter("query", err)
 	}
 	result := query.Exec(ctx)

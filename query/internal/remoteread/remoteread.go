@@ -78,6 +78,9 @@ func (r *Reader) Range(ctx context.Context, expr string, start, end time.Time, s
 		return Stats{}, fmt.Errorf("%w: %w", ErrQuery, err)
 	}
 	defer query.Close()
+	if err := promstore.CheckSubqueries(query); err != nil {
+		return Stats{}, fmt.Errorf("%w: %w", ErrTooLarge, err)
+	}
 	result := query.Exec(ctx)
 	matrix, err := result.Matrix()
 	if source.err != nil {
