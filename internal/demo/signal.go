@@ -15,11 +15,17 @@ func constant(value float64) signal { return func(float64) float64 { return valu
 // noise wanders around zero with a standard deviation near one, and is autocorrelated
 // from minutes to most of a day. Each name gives another.
 func noise(name string) signal {
+	// No period divides a day, so none looks like a season.
+	return wander(name, octave{170, 1.3}, octave{1130, 0.9}, octave{7900, 0.8}, octave{61000, 0.6})
+}
+
+// octave is straight lines between random values that are that many seconds apart.
+type octave struct{ seconds, weight float64 }
+
+func wander(name string, octaves ...octave) signal {
 	hash := fnv.New64a()
 	hash.Write([]byte(name))
 	seed := hash.Sum64()
-	// No period divides a day, so none looks like a season.
-	octaves := []struct{ seconds, weight float64 }{{170, 1.3}, {1130, 0.9}, {7900, 0.8}, {61000, 0.6}}
 	return func(t float64) float64 {
 		sum := 0.0
 		for i, octave := range octaves {
@@ -68,12 +74,14 @@ func sawtooth(high, low, origin float64, period time.Duration) signal {
 	return func(t float64) float64 { return high + (low-high)*phase(t, origin, period) }
 }
 
-// fillingDisk loses bytesPerDay, faster by day than by night, and has none left at full.
+// fillingDisk loses bytesPerDay, unevenly and faster by day, and has none left at full.
 // It is cleared three hours later, and fills again in a month.
 func fillingDisk(bytesPerDay, full float64) signal {
 	const cycle, stuck = 30 * day, 3 * time.Hour
 	// The daily swing in the rate, integrated. It peaks at 14:00 UTC.
-	swing := func(t float64) float64 { return 0.5 * math.Sin(2*math.Pi*phase(t, 14*3600, day)) / (2 * math.Pi) }
+	daily := func(t float64) float64 { return 0.5 * math.Sin(2*math.Pi*phase(t, 14*3600, day)) / (2 * math.Pi) }
+	uneven := wander("writes", octave{4700, 0.02}, octave{19000, 0.04}, octave{53000, 0.05})
+	swing := func(t float64) float64 { return daily(t) + uneven(t-full+fleetAge.Seconds()) }
 	return func(t float64) float64 {
 		left := (1-phase(t, full+stuck.Seconds(), cycle))*cycle.Seconds() - stuck.Seconds()
 		return bytesPerDay * (left/day.Seconds() + swing(full) - swing(t))

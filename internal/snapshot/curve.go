@@ -2,6 +2,7 @@ package snapshot
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
@@ -27,13 +28,25 @@ const sketchPoints = 900
 // NewSketch packs the values that end at end, and thins them if there are many.
 func NewSketch(values []float64, end time.Time, step time.Duration) Sketch {
 	if stride := (len(values) + sketchPoints - 1) / sketchPoints; stride > 1 {
-		thinned := make([]float64, 0, sketchPoints)
-		for i := (len(values) - 1) % stride; i < len(values); i += stride {
-			thinned = append(thinned, values[i])
-		}
-		values, step = thinned, step*time.Duration(stride)
+		values, step = thin(values, stride), step*time.Duration(stride)
 	}
 	return Sketch{Start: end.Add(-time.Duration(len(values)-1) * step), Step: step, packed: pack[uint16](values)}
+}
+
+// thin keeps from each stride the value furthest from the one kept before, so that a spike stays in the picture.
+func thin(values []float64, stride int) []float64 {
+	first := (len(values) - 1) % stride
+	thinned := append(make([]float64, 0, sketchPoints), values[first])
+	for run := range slices.Chunk(values[first+1:], stride) {
+		before, kept := thinned[len(thinned)-1], run[stride-1]
+		for _, v := range run {
+			if math.Abs(v-before) > math.Abs(kept-before) {
+				kept = v
+			}
+		}
+		thinned = append(thinned, kept)
+	}
+	return thinned
 }
 
 // packed keeps the largest T for a gap.
