@@ -13,10 +13,10 @@ func benchmarkHistory(span time.Duration) History {
 	return synthetic{signal: dailyLoad, noise: 5, span: span}.history()
 }
 
-// fastest is the least time that a few runs of work take, which other processes disturb least.
+// fastest is the least time that many runs of work take, which other processes disturb least.
 func fastest(work func()) float64 {
 	least := time.Hour
-	for range 5 {
+	for range 40 {
 		start := time.Now()
 		work()
 		least = min(least, time.Since(start))

@@ -10,7 +10,7 @@ import (
 
 const (
 	// usualTargets is about how many samples the experts are tried on, at each lead.
-	usualTargets = 380
+	usualTargets = 480
 	// maxFavour is how many times likelier to be picked an unusual sample can be.
 	maxFavour = 10.0
 )

@@ -37,7 +37,7 @@ type history struct {
 	// level has no gaps and no trend, and ends on the same value as the series.
 	level []float64
 	gaps  bool
-	// trusting lets a profile repeat what happened only once, which is how trials find out that it recurs.
+	// trusting lets a weekly profile repeat what happened only once, which is how trials find out that it recurs.
 	trusting bool
 
 	dailyMean, shape, scaledShape []float64

@@ -19,8 +19,6 @@ const (
 	cushion = 0.05
 	// maxRatio keeps a burst in a quiet hour from multiplying the next peak.
 	maxRatio = 3.0
-	push     = 1.0
-	flatPush = 1
 )
 
 // departures compares the history, from index from on, with the profile's values. A gap repeats the departure before it.
@@ -67,7 +65,7 @@ func (p *profile) extraLevel(dst, d []float64) {
 	if p.shaped || p.cycle == noCycle {
 		dst[0] = d[0]
 		for i := 1; i < len(d); i++ {
-			dst[i] = d[i] + push*(d[i]-d[i-1])
+			dst[i] = 2*d[i] - d[i-1]
 		}
 		return
 	}

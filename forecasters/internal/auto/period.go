@@ -10,10 +10,11 @@ import (
 )
 
 const (
+	// Each copy of the series is searched over its newest searchLength values, up to a lag of searchLags.
 	searchLength = 640
 	searchLags   = 160
-	coarsening   = 4
-	minDip       = 1.0
+	// coarsening is how many values of one copy make a value of the next.
+	coarsening = 4
 )
 
 // findPeriod looks for a cycle that is off the calendar, and returns its length in steps, or 0.
@@ -65,7 +66,8 @@ func deepestDip(space *scratch.Space, x []float64, longest int, skip func(lag in
 			continue
 		}
 		usual := sums[lag-1] / float64(lag-1)
-		chance := minDip*math.Sqrt(float64(lag)/float64(len(x))) + 1/math.Sqrt(float64(len(x)))
+		// The fewer cycles there are, the deeper a dip can be by chance.
+		chance := (math.Sqrt(float64(lag)) + 1) / math.Sqrt(float64(len(x)))
 		if dip := (1-chance)*usual/(differences[lag]+usual/100) - 1; dip > depth {
 			best, depth = lag, dip
 		}
@@ -95,7 +97,7 @@ func coarsen(space *scratch.Space, x []float64) []float64 {
 	coarse := space.Floats(len(x) / coarsening)
 	x = x[len(x)%coarsening:]
 	for i := range coarse {
-		coarse[i] = floats.Sum(x[i*coarsening:(i+1)*coarsening]) / float64(coarsening)
+		coarse[i] = floats.Sum(x[i*coarsening:(i+1)*coarsening]) / coarsening
 	}
 	return coarse
 }

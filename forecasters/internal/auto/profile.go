@@ -173,7 +173,7 @@ func (p *profile) lagsToLikeDays(h *history, at int, lags []int) (_ []int, run i
 	switch {
 	case len(lags) == 0:
 		lags = append(lags, day)
-	case len(lags) == 2 && !h.trusting && at >= 3*day:
+	case len(lags) == 2 && at >= 3*day:
 		lags = append(lags, 3*day)
 	}
 	return lags, min(run, day-at%day)

@@ -1,11 +1,5 @@
 package auto
 
-const (
-	mask   = 0
-	wide   = 48
-	narrow = 144
-)
-
 // cycle is the kind of pattern that a profile follows.
 type cycle uint8
 
@@ -21,10 +15,8 @@ const (
 // profilesFor lists the profiles that a history of n steps is long enough for. The first is flat.
 func profilesFor(n int, c calendar, found structure) []profile {
 	profiles := []profile{{}}
-	id := 0
 	add := func(p profile) {
-		id++
-		// Half of the trials should have a cycle behind them, but a week is worth having sooner.
+		// A pattern takes two cycles to tell, but a week is worth having sooner.
 		needed := 2 * p.period
 		switch {
 		case p.cycle == weekly:
@@ -32,24 +24,22 @@ func profilesFor(n int, c calendar, found structure) []profile {
 		case p.shaped:
 			needed = 4 * p.period
 		}
-		if p.period > 1 && n >= needed && (found.positive || !p.scaled) && mask>>id&1 == 0 {
+		if p.period > 1 && n >= needed && (found.positive || !p.scaled) {
 			profiles = append(profiles, p)
 		}
 	}
 	// Smoothing reaches 10 or 30 minutes to each side.
-	light, heavy := c.day/narrow, c.day/wide
+	light, heavy := c.hour/6, c.hour/2
 
 	add(profile{cycle: daily, period: c.day, cycles: 7})
 	usualDay := len(profiles) - 1
-	id++
 	add(profile{cycle: daily, period: c.day, cycles: 7, summary: newest})
 	add(profile{cycle: daily, period: c.day, cycles: 14, summary: middleMean, shaped: true})
 	add(profile{cycle: daily, period: c.day, cycles: 14, summary: middleMean, shaped: true, smooth: heavy})
 	add(profile{cycle: daily, period: c.day, cycles: 7, shaped: true, scaled: true, smooth: light})
-	add(profile{cycle: weekly, period: c.week, cycles: 4, summary: newest, smooth: light, standIn: usualDay})
-	add(profile{cycle: weekly, period: c.week, cycles: 4, scaled: true, smooth: light, standIn: usualDay})
+	add(profile{cycle: weekly, period: c.week, cycles: 4, scaled: found.positive, smooth: light, standIn: usualDay})
 	if c.week == 7*c.day {
-		add(profile{cycle: weekly, period: c.week, cycles: 5, byKindOfDay: true, scaled: true, smooth: light, standIn: usualDay})
+		add(profile{cycle: weekly, period: c.week, cycles: 5, byKindOfDay: true, scaled: found.positive, smooth: light, standIn: usualDay})
 	}
 	add(profile{cycle: hourly, period: c.hour, cycles: 11})
 	add(profile{cycle: ownCycle, period: found.period, cycles: 7})

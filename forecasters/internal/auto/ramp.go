@@ -35,7 +35,7 @@ func findRamp(x []float64, sums runningSums, c calendar) ramp {
 		}
 	}
 	if c.day > 1 && len(x) >= 7*c.day {
-		if r, ok := sums.ramp(c.day, 3); ok {
+		if r, ok := sums.ramp(c.day, 3); ok && r.goesOnSinceYesterday(sums, c.day) {
 			return r
 		}
 	}
@@ -93,6 +93,12 @@ func (r ramp) goesOn(x []float64, sums runningSums, narrowest, widest int) bool 
 		}
 	}
 	return true
+}
+
+// goesOnSinceYesterday is goesOn under a daily cycle.
+func (r ramp) goesOnSinceYesterday(sums runningSums, day int) bool {
+	n, width := len(sums)-1, max(day/8, 1)
+	return math.Abs((sums.mean(n, width)-sums.mean(n-day, width))/(r.slope*float64(day))-1) <= rampTolerance
 }
 
 // hasPrecedent reports whether two moves in a row before index end come near slope. One alone is a jump.

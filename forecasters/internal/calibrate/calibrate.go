@@ -42,6 +42,7 @@ type evidence struct {
 	unrest
 	usualMoves, usualSwings []float64
 	positive                bool
+	sorter
 }
 
 // Learn studies the errors of tests, which were made on s.
@@ -53,6 +54,7 @@ func Learn(s method.Series, tests []method.Test) *Table {
 	t.shaped = len(tests) > 0 && slices.ContainsFunc(tests[0].Trials, func(trial method.Trial) bool { return trial.Spread > 0 })
 	e := t.study(space, s)
 	for _, test := range tests {
+		e.reserve(len(test.Trials))
 		t.leads, t.rows = append(t.leads, test.Lead), append(t.rows, t.learnRow(space, e, test))
 	}
 	if len(t.rows) == 0 {
@@ -88,7 +90,10 @@ func (t *Table) study(space *scratch.Space, s method.Series) *evidence {
 }
 
 // faintOf is a small size beside values whose roots have this mean. It is never below rounding error.
-func faintOf(meanRoot float64) float64 { return softness*meanRoot*meanRoot + 1e-14 }
+func faintOf(meanRoot float64) float64 { return 0.15*meanRoot*meanRoot + roundingError }
+
+// roundingError is a difference that arithmetic alone could make to a scaled series.
+const roundingError = 1e-13
 
 // slotOf is the index into usualMoves and usualSwings, so many steps after a midnight.
 func (t *Table) slotOf(steps int) int { return steps % t.day * len(t.usualMoves) / t.day }

@@ -20,8 +20,8 @@ const (
 	unlike = 8.0
 	// stretchesPerDay is how often the level of a past day is matched anew.
 	stretchesPerDay = 4
-	recentWeight    = 0.7
-	rawFade         = 1.0
+	// The last few stretches vote too, the newest with recentWeight.
+	recentWeight = 0.7
 )
 
 // Chance is, for each element, the chance of a value beyond limit there or earlier.
@@ -48,44 +48,51 @@ func (f *Forecast) Chance(limit, direction float64) []float64 {
 // tally is the change, at one step, in the weight of the votes for a crossing and of all votes.
 type tally struct{ yes, total float64 }
 
-// pastVotes returns the tally at each element, and one after the last.
-func (f *Forecast) pastVotes(limit, direction float64) []tally {
-	tallies := make([]tally, len(f.median)+1)
-	// A day votes for as many steps as have passed since.
-	vote := func(weight float64, crossing, length int) {
-		tallies[0].total += weight
-		tallies[length].total -= weight
-		tallies[crossing].yes += weight
-		tallies[length].yes -= weight
-	}
-	day, weight := f.table.day, 1.0
+// ballot holds the tally at each element, and one after the last.
+type ballot []tally
+
+// vote adds a path that crosses at that index. It has a say for as many steps as it is long.
+func (b ballot) vote(weight float64, crossing, length int) {
+	b[0].total += weight
+	b[length].total -= weight
+	b[crossing].yes += weight
+	b[length].yes -= weight
+}
+
+func (f *Forecast) pastVotes(limit, direction float64) ballot {
+	votes, day := make(ballot, len(f.median)+1), f.table.day
 	if f.own != nil || day == 0 {
-		return tallies
+		return votes
 	}
-	for ago := 1; ago <= pastDays && ago*day <= len(f.past); ago, weight = ago+1, weight*dayFade {
-		then := f.past[len(f.past)-ago*day:]
-		then = then[:min(len(then), len(f.median))]
-		w := weight
+	for ago, fade := 1, 1.0; ago <= pastDays; ago, fade = ago+1, fade*dayFade {
+		weight, then := fade, f.since(ago*day)
 		if ago%7 == 0 {
-			w *= sameWeekday
+			weight *= sameWeekday
 		}
 		if moved, distance, ok := f.replay(then, limit, direction); ok {
-			vote(w, moved, len(then))
-			vote(w*asItWas*max(0, 1-distance*distance/(unlike*unlike)), firstBeyond(then, limit, direction), len(then))
+			votes.vote(weight, moved, len(then))
+			votes.vote(weight*asItWas*max(0, 1-distance*distance/(unlike*unlike)), firstBeyond(then, limit, direction), len(then))
 		}
 	}
-	for j := 1; j <= 3 && recentWeight > 0; j++ {
-		then := f.past[len(f.past)-j*day/4:]
-		then = then[:min(len(then), len(f.median))]
+	for ago := 1; ago < stretchesPerDay; ago++ {
+		then := f.since(ago * day / stretchesPerDay)
 		if moved, _, ok := f.replay(then, limit, direction); ok {
-			vote(recentWeight/float64(j), moved, len(then))
+			votes.vote(recentWeight/float64(ago), moved, len(then))
 		}
 	}
-	return tallies
+	return votes
+}
+
+// since returns the values that followed an origin that many steps ago, as far as the forecast reaches.
+func (f *Forecast) since(steps int) []float64 {
+	if steps > len(f.past) {
+		return nil
+	}
+	return f.past[len(f.past)-steps:][:min(steps, len(f.median))]
 }
 
 // replay moves past values to the level of the forecast, stretch by stretch, and returns the index of the first
-// that is then beyond limit. distance is how many spreads the first stretch moved, and ok is false if it is a gap.
+// that is then beyond limit. distance is how many spreads the first stretch moved, and ok is false if it has no sample.
 func (f *Forecast) replay(then []float64, limit, direction float64) (crossing int, distance float64, ok bool) {
 	stretch := max(f.table.day/stretchesPerDay, 4)
 	for from := 0; from < len(then); from += stretch {
@@ -101,7 +108,7 @@ func (f *Forecast) replay(then []float64, limit, direction float64) (crossing in
 			break
 		}
 	}
-	return crossing, distance, true
+	return crossing, distance, len(then) > 0
 }
 
 // firstBeyond is the index of the first value beyond limit, or the number of values.

@@ -78,6 +78,9 @@ func (f *Forecast) Quantile(i int, l Level) float64 {
 	if f.own != nil {
 		return f.own(i, l.p)
 	}
+	if l.p == 0.5 {
+		return f.median[i]
+	}
 	inner := f.distance(i, l.knot-1, l.sign)
 	return f.median[i] + l.sign*(inner+l.share*(f.distance(i, l.knot, l.sign)-inner))
 }

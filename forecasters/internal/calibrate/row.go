@@ -14,13 +14,7 @@ const (
 	// ridge pulls the gains toward their prior, at 100 independent trials.
 	ridge = 0.1
 	// maxStretch is the most that signs may add to, or take from, the logarithm of a spread.
-	maxStretch  = 3.0
-	softness    = 0.15
-	priorAll    = 1.0
-	fade        = 0.1
-	byScale     = 0.0
-	dropSign    = -1
-	sharpRecent = 0.0
+	maxStretch = 3.0
 )
 
 // row is what was learned at one lead.
@@ -41,12 +35,11 @@ func (r *row) logSpread(x *signs) float64 {
 
 // prior is how the signs bear on errors in most series. The latest moves matter less further ahead.
 func (t *Table) prior(lead int) signs {
-	near := math.Pow(float64(lead), -fade)
+	near := math.Pow(float64(lead), -0.1)
 	gains := signs{
 		moveLately: 0.2 * near, moveToday: 0.2, swingLately: 0.1, usualMoveNow: -0.1 * near,
 		usualMoveThen: 0.2, usualSwingThen: 0.2, size: 0.2, leap: 0.05,
 	}
-	floats.Scale(priorAll, gains[:])
 	if t.shaped {
 		floats.Scale(0.5, gains[:])
 		gains[ownSpread] = 0.5
@@ -68,7 +61,7 @@ func (t *Table) learnRow(space *scratch.Space, e *evidence, test method.Test) ro
 	r := row{gains: t.prior(test.Lead)}
 	columns := t.readTrials(space, e, test.Trials)
 	stretches := r.regress(space, columns, logSizes(space, errs, weights), weights, ridge*math.Sqrt(100/independent))
-	draws := make([]draw, n)
+	draws := e.draws[:n]
 	for i, stretch := range stretches {
 		stretch = min(max(stretch, -maxStretch), maxStretch)
 		draws[i] = draw{
@@ -76,7 +69,7 @@ func (t *Table) learnRow(space *scratch.Space, e *evidence, test method.Test) ro
 			floored: e.positive && e.values[test.Trials[i].Target] == 0,
 		}
 	}
-	r.below, r.above = sidesOf(draws, effective, independent)
+	r.below, r.above = sidesOf(e.descending(draws), effective, independent)
 	r.below.rare, r.above.rare = rareSizes(errs, weights)
 	return r
 }
@@ -87,7 +80,7 @@ func independentAmong(count float64, test method.Test, errs []float64) float64 {
 	apart := min(count, 1+float64(test.Trials[len(errs)-1].Target-test.Trials[0].Target)/float64(test.Lead))
 	alike := 0.0
 	for i := 1; i < len(errs); i++ {
-		if min(errs[i], errs[i-1]) > 1e-13 || max(errs[i], errs[i-1]) < -1e-13 {
+		if min(errs[i], errs[i-1]) > roundingError || max(errs[i], errs[i-1]) < -roundingError {
 			alike++
 		}
 	}

@@ -8,20 +8,18 @@ import (
 )
 
 const (
-	// tailPower is the least power of the normal score by which quantiles grow where there are too few draws to tell.
-	tailPower  = 1.2
-	tailMost   = 1.5
-	fewWiden   = 1.0
-	widenOuter = 0.1
-	widenAll   = 1.0
-	symmetry   = 6.0
-	censor     = 1
-	rare1      = 4.0
-	rare2      = 8.0
+	// doubtfulBelow is the number of independent trials under which all may have erred to one side by chance.
+	doubtfulBelow = 6.0
+	// surprise widens the outer quantiles by this share for each unit of normal score past 1. Spreads were
+	// fitted to the same errors, and the future holds kinds of trouble that the history does not.
+	surprise = 0.15
 )
 
 // knots are the normal scores at which quantiles are kept: those of 0.5, 0.75, 0.9, 0.95, 0.98, 0.995 and 0.9995.
 var knots = [...]float64{0, 0.674, 1.282, 1.645, 2.054, 2.576, 3.291}
+
+// rareMultiples are the least distances at each knot, as multiples of [side.rare].
+var rareMultiples = [len(knots)]float64{5: 4, 6: 8}
 
 // side describes the errors on one side of the median.
 type side struct {
@@ -34,8 +32,11 @@ type side struct {
 
 // at is the distance from the median at a knot.
 func (s *side) at(knot int, spread float64) float64 {
-	rareMultiples := [len(knots)]float64{5: rare1, 6: rare2}
-	return max(s.quantiles[knot]*spread, rareMultiples[knot]*s.rare)
+	distance := s.quantiles[knot] * spread
+	if least := rareMultiples[knot] * s.rare; least > distance {
+		return least
+	}
+	return distance
 }
 
 // draw is an error divided by its spread.
@@ -45,17 +46,13 @@ type draw struct {
 	floored bool
 }
 
-// sidesOf reads the quantiles of draws, which weigh as much as count equal ones.
+// sidesOf reads the quantiles of draws, which descend, and weigh as much as count equal ones.
 func sidesOf(draws []draw, count, independent float64) (below, above side) {
-	draws = descending(draws)
 	above = tailOf(draws, 1, count, independent)
-	if censor == 1 {
-		uncensor(draws)
-	}
+	uncensor(draws)
 	slices.Reverse(draws)
 	below = tailOf(draws, -1, count, independent)
-	// Few independent trials may all have erred to one side by chance.
-	doubt := 0.5 * max(0, 1-independent/symmetry)
+	doubt := 0.5 * max(0, 1-independent/doubtfulBelow)
 	for j := range knots {
 		low, high := below.quantiles[j], above.quantiles[j]
 		below.quantiles[j], above.quantiles[j] = max(low, low+doubt*(high-low)), max(high, high+doubt*(low-high))
@@ -63,10 +60,22 @@ func sidesOf(draws []draw, count, independent float64) (below, above side) {
 	return below, above
 }
 
+// sorter holds draws, and the memory to sort them in.
+type sorter struct {
+	draws, sorted []draw
+	keys          []int64
+}
+
+func (s *sorter) reserve(n int) {
+	if n > len(s.draws) {
+		*s = sorter{draws: make([]draw, n), sorted: make([]draw, n), keys: make([]int64, n)}
+	}
+}
+
 // descending sorts draws by keys that hold their place in the low bits, which is several times faster than a comparison function.
-func descending(draws []draw) []draw {
+func (s *sorter) descending(draws []draw) []draw {
 	const placeBits = 16
-	keys := make([]int64, len(draws))
+	keys := s.keys[:len(draws)]
 	for i, d := range draws {
 		key := int64(math.Float64bits(math.Abs(d.value)) >> placeBits)
 		if d.value > 0 {
@@ -75,11 +84,10 @@ func descending(draws []draw) []draw {
 		keys[i] = key<<placeBits | int64(i)
 	}
 	slices.Sort(keys)
-	sorted := make([]draw, len(draws))
 	for i, key := range keys {
-		sorted[i] = draws[key&(1<<placeBits-1)]
+		s.sorted[i] = draws[key&(1<<placeBits-1)]
 	}
-	return sorted
+	return s.sorted[:len(draws)]
 }
 
 // uncensor passes the weight of each floored draw on to the lower ones, as Kaplan and Meier
@@ -113,17 +121,25 @@ func tailOf(draws []draw, sign, count, independent float64) (s side) {
 		// A new draw exceeds the i-th greatest of n with chance i/(n+1).
 		distance := sign * valueAfter(draws, total*p*(1+1/count))
 		// Few independent trials have seldom met the worst.
-		distance *= widenAll * (1 + fewWiden/independent) * (1 + widenOuter*(knots[j]-1))
+		distance *= (1 + 1/independent) * (1 + surprise*max(knots[j]-1, 0))
 		s.quantiles[j] = max(distance, s.quantiles[j-1])
 		if j > 1 && p*count < 3 {
-			power := 1.0
-			if knots[j] > 2 {
-				power = tailPower + min(max(math.Log((s.quantiles[3]+1e-9)/(s.quantiles[1]+1e-9))/math.Log(knots[3]/knots[1])-1, 0), tailMost)
-			}
-			s.quantiles[j] = max(distance, s.quantiles[j-1]*math.Pow(knots[j]/knots[j-1], power))
+			s.quantiles[j] = max(distance, s.extrapolate(j))
 		}
 	}
 	return s
+}
+
+// extrapolate is the least that a quantile is taken to be where there are too few draws to tell. Quantiles
+// grow by a power of the normal score: 1 up to the 95th percentile, and after it a little more than they did so far.
+func (s *side) extrapolate(knot int) float64 {
+	const quartile, twentieth, faint = 1, 3, 1e-9
+	power := 1.0
+	if knot > twentieth {
+		soFar := math.Log((s.quantiles[twentieth]+faint)/(s.quantiles[quartile]+faint)) / math.Log(knots[twentieth]/knots[quartile])
+		power = min(max(soFar, 1), 2.5) + 0.1
+	}
+	return s.quantiles[knot-1] * math.Pow(knots[knot]/knots[knot-1], power)
 }
 
 // valueAfter interpolates the value at which the draws so far add up to weight.

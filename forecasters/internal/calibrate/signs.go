@@ -39,8 +39,6 @@ const (
 	blursPerDay = 96
 	// maxSlots is the most times of day that are kept.
 	maxSlots = 288
-	sizeSoft = 0.05
-	leapSoft = 10.0
 )
 
 // daySteps is the length of the cycle by which errors vary, or 0 if s does not hold two of them.
@@ -128,8 +126,9 @@ func (t *Table) readOrigin(x *signs, u *unrest, i int) {
 
 // readForecast sets the signs that depend on the forecast itself.
 func (t *Table) readForecast(x *signs, median, latest, spread float64) {
-	x[size] = roughLog(math.Abs(median) + sizeSoft)
-	x[leap] = roughLog(math.Abs(median-latest) + leapSoft*t.faint)
+	const smallSize = 0.05 // Series are scaled to a mean size of 1.
+	x[size] = roughLog(math.Abs(median) + smallSize)
+	x[leap] = roughLog(math.Abs(median-latest) + 10*t.faint)
 	if t.shaped {
 		x[ownSpread] = t.logOfRoot(0)
 		if spread > 0 && spread < math.MaxFloat64 {

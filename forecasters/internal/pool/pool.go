@@ -7,7 +7,6 @@ package pool
 
 import (
 	"math"
-	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,16 +18,16 @@ import (
 
 const (
 	greedyShare  = 0.75
-	greedyRounds = 8
-	// A forecaster is selected only if its loss is within this factor of the least.
+	greedyRounds = 6
+	// selectable is the most that a selected forecaster's loss may be, as a multiple of the least.
 	selectable = 1.5
-	// The rest of the weight falls with the loss, to nothing at this factor. A poor
+	// The rest of the weight falls with the loss, to nothing at the multiple tolerable. A poor
 	// forecaster gets none, as even a sliver of a wild forecast would show.
 	tolerable = 1.15
 	// stages is how many parts the trials are split into. The pool is weighed anew for each but the first.
-	stages  = 5
-	byLeast = 0.2
-	temper  = 1.0
+	stages = 5
+	// negligible is an error that rounding could have made. It keeps a perfect forecast from causing a division by zero.
+	negligible = 1e-13
 )
 
 // Contest is what several forecasters said in the same trials.
@@ -53,7 +52,7 @@ func Learn(space *scratch.Space, contests []Contest, actual []float64) (Weights,
 		mark := space.Mark()
 		importance := c.importance(space)
 		for _, errs := range c.Errors {
-			floats.Mul(errs, importance)
+			vector.Multiply(errs, importance)
 		}
 		tests = append(tests, c.replay(space, importance, actual))
 		all.add(c.Lead, c.weigh(space, len(c.Trials)))
@@ -62,20 +61,21 @@ func Learn(space *scratch.Space, contests []Contest, actual []float64) (Weights,
 	return all, tests
 }
 
-// importance is the weight of each trial, lowered where most forecasters were far off.
-// Otherwise one incident that nobody could foresee would decide the contest.
+// importance is the weight of each trial, lowered where an incident would otherwise decide the contest: where
+// every forecaster was far off, or a few were wildly so. Where most were and some were not, it counts in full.
 func (c Contest) importance(space *scratch.Space) []float64 {
 	const witnesses = 12
-	importance, usual, stride := space.Floats(len(c.Trials)), 0.0, 1+len(c.Errors)/witnesses
+	importance, meanRoot, stride := space.Floats(len(c.Trials)), 0.0, 1+len(c.Errors)/witnesses
 	for i, trial := range c.Trials {
 		least, most, sum, count := math.Inf(1), 0.0, 0.0, 0.0
 		for f := 0; f < len(c.Errors); f += stride {
 			size := math.Abs(c.Errors[f][i])
 			least, most, sum, count = min(least, size), max(most, size), sum+size, count+1
 		}
-		trouble := least + byLeast*max(0, most-2*sum/count)
-		usual += (math.Sqrt(sum/count) - usual) / float64(i+1)
-		importance[i] = trial.Weight / (1 + temper*trouble/(usual*usual+negligible))
+		mean := sum / count
+		meanRoot += (math.Sqrt(mean) - meanRoot) / float64(i+1)
+		trouble := least/2 + max(0, most-2*mean)/16
+		importance[i] = trial.Weight / (1 + trouble/(meanRoot*meanRoot+negligible))
 	}
 	return importance
 }
@@ -88,7 +88,7 @@ func (c Contest) replay(space *scratch.Space, importance, actual []float64) meth
 		from, to := stage*n/stages, (stage+1)*n/stages
 		known := c.knownBefore(c.Trials[from:to])
 		// With nothing known the weights are equal, which is worth testing only if there is little else.
-		if known == 0 && stage < stages/2+1 {
+		if known == 0 && stage <= stages/2 {
 			first = to
 			continue
 		}
@@ -116,43 +116,39 @@ func (c Contest) knownBefore(later []method.Trial) int {
 	return sort.Search(len(c.Trials), func(i int) bool { return c.Trials[i].Target > earliest })
 }
 
-// negligible is an error that rounding could have made. It keeps a perfect forecast from causing a division by zero.
-const negligible = 1e-13
-
 // weigh returns weights that add up to 1, from the first n trials.
 func (c Contest) weigh(space *scratch.Space, n int) []float64 {
 	weights, losses := space.Floats(len(c.Errors)), space.Floats(len(c.Errors))
-	// balance is minus the sum of the errors of those selected so far.
-	balance := space.Zeros(n)
+	zeros := space.Zeros(n)
 	for f, errs := range c.Errors {
-		losses[f] = vector.Distance(balance, errs) + negligible
+		losses[f] = vector.Distance(zeros, errs) + negligible
 	}
-	least := floats.Min(losses)
+	least, candidates := floats.Min(losses), make([]int, 0, 128)
 	for f, loss := range losses {
 		margin := max(tolerable-loss/least, 0)
 		weights[f] = margin * margin
+		if loss <= selectable*least {
+			candidates = append(candidates, f)
+		}
 	}
 	floats.Scale((1-greedyShare)/floats.Sum(weights), weights)
 
-	joint := space.Copy(losses)
-	for round := 1; ; round++ {
-		pick := firstBest(joint)
-		weights[pick] += greedyShare / float64(greedyRounds)
-		if round == greedyRounds {
-			return weights
-		}
-		floats.Sub(balance, c.Errors[pick][:n])
-		for f, errs := range c.Errors {
-			joint[f] = math.Inf(1)
-			if losses[f] <= selectable*least {
-				joint[f] = vector.Distance(balance, errs)
+	// balance is minus the sum of the errors of those selected so far.
+	balance := zeros
+	for round := range greedyRounds {
+		pick, best := 0, math.Inf(1)
+		for _, f := range candidates {
+			loss := losses[f]
+			if round > 0 {
+				loss = vector.Distance(balance, c.Errors[f])
+			}
+			// Rounding must not break a tie, or scaling a series would change its forecast.
+			if loss < best*(1-1e-9)-negligible {
+				pick, best = f, loss
 			}
 		}
+		weights[pick] += greedyShare / float64(greedyRounds)
+		floats.Sub(balance, c.Errors[pick][:n])
 	}
-}
-
-// firstBest is the index of the least loss. Rounding must not break a tie, or scaling a series would change its forecast.
-func firstBest(losses []float64) int {
-	good := floats.Min(losses)*(1+1e-9) + negligible
-	return max(0, slices.IndexFunc(losses, func(loss float64) bool { return loss <= good }))
+	return weights
 }

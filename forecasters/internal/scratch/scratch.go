@@ -22,12 +22,15 @@ func (s *Space) Release() {
 
 // Floats returns n values of any content.
 func (s *Space) Floats(n int) []float64 {
-	if s.used+n > len(s.block) {
+	// Every slice starts on a cache line, which vector instructions are much faster for.
+	const perLine = 8
+	from, to := s.used, s.used+(n+perLine-1)/perLine*perLine
+	if to > len(s.block) {
 		// Slices that are out keep the old block alive. The new one has room for them next time.
-		s.block = make([]float64, (s.used+n)*3/2)
+		s.block = make([]float64, max(to*3/2, 1<<13))
 	}
-	s.used += n
-	return s.block[s.used-n : s.used : s.used]
+	s.used = to
+	return s.block[from : from+n : from+n]
 }
 
 // Zeros returns n zeros.

@@ -26,6 +26,14 @@ func Median3(dst, a, b, c []float64) {
 	}
 }
 
+// Multiply multiplies a[i] by b[i].
+func Multiply(a, b []float64) {
+	b = b[:len(a)]
+	for i := multiplyFast(a, b); i < len(a); i++ {
+		a[i] *= b[i]
+	}
+}
+
 // Distance is the sum of |a[i] - b[i]|.
 func Distance(a, b []float64) float64 {
 	b = b[:len(a)]

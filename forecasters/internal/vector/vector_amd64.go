@@ -24,6 +24,14 @@ func median3Fast(dst, a, b, c []float64) int {
 	return n
 }
 
+func multiplyFast(a, b []float64) int {
+	n := vectorPart(a)
+	if n > 0 {
+		multiplyAVX2(&a[0], &b[0], n)
+	}
+	return n
+}
+
 func distanceFast(sums *[lanes]float64, a, b []float64) int {
 	n := vectorPart(a)
 	if n > 0 {
@@ -44,6 +52,9 @@ func orderAVX2(a, b *float64, n int)
 
 //go:noescape
 func median3AVX2(dst, a, b, c *float64, n int)
+
+//go:noescape
+func multiplyAVX2(a, b *float64, n int)
 
 //go:noescape
 func distanceAVX2(sums *[lanes]float64, a, b *float64, n int)

@@ -47,6 +47,23 @@ loop:
 	VZEROUPPER
 	RET
 
+// func multiplyAVX2(a, b *float64, n int)
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-24
+	MOVQ a+0(FP), DI
+	MOVQ b+8(FP), SI
+	MOVQ n+16(FP), CX
+	XORQ AX, AX
+
+loop:
+	VMOVUPD (DI)(AX*8), Y0
+	VMULPD  (SI)(AX*8), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     loop
+	VZEROUPPER
+	RET
+
 // func distanceAVX2(sums *[8]float64, a, b *float64, n int)
 TEXT ·distanceAVX2(SB), NOSPLIT, $0-32
 	MOVQ     sums+0(FP), DI

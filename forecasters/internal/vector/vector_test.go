@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 )
 
 func TestBothPathsAgreeWithTheDefinition(t *testing.T) {
@@ -30,6 +31,8 @@ func TestBothPathsAgreeWithTheDefinition(t *testing.T) {
 			require.Equal(t, wantLow, low)
 			require.Equal(t, wantHigh, high)
 			require.Equal(t, wantMiddle, middle)
+			Multiply(low, high)
+			require.Equal(t, floats.MulTo(high, a, b), low)
 			distances = append(distances, Distance(a, b))
 		}
 		require.InDelta(t, wantDistance, distances[0], 1e-12)
