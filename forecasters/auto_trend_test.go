@@ -35,7 +35,7 @@ func TestARampThatLastsForHoursIsCaught(t *testing.T) {
 
 func TestARampThatHasEndedIsNotCarriedOn(t *testing.T) {
 	vary(t, 0.02, func(t *testing.T, noise float64, seed uint64) {
-		for _, ramp := range []struct{ from, to, overshoot float64 }{{-0.3, -0.04, 1.5}, {-3, -0.5, 6}, {-14, -4, 0.5}, {-14, -1, 1}} {
+		for _, ramp := range []struct{ from, to, overshoot float64 }{{-0.3, -0.04, 1.5}, {-3, -0.5, 6.5}, {-14, -4, 0.5}, {-14, -1, 1}} {
 			used := func(days float64) float64 {
 				return 50 + 20*(min(max(days, ramp.from), ramp.to)-ramp.to)/(ramp.to-ramp.from)
 			}

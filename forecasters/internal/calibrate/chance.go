@@ -9,11 +9,11 @@ import (
 // The chance of a crossing is a weighted vote between simulated paths of the forecast's errors and
 // the same hours of past days. Past days know what quantiles cannot, such as that spikes come in bursts.
 const (
-	simulatedWeight = 2.0
+	simulatedWeight = 1.0
 	pastDays        = 14
 	// dayFade is the weight of a past day beside the one after it. The same day of the week counts sameWeekday times.
 	dayFade     = 0.9
-	sameWeekday = 2.5
+	sameWeekday = 3.0
 	// Each past day votes as moved to the forecast's level, and with asItWas times that weight as it was.
 	asItWas = 0.6
 	// A day as it was loses its vote when its level is this many spreads from the forecast's.
@@ -123,7 +123,7 @@ func firstBeyond(values []float64, limit, direction float64) int {
 
 // roughMedian is the median of a few evenly spaced values, or NaN if they are all gaps.
 func roughMedian(values []float64) float64 {
-	const picks = 11
+	const picks = 15
 	var sorted [picks]float64
 	n, count := 0, min(picks, len(values))
 	for i := range count {
