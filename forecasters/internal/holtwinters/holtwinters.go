@@ -125,16 +125,10 @@ func (st structure) start(s method.Series, over stretch) start {
 		return from
 	}
 	from.level = stats.Median(values[len(values)*7/8:])
-	if half := len(values) / 2; half > 0 {
-		from.trend = stats.Median(stats.Difference(adjusted.Values, half)) / float64(half)
-		if math.IsNaN(from.trend) {
-			from.trend = 0
-		}
-		changes := stats.Difference(values, 1)
-		for i, change := range changes {
-			changes[i] = math.Abs(change)
-		}
-		from.spread = stats.Median(changes)
+	from.spread = seasons.TypicalChange(values, 1)
+	half := max(len(values)/2, 1)
+	if rise := stats.Median(stats.Difference(adjusted.Values, half)); !math.IsNaN(rise) {
+		from.trend = rise / float64(half)
 	}
 	return from
 }

@@ -148,6 +148,10 @@ func winsorised(values []float64, period int) []float64 {
 // slotMedians is the median of s at each slot, relative to the median slot. A slot never seen is neutral.
 func slotMedians(s method.Series, period int, form Form) []float64 {
 	medians := make([]float64, period)
+	atOdds := 0.0
+	if len(s.Values) < 3*period {
+		atOdds = 2 * TypicalChange(s.Values, period)
+	}
 	var sample []float64
 	for first := range period {
 		sample = sample[:0]
@@ -156,8 +160,8 @@ func slotMedians(s method.Series, period int, form Form) []float64 {
 				sample = append(sample, s.Values[i])
 			}
 		}
-		// The mean of two cycles would repeat half of an incident. A neutral vote breaks the tie.
-		if len(sample) == 2 {
+		// The mean of two cycles would repeat half of an incident. Where they are at odds, a neutral vote decides.
+		if len(sample) == 2 && math.Abs(sample[0]-sample[1]) > atOdds {
 			sample = append(sample, form.Neutral())
 		}
 		slices.Sort(sample)
@@ -170,6 +174,18 @@ func slotMedians(s method.Series, period int, form Form) []float64 {
 		}
 	}
 	return medians
+}
+
+// TypicalChange is the median size of a change over lag steps, or 0 if values show none.
+func TypicalChange(values []float64, lag int) float64 {
+	changes := stats.Present(stats.Difference(values, lag))
+	if len(changes) == 0 {
+		return 0
+	}
+	for i, change := range changes {
+		changes[i] = math.Abs(change)
+	}
+	return stats.Median(changes)
 }
 
 // centre makes the median of values neutral, in place.

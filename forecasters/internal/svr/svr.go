@@ -5,7 +5,8 @@
 //
 // where β minimises ½|w|² + C Σ max(|y_i - f(x_i)| - ε, 0). Package lagged says
 // what x and y are. A chaotic genetic algorithm, a particle swarm, or both in turn
-// choose C, ε and σ by the error on later samples than were trained on.
+// choose C, ε and σ by the error on later samples than were trained on. Their
+// choice is taken only if it clearly beats the paper's untuned values.
 package svr
 
 import (
@@ -78,7 +79,10 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	var scorer *validation
 	t.window, scorer = c.chooseWindow(ctx, source)
 	if c.Tuner != noTuner {
-		t.hyperparameters = c.Tuner.search(ctx, func(h hyperparameters) float64 { return scorer.cost(ctx, h) })
+		found := c.Tuner.search(ctx, func(h hyperparameters) float64 { return scorer.cost(ctx, h) })
+		if scorer.beats(ctx, found, untuned) {
+			t.hyperparameters = found
+		}
 	}
 	return c.train(ctx, source, t)
 }

@@ -116,3 +116,8 @@ func TestValidate(t *testing.T) {
 	require.EqualError(t, tunedBy("grid").Validate(), `tuner: "grid" is not one of ga_pso, ga, pso, none`)
 	require.EqualError(t, Settings{Tuner: swarm}.Validate(), "max_samples: 0 is not between 50 and 5000")
 }
+
+func TestTuningOnNoiseKeepsTheUntunedValues(t *testing.T) {
+	got, _ := methodtest.Forecast(t, Default(), methodtest.Generate(time.Hour, 75, 1, func(int) float64 { return 5 }), 1)
+	require.Equal(t, untuned, got.(*fit).tuning.hyperparameters)
+}
