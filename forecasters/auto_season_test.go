@@ -21,14 +21,14 @@ func TestFlatSeriesStayFlat(t *testing.T) {
 		require.Zero(t, last(d.ChanceAbove(level)), "crossing is strict")
 	}
 	d := forecast(t, synthetic{signal: constant(42), noise: 1e-9}.history(), perDay)
-	require.Less(t, worstError(d, fiveMin, constant(42)), 2e-9)
+	require.Less(t, worstError(d, usualStep, constant(42)), 2e-9)
 	require.InEpsilon(t, 2*1.645e-9, d.Quantile(perDay, 0.95)-d.Quantile(perDay, 0.05), 0.3)
 }
 
 func TestAFewFlatSamplesDoNotExplode(t *testing.T) {
 	for seed := range uint64(40) {
-		d := forecast(t, synthetic{signal: constant(10), noise: 0.01, seed: seed, span: time.Duration(11+seed/2) * fiveMin}.history(), 10)
-		require.Less(t, worstError(d, fiveMin, constant(10)), 0.05, "seed %d", seed)
+		d := forecast(t, synthetic{signal: constant(10), noise: 0.01, seed: seed, span: time.Duration(11+seed/2) * usualStep}.history(), 10)
+		require.Less(t, worstError(d, usualStep, constant(10)), 0.05, "seed %d", seed)
 		require.Less(t, d.Quantile(10, 0.95)-d.Quantile(10, 0.05), 0.3, "seed %d", seed)
 	}
 }
@@ -42,18 +42,18 @@ func TestGapsKeepTheSeasonInPhase(t *testing.T) {
 			}
 		}
 		h.Values[3000] = math.Inf(1)
-		require.Less(t, worstError(forecast(t, h, perDay), fiveMin, dailyLoad), 1+2*noise)
+		require.Less(t, worstError(forecast(t, h, perDay), usualStep, dailyLoad), 1+2*noise)
 	})
 }
 
 func TestAYoungSeriesSaysWhatItLacks(t *testing.T) {
 	fitted, d := fitAndForecast(t, Config{}, synthetic{signal: dailyLoad, noise: 1, span: 30 * time.Hour}.history(), perDay)
 	require.Equal(t, "follows the recent level; a daily pattern needs 2 days of history", fitted.String())
-	require.Less(t, worstError(d, fiveMin, constant(100)), 35.0)
+	require.Less(t, worstError(d, usualStep, constant(100)), 35.0)
 
 	fitted, d = fitAndForecast(t, Config{}, synthetic{signal: dailyLoad, noise: 1, span: 60 * time.Hour}.history(), perDay)
 	require.Equal(t, "daily pattern", fitted.String())
-	require.Less(t, worstError(d, fiveMin, dailyLoad), 5.0)
+	require.Less(t, worstError(d, usualStep, dailyLoad), 5.0)
 }
 
 func TestAShortRecurringSpikeIsForecast(t *testing.T) {
@@ -87,7 +87,7 @@ func TestOneIncidentDoesNotComeBack(t *testing.T) {
 				}}.history()
 				// With two days to go by, it is a toss-up which of them was usual.
 				tolerance := map[bool]float64{true: 60, false: 6}[span < 3*day]
-				require.Less(t, worstError(forecast(t, h, perDay), fiveMin, dailyLoad), tolerance, "%v, %v days ago, from %v", size, ago, span)
+				require.Less(t, worstError(forecast(t, h, perDay), usualStep, dailyLoad), tolerance, "%v, %v days ago, from %v", size, ago, span)
 			}
 		}
 	}
@@ -98,14 +98,14 @@ func TestPeriodsOffTheCalendar(t *testing.T) {
 		for _, minutes := range []float64{35, 47, 170, 7 * 60, 31 * 60, 80 * 60} {
 			load := func(days float64) float64 { return 50 + 10*wave(days, minutes/1440) }
 			fitted, d := fitAndForecast(t, Config{}, synthetic{signal: load, noise: noise, seed: seed}.history(), perDay)
-			require.Less(t, worstError(d, fiveMin, load), 1+3*noise, "%v minutes: %v", minutes, fitted)
+			require.Less(t, worstError(d, usualStep, load), 1+3*noise, "%v minutes: %v", minutes, fitted)
 			require.Contains(t, fitted.String(), "repeats every")
 		}
 	})
 }
 
 func TestWeekendsAreForecast(t *testing.T) {
-	for _, step := range []time.Duration{fiveMin, time.Hour, day} {
+	for _, step := range []time.Duration{usualStep, time.Hour, day} {
 		for weekday := range 7 {
 			end := time.Date(2026, time.June, 15+weekday, 0, 0, 0, 0, time.UTC)
 			load := func(days float64) float64 {
@@ -130,7 +130,7 @@ func TestALevelShiftIsFollowed(t *testing.T) {
 				return dailyLoad(days) + 100
 			}
 			d := forecast(t, synthetic{signal: load, noise: noise, seed: seed}.history(), perDay)
-			require.Less(t, worstError(d, fiveMin, load), 15.0, "%v days ago", ago)
+			require.Less(t, worstError(d, usualStep, load), 15.0, "%v days ago", ago)
 			require.Greater(t, last(d.ChanceAbove(210)), 0.85, "days that never came near must not hold the chance down")
 			require.Less(t, last(d.ChanceBelow(140)), 0.2, "nor may days that were always below hold it up")
 		}

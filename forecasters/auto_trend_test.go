@@ -96,7 +96,7 @@ func TestACleanUpKeepsTheSlope(t *testing.T) {
 				return 40 + days
 			}
 			fitted, d := fitAndForecast(t, Config{}, synthetic{signal: used, noise: noise, seed: seed}.history(), 3*perDay)
-			require.Less(t, worstError(d, fiveMin, used), 0.7, "%v days ago", ago)
+			require.Less(t, worstError(d, usualStep, used), 0.7, "%v days ago", ago)
 			require.Regexp(t, `rising (1|0\.99) a day`, fitted.String())
 			require.Less(t, last(d.ChanceAbove(70)), 0.1, "%v days ago", ago)
 		}
@@ -122,7 +122,7 @@ func TestTimeToBreach(t *testing.T) {
 			require.Equal(t, math.Inf(1), days(constant(90), span))
 			require.Equal(t, math.Inf(1), days(line(90, -0.5), span))
 			require.InDelta(t, 10, 24*days(line(90, 24), span), 0.5)
-			require.Equal(t, daysOf(1, fiveMin), days(constant(101), span))
+			require.Equal(t, daysOf(1, usualStep), days(constant(101), span))
 		}
 	})
 }
@@ -145,7 +145,7 @@ func TestGrowthUnderADailyCycle(t *testing.T) {
 		for _, span := range []time.Duration{6 * day, 14 * day} {
 			load := func(days float64) float64 { return 100 + 2*days + 30*wave(days+float64(seed)/5, 1) }
 			fitted, d := fitAndForecast(t, Config{}, synthetic{signal: load, noise: noise, seed: seed, span: span}.history(), 7*perDay)
-			require.Less(t, worstError(d, fiveMin, load), 1+2.5*noise, "from %v", span)
+			require.Less(t, worstError(d, usualStep, load), 1+2.5*noise, "from %v", span)
 			require.Regexp(t, `^daily pattern, rising (2|1\.9|2\.1) a day$`, fitted.String())
 		}
 	})

@@ -89,6 +89,16 @@ func TestBandsFollowTheTimeOfDay(t *testing.T) {
 	require.Less(t, width(3*perDay/4), 9.0)
 }
 
+func TestBandsWidenAfterAGap(t *testing.T) {
+	h := process(1, 1, 14*day, constant(0))
+	width := func(d *Distribution, step int) float64 { return d.Quantile(step, 0.95) - d.Quantile(step, 0.05) }
+	fitted, d := fitAndForecast(t, modelOf(t, "naive"), h, 24)
+	h.Values = append(h.Values, slices.Repeat([]float64{math.NaN()}, 15)...)
+	later, err := fitted.Forecast(t.Context(), h)
+	require.NoError(t, err)
+	require.InEpsilon(t, width(d, 16), width(later, 1), 0.2)
+}
+
 func TestAMethodsOwnDistribution(t *testing.T) {
 	h, factor := synthetic{signal: constant(100), noise: 1}.history(), 1.0
 	c := scripted{predict: func(_ method.Series, o method.Origin) method.Prediction {

@@ -3,6 +3,7 @@ package forecasters
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -119,7 +120,7 @@ func (c *cancelledLater) Err() error {
 func randomHistory(seed uint64) History {
 	random := rand.New(rand.NewPCG(seed, 5))
 	maybe := func(size float64) float64 { return size * random.NormFloat64() * float64(random.IntN(2)) }
-	steps := []time.Duration{15 * time.Second, fiveMin, 7 * time.Minute, time.Hour, 6 * time.Hour, day, 7 * day}
+	steps := []time.Duration{15 * time.Second, usualStep, 7 * time.Minute, time.Hour, 6 * time.Hour, 13 * time.Hour, day, 2 * day, 7 * day, 30 * day}
 	step, samples := steps[random.IntN(len(steps))], int(30*math.Pow(50, random.Float64()))
 	level, slope, swing, wander, spike, gaps := maybe(100), maybe(0.1), maybe(20), maybe(1), maybe(500), maybe(0.1)
 	return synthetic{noise: 0.1 + random.Float64(), seed: seed, step: step, span: time.Duration(samples) * step, signal: func(days float64) float64 {
@@ -137,8 +138,12 @@ func randomHistory(seed uint64) History {
 func TestRandomSeriesGiveSoundForecastsThatScale(t *testing.T) {
 	for seed := range uint64(150) {
 		h, steps := randomHistory(seed), 1+int(seed*seed%200)
-		d := forecast(t, h, steps)
-		requireSound(t, d, "")
+		fitted, d := fitAndForecast(t, Config{}, h, steps)
+		requireSound(t, d, fmt.Sprint("seed ", seed))
+		if shorter, err := fitted.Forecast(t.Context(), upTo(h, len(h.Values)/(1+int(seed%5)))); !errors.Is(err, ErrShortHistory) {
+			require.NoError(t, err, "seed %d", seed)
+			requireSound(t, shorter, fmt.Sprint("a shorter window, seed ", seed))
+		}
 		by := math.Pow(7.3, float64(seed%41)-20)
 		bigger := forecast(t, scaled(h, by), steps)
 		for _, p := range []float64{0.05, 0.5, 0.95} {

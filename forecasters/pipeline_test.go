@@ -22,7 +22,7 @@ func TestForecastsStayWithinBounds(t *testing.T) {
 	ratio := synthetic{signal: func(float64) float64 { return 1 - 0.001*random.ExpFloat64() }}.history()
 	_, d := fitAndForecast(t, Config{Max: new(1.0)}, ratio, perDay)
 	require.LessOrEqual(t, slices.Max(d.Curve(0.9995)), 1.0)
-	require.Less(t, worstError(d, fiveMin, constant(1)), 0.002)
+	require.Less(t, worstError(d, usualStep, constant(1)), 0.002)
 
 	falling := synthetic{signal: line(5, -10)}.history()
 	require.Zero(t, forecast(t, falling, perDay).Quantile(perDay, 0.5))
@@ -70,11 +70,11 @@ func TestAPeakKeepsItsLocalTimeAcrossClockChanges(t *testing.T) {
 		for _, since := range []time.Duration{-12 * time.Hour, -30 * time.Minute, 30 * time.Minute, 12 * time.Hour, 3 * day} {
 			end := change.Add(since)
 			load := func(days float64) float64 {
-				at := end.Add(time.Duration(math.Round(days*perDay)) * fiveMin).In(berlin)
+				at := end.Add(time.Duration(math.Round(days*perDay)) * usualStep).In(berlin)
 				return 10 + 100*math.Exp(-math.Pow(float64(at.Hour()*60+at.Minute()-9*60)/30, 2))
 			}
 			_, d := fitAndForecast(t, Config{Timezone: "Europe/Berlin"}, synthetic{signal: load, noise: 0.5, end: end}.history(), perDay)
-			require.Less(t, worstError(d, fiveMin, load), 5.0, "from %v", end)
+			require.Less(t, worstError(d, usualStep, load), 5.0, "from %v", end)
 		}
 	}
 }
@@ -98,7 +98,7 @@ func TestExcludedPeriodsAreNotLearned(t *testing.T) {
 		return h
 	}
 	_, d := fitAndForecast(t, holiday, quiet(5), perDay)
-	require.Less(t, worstError(d, fiveMin, dailyLoad), 3.0)
+	require.Less(t, worstError(d, usualStep, dailyLoad), 3.0)
 	_, other := fitAndForecast(t, holiday, quiet(1e12), perDay)
 	require.Equal(t, d.Curve(0.95), other.Curve(0.95))
 
@@ -159,7 +159,7 @@ func TestAFaultyMethodGivesAnError(t *testing.T) {
 	_, err := newModel(t, scripted{onFit: func(method.Series) { panic("a bug") }}.config()).Fit(t.Context(), h, 1)
 	require.EqualError(t, err, "the model panicked: a bug")
 
-	answer := func() float64 { return math.NaN() }
+	answer := math.NaN
 	fitted, err := newModel(t, scripted{predict: func(method.Series, method.Origin) method.Prediction {
 		return method.Prediction{Median: []float64{answer()}}
 	}}.config()).Fit(t.Context(), h, 1)

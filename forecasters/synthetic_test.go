@@ -13,8 +13,8 @@ import (
 // Every series in these tests is synthetic.
 
 const (
-	day     = 24 * time.Hour
-	fiveMin = 5 * time.Minute
+	day       = 24 * time.Hour
+	usualStep = 5 * time.Minute
 	// perDay is the number of steps in a day, at the usual step.
 	perDay = 288
 )
@@ -35,7 +35,7 @@ type synthetic struct {
 
 func (s synthetic) history() History {
 	if s.step == 0 {
-		s.step = fiveMin
+		s.step = usualStep
 	}
 	if s.span == 0 {
 		s.span = 14 * day
@@ -114,7 +114,7 @@ func last(values []float64) float64 { return values[len(values)-1] }
 // daysToBreach is when the chance reaches one half, at the usual step.
 func daysToBreach(chances []float64) float64 {
 	if i := slices.IndexFunc(chances, func(p float64) bool { return p >= 0.5 }); i >= 0 {
-		return daysOf(i+1, fiveMin)
+		return daysOf(i+1, usualStep)
 	}
 	return math.Inf(1)
 }

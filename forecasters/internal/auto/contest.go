@@ -42,13 +42,11 @@ func sampleTargets(h *history, from int) []method.Trial {
 	growth := 1 / math.Sqrt(replay.Recency(1, n))
 	ordinary := float64(usualTargets) * float64(n) / samples * (growth - 1) / (math.Pow(growth, float64(n-from)) - 1)
 	targets := make([]method.Trial, 0, min(n, 2*usualTargets))
-	var mean, spread, due, next float64
+	mean, spread, due, next := h.level[0], 0.0, 0.0, 0.0
 	for i, v := range h.level {
+		// What is unusual goes by the past alone.
 		distance, rate := math.Abs(v-mean), 1/float64(i+1)
 		mean, spread = mean+rate*(v-mean), spread+rate*(distance-spread)
-		if i == 0 {
-			spread = 0
-		}
 		if i < from {
 			continue
 		}
@@ -86,12 +84,9 @@ func (p *profile) compete(h *history, contests []pool.Contest) {
 			contests[i].Errors = append(contests[i].Errors, h.space.Floats(len(contests[i].Trials)))
 		}
 	}
-	if p.shaped {
-		h.shapeOfDays(p.period, p.scaled) // Outlives the rewind below.
-	}
-	defer h.space.Rewind(h.space.Mark())
 	start := p.start()
 	values := p.values(h, start, len(h.level))
+	defer h.space.Rewind(h.space.Mark())
 	entries := make([]entry, len(contests))
 	for i, c := range contests {
 		entries[i] = p.enter(h, values, c.Trials)

@@ -40,7 +40,9 @@ type history struct {
 	// trusting lets a weekly profile repeat what happened only once, which is how trials find out that it recurs.
 	trusting bool
 
+	// These are kept for the next profile that needs them.
 	dailyMean, shape, scaledShape []float64
+	lastSummaries                 summaries
 }
 
 // newHistory takes slope out of s, and fills each gap from one period earlier, or else from the step before.

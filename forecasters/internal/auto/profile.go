@@ -1,11 +1,5 @@
 package auto
 
-import (
-	"gonum.org/v1/gonum/floats"
-
-	"forecast_exporter/forecasters/internal/vector"
-)
-
 // profile guesses the value of each step from the same phase of earlier cycles.
 // Without a cycle it is a straight line.
 type profile struct {
@@ -27,17 +21,6 @@ type profile struct {
 	// standIn indexes the profile that is tried in its place during its first cycle.
 	standIn int
 }
-
-// summary is a way to make one value of several cycles.
-type summary uint8
-
-const (
-	median summary = iota
-	// middleMean averages the middle half.
-	middleMean
-	// newest repeats the last cycle, but no further out than the others make plausible.
-	newest
-)
 
 // maxLags is the most cycles that a profile draws on.
 const maxLags = 14
@@ -88,23 +71,40 @@ func (p *profile) values(h *history, from, to int) []float64 {
 		}
 		return line
 	}
-	source := h.level
-	if p.shaped {
-		source = h.shapeOfDays(p.period, p.scaled)
-	}
-	// padded begins at from - smooth. Before the start, it repeats the first value.
-	padded := h.space.Floats(to - from + 2*p.smooth)
-	missing := max(p.start()-(from-p.smooth), 0)
-	for done := missing; done < len(padded); {
-		done += p.summarise(h, source, padded[done:], from-p.smooth+done)
-	}
-	for i := range missing {
-		padded[i] = padded[missing]
-	}
+	padded := p.summaries(h, from-p.smooth, to+p.smooth)
 	if p.smooth == 0 {
 		return padded
 	}
 	return trailingMean(h.space, padded, 2*p.smooth+1)[2*p.smooth:]
+}
+
+// summaries is a profile before smoothing, from one index on.
+type summaries struct {
+	of     profile
+	from   int
+	values []float64
+}
+
+// summaries computes the profile before smoothing. Before its start, it repeats its first value.
+func (p *profile) summaries(h *history, from, to int) []float64 {
+	unsmoothed := *p
+	unsmoothed.smooth = 0
+	if last := &h.lastSummaries; last.of == unsmoothed && last.from <= from && to <= last.from+len(last.values) {
+		return last.values[from-last.from : to-last.from]
+	}
+	source := h.level
+	if p.shaped {
+		source = h.shapeOfDays(p.period, p.scaled)
+	}
+	values, missing := h.space.Floats(to-from), max(p.start()-from, 0)
+	for done := missing; done < len(values); {
+		done += p.summarise(h, source, values[done:], from+done)
+	}
+	for i := range missing {
+		values[i] = values[missing]
+	}
+	h.lastSummaries = summaries{of: unsmoothed, from: from, values: values}
+	return values
 }
 
 // summarise fills dst with the profile from index at on, as far as the same lags apply, and says how far that was.
@@ -118,14 +118,7 @@ func (p *profile) summarise(h *history, source, dst []float64, at int) int {
 	for _, lag := range lags {
 		rows = append(rows, h.space.Copy(source[at-lag:][:run]))
 	}
-	switch p.summary {
-	case median:
-		meanOfMiddle(dst[:run], rows, 2)
-	case middleMean:
-		meanOfMiddle(dst[:run], rows, max(2, (len(rows)+1)/2))
-	case newest:
-		plausibleFirst(dst[:run], rows)
-	}
+	p.summary.reduce(dst[:run], rows)
 	return run
 }
 
@@ -177,41 +170,4 @@ func (p *profile) lagsToLikeDays(h *history, at int, lags []int) (_ []int, run i
 		lags = append(lags, 3*day)
 	}
 	return lags, min(run, day-at%day)
-}
-
-// meanOfMiddle drops the least and the greatest of each column until at most keep are left, and averages those.
-func meanOfMiddle(dst []float64, rows [][]float64, keep int) {
-	for len(rows) > keep {
-		moveExtremesOut(rows)
-		rows = rows[1 : len(rows)-1]
-	}
-	copy(dst, rows[0])
-	for _, row := range rows[1:] {
-		floats.Add(dst, row)
-	}
-	floats.Scale(1/float64(len(rows)), dst)
-}
-
-// plausibleFirst is the first row, kept within twice the range of the others.
-func plausibleFirst(dst []float64, rows [][]float64) {
-	if len(rows) < 3 {
-		copy(dst, rows[0])
-		return
-	}
-	moveExtremesOut(rows[1:])
-	low, high := rows[1], rows[len(rows)-1]
-	floats.SubTo(dst, high, low)
-	floats.AddScaled(low, -0.5, dst)
-	floats.AddScaled(high, 0.5, dst)
-	vector.Median3(dst, low, rows[0], high)
-}
-
-// moveExtremesOut moves the least of each column to the first row, and the greatest to the last.
-func moveExtremesOut(rows [][]float64) {
-	last := len(rows) - 1
-	vector.Order(rows[0], rows[last])
-	for _, row := range rows[1:last] {
-		vector.Order(rows[0], row)
-		vector.Order(row, rows[last])
-	}
 }

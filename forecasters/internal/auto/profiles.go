@@ -33,9 +33,11 @@ func profilesFor(n int, c calendar, found structure) []profile {
 
 	add(profile{cycle: daily, period: c.day, cycles: 7})
 	usualDay := len(profiles) - 1
+	// A profile reuses the work of the one before it, if that differs only by being smoothed.
+	add(profile{cycle: daily, period: c.day, cycles: 7, summary: newest, smooth: heavy})
 	add(profile{cycle: daily, period: c.day, cycles: 7, summary: newest})
-	add(profile{cycle: daily, period: c.day, cycles: 14, summary: middleMean, shaped: true})
 	add(profile{cycle: daily, period: c.day, cycles: 14, summary: middleMean, shaped: true, smooth: heavy})
+	add(profile{cycle: daily, period: c.day, cycles: 14, summary: middleMean, shaped: true})
 	add(profile{cycle: daily, period: c.day, cycles: 7, shaped: true, scaled: true, smooth: light})
 	add(profile{cycle: weekly, period: c.week, cycles: 4, scaled: found.positive, smooth: light, standIn: usualDay})
 	if c.week == 7*c.day {

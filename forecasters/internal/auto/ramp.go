@@ -60,6 +60,7 @@ func (s runningSums) move(end, width int) float64 {
 	return s.mean(end, width) - s.mean(end-width, width)
 }
 
+// ramp measures a ramp over blocks of that width, if at least the newest moves agree.
 func (s runningSums) ramp(width, moves int) (ramp, bool) {
 	n := len(s) - 1
 	move := (s.mean(n, width) - s.mean(n-moves*width, width)) / float64(moves)

@@ -14,9 +14,10 @@ const (
 	shiftBlocks = 3
 )
 
-// removeShift lifts or lowers the past of x to the present level, if that was reached lately by
+// removeShift lifts or lowers the past of x to the present level, if that was reached by
 // a jump far larger than any other, and has held since: a clean-up, or a release. Experts with a
-// long memory would otherwise forecast a way back, which this series has never taken.
+// long memory would otherwise forecast a way back, which this series has never taken. It returns the
+// indices between which the jump lies, which are equal if there is none.
 func removeShift(space *scratch.Space, x []float64, sums runningSums, c calendar) (from, to int) {
 	defer space.Rewind(space.Mark())
 	n, width := len(x), max(c.hour/3, 1)
@@ -31,7 +32,6 @@ func removeShift(space *scratch.Space, x []float64, sums runningSums, c calendar
 	}
 	vector.Median3(levels, means, means[1:], means[2:])
 	at, jump, ok := soleJump(levels)
-	// The jump lies between the indices before and after.
 	before, after := n-(at+4)*width, n-(at+1)*width
 	if !ok || at+1 < shiftBlocks {
 		return 0, 0

@@ -15,7 +15,7 @@ const (
 	dayFade     = 0.9
 	sameWeekday = 3.0
 	// Each past day votes as moved to the forecast's level, and with asItWas times that weight as it was.
-	asItWas = 0.6
+	asItWas = 0.75
 	// A day as it was loses its vote when its level is this many spreads from the forecast's.
 	unlike = 8.0
 	// stretchesPerDay is how often the level of a past day is matched anew.
@@ -95,20 +95,30 @@ func (f *Forecast) since(steps int) []float64 {
 // that is then beyond limit. distance is how many spreads the first stretch moved, and ok is false if it has no sample.
 func (f *Forecast) replay(then []float64, limit, direction float64) (crossing int, distance float64, ok bool) {
 	stretch := max(f.table.day/stretchesPerDay, 4)
-	for from := 0; from < len(then); from += stretch {
-		to := min(from+stretch, len(then))
-		shift := roughMedian(f.median[from:to]) - roughMedian(then[from:to])
-		if from == 0 {
-			if math.IsNaN(shift) {
-				return 0, 0, false
-			}
-			distance = shift / f.spread[to/2]
-		}
-		if crossing = from + firstBeyond(then[from:to], limit-shift, direction); crossing < to {
-			break
-		}
+	end := min(stretch, len(then))
+	shift := typicalGap(f.median[:end], then)
+	if math.IsNaN(shift) {
+		return 0, 0, false
 	}
-	return crossing, distance, len(then) > 0
+	distance = shift / f.spread[end/2]
+
+	// The path starts where the forecast does, and that head start fades within the stretch.
+	headStart, fade := f.median[0]-then[0]-shift, 1-3/float64(stretch)
+	if math.IsNaN(headStart) {
+		headStart = 0
+	}
+	for i, v := range then[:end] {
+		if direction*(v+shift+headStart-limit) > 0 {
+			return i, distance, true
+		}
+		headStart *= fade
+	}
+	for crossing = end; crossing == end && end < len(then); {
+		from := end
+		end = min(from+stretch, len(then))
+		crossing = from + firstBeyond(then[from:end], limit-typicalGap(f.median[from:end], then[from:]), direction)
+	}
+	return crossing, distance, true
 }
 
 // firstBeyond is the index of the first value beyond limit, or the number of values.
@@ -121,13 +131,14 @@ func firstBeyond(values []float64, limit, direction float64) int {
 	return len(values)
 }
 
-// roughMedian is the median of a few evenly spaced values, or NaN if they are all gaps.
-func roughMedian(values []float64) float64 {
+// typicalGap is the median of a[i] - b[i] at a few evenly spaced places, or NaN if none has a value.
+func typicalGap(a, b []float64) float64 {
 	const picks = 15
 	var sorted [picks]float64
-	n, count := 0, min(picks, len(values))
+	n, count := 0, min(picks, len(a))
 	for i := range count {
-		v := values[(2*i+1)*len(values)/(2*count)]
+		at := (2*i + 1) * len(a) / (2 * count)
+		v := a[at] - b[at]
 		if math.IsNaN(v) {
 			continue
 		}

@@ -14,41 +14,77 @@ import (
 type Forecast struct {
 	table          *Table
 	median, spread []float64
-	blends         []replay.Blend
-	// past is the history up to the origin.
-	past []float64
+	// unstretched is each spread without what the signs added, as a share of it. A method's own spread is trusted in full.
+	unstretched []float64
+	blends      []replay.Blend
+	// past is the history up to the origin. It ranges from low to high.
+	past      []float64
+	low, high float64
 	// own, if set, is used in place of the table's quantiles.
 	own func(i int, p float64) float64
 }
 
-// Apply calibrates a prediction from the end of s. It keeps both.
+// Apply calibrates a prediction from the end of s, which must have a sample. It keeps both.
 func (t *Table) Apply(s method.Series, p method.Prediction) *Forecast {
-	space := scratch.Get()
-	defer space.Release()
-	f := &Forecast{table: t, median: p.Median, spread: make([]float64, len(p.Median)), blends: t.leads.Blends(len(p.Median)), past: s.Values}
-
-	var x signs
-	origin := len(s.Values) - 1
-	u := measureUnrest(space, s.Values, max(0, origin-5*today), t.day)
-	t.readOrigin(&x, &u, len(u.moves)-1)
-	now, latest, tested := 0, s.Latest(origin), t.leads[len(t.leads)-1]
-	if t.day > 0 {
-		now = s.Slot(origin, t.day)
-		x[usualMoveNow] = float64(t.usualMoves[t.slotOf(now)])
+	// After a gap, every step is that much further from what is known.
+	origin, missed := len(s.Values)-1, 0
+	for math.IsNaN(s.Values[origin-missed]) {
+		missed++
 	}
+	f := &Forecast{
+		table: t, median: p.Median, past: s.Values, blends: t.leads.Blends(missed + len(p.Median))[missed:],
+		spread: make([]float64, len(p.Median)), unstretched: make([]float64, len(p.Median)),
+	}
+	f.low, f.high = extremes(s.Values)
+
+	x, now := t.readPresent(s)
+	tested := t.leads[len(t.leads)-1]
 	for i, blend := range f.blends {
 		if t.day > 0 {
 			then := t.slotOf(now + i + 1)
 			x[usualMoveThen], x[usualSwingThen] = float64(t.usualMoves[then]), float64(t.usualSwings[then])
 		}
-		t.readForecast(&x, p.Median[i], latest, p.Spread(i))
-		logSpread := (1-blend.Share)*t.rows[blend.Before].logSpread(&x) + blend.Share*t.rows[blend.After].logSpread(&x)
-		if i >= tested {
-			logSpread += t.growth * roughLog(float64(i+1)/float64(tested))
+		t.readForecast(&x, p.Median[i], s.Values[origin-missed], p.Spread(i))
+		before, after := &t.rows[blend.Before], &t.rows[blend.After]
+		typical := before.typical + blend.Share*(after.typical-before.typical)
+		if lead := missed + i + 1; lead > tested {
+			typical += t.growth * roughLog(float64(lead)/float64(tested))
 		}
-		f.spread[i] = math.Exp(logSpread)
+		stretch := (1-blend.Share)*before.stretch(&x) + blend.Share*after.stretch(&x)
+		f.spread[i], f.unstretched[i] = math.Exp(typical+stretch), 1
+		if stretch > 0 && !t.shaped {
+			f.unstretched[i] = math.Exp(-stretch)
+		}
 	}
 	return f
+}
+
+// readPresent returns the signs at the end of s, and the steps since midnight.
+func (t *Table) readPresent(s method.Series) (x signs, now int) {
+	space := scratch.Get()
+	defer space.Release()
+	// What came before has all but faded from the running averages.
+	u := measureUnrest(space, s.Values, max(0, len(s.Values)-5*today), t.day)
+	t.readOrigin(&x, &u, len(u.moves)-1)
+	if t.day > 0 {
+		now = s.Slot(len(s.Values)-1, t.day)
+		x[usualMoveNow] = float64(t.usualMoves[t.slotOf(now)])
+	}
+	return x, now
+}
+
+// extremes passes over gaps, as no comparison with NaN holds.
+func extremes(values []float64) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, v := range values {
+		if v < low {
+			low = v
+		}
+		if v > high {
+			high = v
+		}
+	}
+	return low, high
 }
 
 // UseOwn makes the forecast take its quantiles from the method as they are, if it has any.
@@ -88,11 +124,19 @@ func (f *Forecast) Quantile(i int, l Level) float64 {
 // distance is how far from the median of element i a knot lies, on the side of sign.
 func (f *Forecast) distance(i, knot int, sign float64) float64 {
 	blend := &f.blends[i]
-	before, after := &f.table.rows[blend.Before].above, &f.table.rows[blend.After].above
+	before, after, room := &f.table.rows[blend.Before].above, &f.table.rows[blend.After].above, f.high-f.median[i]
 	if sign < 0 {
-		before, after = &f.table.rows[blend.Before].below, &f.table.rows[blend.After].below
+		before, after, room = &f.table.rows[blend.Before].below, &f.table.rows[blend.After].below, f.median[i]-f.low
 	}
-	return (1-blend.Share)*before.at(knot, f.spread[i]) + blend.Share*after.at(knot, f.spread[i])
+	distance := (1-blend.Share)*before.at(knot, f.spread[i]) + blend.Share*after.at(knot, f.spread[i])
+	if distance <= room || rareMultiples[knot] > 0 {
+		return distance
+	}
+	// A restless series is often one that swings between its limits. So outside the
+	// range of the history, signs widen the inner quantiles by only this share.
+	const uncharted = 0.2
+	room = max(room, distance*f.unstretched[i])
+	return room + uncharted*(distance-room)
 }
 
 // certain is a normal score that nothing passes.

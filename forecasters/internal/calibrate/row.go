@@ -25,12 +25,13 @@ type row struct {
 	below, above  side
 }
 
-func (r *row) logSpread(x *signs) float64 {
-	stretch := 0.0
+// stretch is what the signs add to the logarithm of the spread.
+func (r *row) stretch(x *signs) float64 {
+	sum := 0.0
 	for j := range x {
-		stretch += r.gains[j] * (x[j] - r.centre[j])
+		sum += r.gains[j] * (x[j] - r.centre[j])
 	}
-	return r.typical + min(max(stretch, -maxStretch), maxStretch)
+	return min(max(sum, -maxStretch), maxStretch)
 }
 
 // prior is how the signs bear on errors in most series. The latest moves matter less further ahead.
