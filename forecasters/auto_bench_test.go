@@ -10,7 +10,7 @@ import (
 
 // The benchmarks use 14 days at 5 minutes, and look a day ahead.
 func benchmarkHistory(span time.Duration) History {
-	return synthetic{signal: dailyLoad, noise: 5, span: span}.history()
+	return synthetic{signal: func(days float64) float64 { return dailyLoad(days) + days/2 }, noise: 5, span: span}.history()
 }
 
 // fastest is the least time that many runs of work take, which other processes disturb least.

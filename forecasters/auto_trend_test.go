@@ -33,6 +33,18 @@ func TestARampThatLastsForHoursIsCaught(t *testing.T) {
 	})
 }
 
+func TestALeakUnderADailyCycleIsCaught(t *testing.T) {
+	vary(t, 0.2, func(t *testing.T, noise float64, seed uint64) {
+		for _, leak := range []struct{ ago, perDay float64 }{{0.5, 20}, {1, 20}, {3, 4}, {6, 4}} {
+			memory := func(days float64) float64 {
+				return 40 + 5*wave(days+float64(seed)/5, 1) + leak.perDay*max(days+leak.ago, 0)
+			}
+			d := forecast(t, synthetic{signal: memory, noise: noise, seed: seed}.history(), 3*perDay)
+			require.Less(t, worstError(d, usualStep, memory), leak.perDay, "%v", leak)
+		}
+	})
+}
+
 func TestARampThatHasEndedIsNotCarriedOn(t *testing.T) {
 	vary(t, 0.02, func(t *testing.T, noise float64, seed uint64) {
 		for _, ramp := range []struct{ from, to, overshoot float64 }{{-0.3, -0.04, 1.5}, {-3, -0.5, 6.5}, {-14, -4, 0.5}, {-14, -1, 1}} {
@@ -88,7 +100,7 @@ func TestASawtoothWithRisingPeaksBreaches(t *testing.T) {
 
 func TestACleanUpKeepsTheSlope(t *testing.T) {
 	vary(t, 0.1, func(t *testing.T, noise float64, seed uint64) {
-		for _, ago := range []float64{0.3, 2, 2.5, 6} {
+		for _, ago := range []float64{0.008, 0.03, 0.3, 2, 2.5, 6} {
 			used := func(days float64) float64 {
 				if days < -ago {
 					return 80 + days

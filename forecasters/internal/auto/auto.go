@@ -8,6 +8,9 @@
 // where the profile is a robust summary of the same phase in earlier cycles, and the level is a
 // running median of the departures from it. Both use only the past, so one pass over the history
 // tries every expert from any origin, and package pool weighs them by those trials.
+//
+// Two things happen too seldom to be learned from trials, and are looked for at each forecast:
+// a jump to a new level, and a ramp that has just begun.
 package auto
 
 import (
@@ -57,11 +60,11 @@ func (Settings) FitAndTest(ctx context.Context, s method.Series, horizon int, _ 
 
 	h := newHistory(space, s, f.slope, f.calendar.day)
 	h.trusting = true
-	from, to := removeShift(space, h.level, sumsOf(space, h.level), f.calendar)
-	contests := planContests(h, horizon, f.calendar)
+	jump := findShift(space, sumsOf(space, h.level), f.calendar, f.slope)
+	jump.removeFrom(h.level)
+	contests := planContests(h, horizon, len(f.profiles)*levelsPerProfile, f.calendar)
 	for i := range contests {
-		// With the shift taken out, a trial across it would look like foresight.
-		contests[i].Trials = slices.DeleteFunc(contests[i].Trials, func(t method.Trial) bool { return t.Origin < to && t.Target >= from })
+		contests[i].Trials = slices.DeleteFunc(contests[i].Trials, jump.spoils)
 	}
 	for i := range f.profiles {
 		if err := ctx.Err(); err != nil {

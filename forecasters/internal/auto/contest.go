@@ -16,7 +16,7 @@ const (
 )
 
 // planContests chooses the trials at each lead that the history can test.
-func planContests(h *history, horizon int, c calendar) []pool.Contest {
+func planContests(h *history, horizon, experts int, c calendar) []pool.Contest {
 	n := len(h.level)
 	// Until two days have passed, a daily profile cannot tell an incident from the pattern.
 	warmUp, longest := min(n/5, 2*c.day), min(horizon, n/3)
@@ -29,7 +29,7 @@ func planContests(h *history, horizon int, c calendar) []pool.Contest {
 				trials = append(trials, trial)
 			}
 		}
-		contests = append(contests, pool.Contest{Test: method.Test{Lead: lead, Trials: trials}, Errors: make([][]float64, 0, 16*levelsPerProfile)})
+		contests = append(contests, pool.Contest{Test: method.Test{Lead: lead, Trials: trials}, Errors: make([][]float64, 0, experts)})
 	}
 	return contests
 }

@@ -31,10 +31,11 @@ func (f *fit) forecast(s method.Series, steps int) []float64 {
 	defer space.Release()
 	h := newHistory(space, s, f.slope, f.calendar.day)
 	sums := sumsOf(space, h.level)
-	if from, to := removeShift(space, h.level, sums, f.calendar); from < to {
+	if jump := findShift(space, sums, f.calendar, f.slope); jump.size != 0 {
+		jump.removeFrom(h.level)
 		sums = sumsOf(space, h.level)
 	}
-	recent := findRamp(h.level, sums, f.calendar)
+	recent := findRamp(space, h.level, sums, f.calendar)
 	recent.removeFrom(h.level)
 
 	forecast, blends := make([]float64, steps), f.weights.Leads.Blends(steps)

@@ -14,7 +14,7 @@ const (
 	// rampTolerance is how far each may be from their mean, as a share of it.
 	rampTolerance = 0.35
 	// precedent is the share of a ramp's slope from which an earlier one counts as its like.
-	precedent = 0.4
+	precedent  = 0.4
 )
 
 // ramp is a steady climb or fall that began lately and still goes on, such as that of a disk which has started to fill.
@@ -26,44 +26,44 @@ type ramp struct {
 
 // findRamp looks for a ramp at the end of x that has no like earlier in it. One that has
 // is the rising side of a cycle or a recurring job, and will end as that one did.
-func findRamp(x []float64, sums runningSums, c calendar) ramp {
-	// Wide blocks come first, as they give the best slope. Whole days cancel a daily cycle.
+func findRamp(space *scratch.Space, x []float64, sums runningSums, c calendar) ramp {
 	narrowest := max(c.hour/3, 2)
-	for width := len(x) / (rampMoves + 2); width >= narrowest; width = max(width*3/4, min(width-1, narrowest)) {
-		if r, ok := sums.ramp(width, rampMoves); ok && r.goesOn(x, sums, narrowest, width) {
-			return r
-		}
+	if r, ok := sums.rampAtAnyWidth(x, narrowest); ok {
+		return r
 	}
-	if c.day > 1 && len(x) >= 7*c.day {
-		if r, ok := sums.ramp(c.day, 3); ok && r.goesOnSinceYesterday(sums, c.day) {
+	if c.day <= 1 || len(x) < 4*c.day {
+		return ramp{}
+	}
+	// A daily cycle hides a ramp, but not from the change since some days before. That alone
+	// could be the mirror of an old ramp, so the series must have moved too.
+	lag := min(7, len(x)/c.day/2) * c.day
+	changes := floats.SubTo(space.Floats(len(x)-lag), x[lag:], x[:len(x)-lag])
+	if r, ok := sumsOf(space, changes).rampAtAnyWidth(changes, narrowest); ok && r.goesOnSinceYesterday(sums, c.day) {
+		return r
+	}
+	// Nor does it hide a longer one from the means of whole days.
+	if len(x) >= (rampMoves+2)*c.day {
+		if r, ok := sums.ramp(c.day); ok && r.goesOnSinceYesterday(sums, c.day) {
 			return r
 		}
 	}
 	return ramp{}
 }
 
-// runningSums holds at i the sum of the values before index i.
-type runningSums []float64
-
-func sumsOf(space *scratch.Space, x []float64) runningSums {
-	sums := space.Floats(1 + len(x))
-	sums[0] = 0
-	floats.CumSum(sums[1:], x)
-	return sums
+// rampAtAnyWidth tries wide blocks of x first, as they give the best slope.
+func (s runningSums) rampAtAnyWidth(x []float64, narrowest int) (ramp, bool) {
+	for width := len(x) / (rampMoves + 2); width >= narrowest; width = max(width*3/4, min(width-1, narrowest)) {
+		if r, ok := s.ramp(width); ok && r.goesOn(x, s, narrowest, width) {
+			return r, true
+		}
+	}
+	return ramp{}, false
 }
 
-// mean averages the width values before index end.
-func (s runningSums) mean(end, width int) float64 { return (s[end] - s[end-width]) / float64(width) }
-
-// move is how far the block before end lies above the block before that.
-func (s runningSums) move(end, width int) float64 {
-	return s.mean(end, width) - s.mean(end-width, width)
-}
-
-// ramp measures a ramp over blocks of that width, if at least the newest moves agree.
-func (s runningSums) ramp(width, moves int) (ramp, bool) {
+// ramp measures a ramp over blocks of that width, if enough of the newest moves agree.
+func (s runningSums) ramp(width int) (ramp, bool) {
 	n := len(s) - 1
-	move := (s.mean(n, width) - s.mean(n-moves*width, width)) / float64(moves)
+	move := (s.mean(n, width) - s.mean(n-rampMoves*width, width)) / float64(rampMoves)
 	if math.Abs(move) < negligible {
 		return ramp{}, false
 	}
@@ -72,7 +72,7 @@ func (s runningSums) ramp(width, moves int) (ramp, bool) {
 		end -= width
 	}
 	start := end - width
-	if n-end < moves*width || start < width || s.hasPrecedent(start, (n-start)/4, move/float64(width)) {
+	if n-end < rampMoves*width || start < width || s.hasPrecedent(start, (n-start)/4, move/float64(width)) {
 		return ramp{}, false
 	}
 	slope := move / float64(width)
@@ -96,10 +96,11 @@ func (r ramp) goesOn(x []float64, sums runningSums, narrowest, widest int) bool 
 	return true
 }
 
-// goesOnSinceYesterday is goesOn under a daily cycle.
+// goesOnSinceYesterday reports whether the newest values lie as far from yesterday's as the ramp says.
 func (r ramp) goesOnSinceYesterday(sums runningSums, day int) bool {
-	n, width := len(sums)-1, max(day/8, 1)
-	return math.Abs((sums.mean(n, width)-sums.mean(n-day, width))/(r.slope*float64(day))-1) <= rampTolerance
+	n, width := len(sums)-1, max(day/24, 1)
+	expected := r.slope * min(float64(day), r.length-float64(width)/2)
+	return math.Abs((sums.mean(n, width)-sums.mean(n-day, width))/expected-1) <= rampTolerance
 }
 
 // hasPrecedent reports whether two moves in a row before index end come near slope. One alone is a jump.
@@ -122,6 +123,3 @@ func (r ramp) removeFrom(x []float64) {
 		x[i] += r.slope * min(float64(len(x)-1-i), r.length)
 	}
 }
-
-// negligible is a difference in a scaled series that rounding could have made.
-const negligible = 1e-10
