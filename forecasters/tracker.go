@@ -6,8 +6,8 @@ import (
 )
 
 // Tracker forecasts one series step after step, and fits it anew when that is
-// due, or sooner if it has stopped behaving as fitted. It goes by the history's own time, so a replay refits where production would.
-// It is not safe for concurrent use.
+// due, or sooner if it has stopped behaving as fitted. It goes by the history's own
+// time, so a replay refits where production would. It is not safe for concurrent use.
 type Tracker struct {
 	Model Model
 	// Steps is the length of each forecast.

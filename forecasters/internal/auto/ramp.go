@@ -14,7 +14,7 @@ const (
 	// rampTolerance is how far each may be from their mean, as a share of it.
 	rampTolerance = 0.35
 	// precedent is the share of a ramp's slope from which an earlier one counts as its like.
-	precedent  = 0.4
+	precedent = 0.4
 )
 
 // ramp is a steady climb or fall that began lately and still goes on, such as that of a disk which has started to fill.

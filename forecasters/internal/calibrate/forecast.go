@@ -14,9 +14,9 @@ import (
 type Forecast struct {
 	table          *Table
 	median, spread []float64
-	// unstretched is each spread without what the signs added, as a share of it. A method's own spread is trusted in full.
-	unstretched []float64
-	blends      []replay.Blend
+	// added is what the signs added to the logarithm of each spread. It is 0 if the method has its own spread, which is trusted in full.
+	added  []float64
+	blends []replay.Blend
 	// past is the history up to the origin. It ranges from low to high.
 	past      []float64
 	low, high float64
@@ -33,7 +33,7 @@ func (t *Table) Apply(s method.Series, p method.Prediction) *Forecast {
 	}
 	f := &Forecast{
 		table: t, median: p.Median, past: s.Values, blends: t.leads.Blends(missed + len(p.Median))[missed:],
-		spread: make([]float64, len(p.Median)), unstretched: make([]float64, len(p.Median)),
+		spread: make([]float64, len(p.Median)), added: make([]float64, len(p.Median)),
 	}
 	f.low, f.high = extremes(s.Values)
 
@@ -51,9 +51,9 @@ func (t *Table) Apply(s method.Series, p method.Prediction) *Forecast {
 			typical += t.growth * roughLog(float64(lead)/float64(tested))
 		}
 		stretch := (1-blend.Share)*before.stretch(&x) + blend.Share*after.stretch(&x)
-		f.spread[i], f.unstretched[i] = math.Exp(typical+stretch), 1
+		f.spread[i] = math.Exp(typical + stretch)
 		if stretch > 0 && !t.shaped {
-			f.unstretched[i] = math.Exp(-stretch)
+			f.added[i] = stretch
 		}
 	}
 	return f
@@ -129,13 +129,13 @@ func (f *Forecast) distance(i, knot int, sign float64) float64 {
 		before, after, room = &f.table.rows[blend.Before].below, &f.table.rows[blend.After].below, f.median[i]-f.low
 	}
 	distance := (1-blend.Share)*before.at(knot, f.spread[i]) + blend.Share*after.at(knot, f.spread[i])
-	if distance <= room || rareMultiples[knot] > 0 {
+	if distance <= room || f.added[i] == 0 || rareMultiples[knot] > 0 {
 		return distance
 	}
 	// A restless series is often one that swings between its limits. So outside the
 	// range of the history, signs widen the inner quantiles by only this share.
 	const uncharted = 0.2
-	room = max(room, distance*f.unstretched[i])
+	room = max(room, distance*math.Exp(-f.added[i]))
 	return room + uncharted*(distance-room)
 }
 

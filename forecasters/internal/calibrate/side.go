@@ -52,6 +52,7 @@ func sidesOf(draws []draw, count, independent float64) (below, above side) {
 	uncensor(draws)
 	slices.Reverse(draws)
 	below = tailOf(draws, -1, count, independent)
+	// With little to go by, the narrower side borrows from the wider.
 	doubt := 0.5 * max(0, 1-independent/doubtfulBelow)
 	for j := range knots {
 		low, high := below.quantiles[j], above.quantiles[j]
