@@ -43,7 +43,6 @@ func BenchmarkAutoFit(b *testing.B) {
 	heap := func() float64 {
 		var stats runtime.MemStats
 		runtime.GC()
-		runtime.GC() // The second empties the pools.
 		runtime.ReadMemStats(&stats)
 		return float64(stats.HeapAlloc)
 	}

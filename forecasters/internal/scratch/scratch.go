@@ -1,9 +1,22 @@
 // Package scratch lends out working memory, so that fitting thousands of series leaves little garbage.
 package scratch
 
-import "sync"
+import (
+	"runtime"
+	"sync"
+)
 
-var spaces = sync.Pool{New: func() any { return new(Space) }}
+// idle holds released spaces, the warmest last. A sync.Pool loses them to collections and
+// to goroutines that change processors, and growing a new one costs more than a fit.
+var idle struct {
+	sync.Mutex
+	spaces []*Space
+}
+
+var processors = runtime.GOMAXPROCS(0)
+
+// maxKept is the size of the largest space that is kept, in values: 32 MB.
+const maxKept = 4 << 20
 
 // Space hands out slices that stay valid until it is released. It is not safe for concurrent use.
 type Space struct {
@@ -12,12 +25,26 @@ type Space struct {
 }
 
 // Get returns an empty Space.
-func Get() *Space { return spaces.Get().(*Space) }
+func Get() *Space {
+	idle.Lock()
+	defer idle.Unlock()
+	last := len(idle.spaces) - 1
+	if last < 0 {
+		return new(Space)
+	}
+	s := idle.spaces[last]
+	idle.spaces[last], idle.spaces = nil, idle.spaces[:last]
+	return s
+}
 
 // Release gives back every slice at once. The Space must not be used again.
 func (s *Space) Release() {
 	s.used = 0
-	spaces.Put(s)
+	idle.Lock()
+	defer idle.Unlock()
+	if len(s.block) <= maxKept && len(idle.spaces) < 2*processors {
+		idle.spaces = append(idle.spaces, s)
+	}
 }
 
 // Floats returns n values of any content.
