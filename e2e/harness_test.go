@@ -44,13 +44,13 @@ func buildAndRun(m *testing.M) int {
 	return m.Run()
 }
 
-func eventually(t *testing.T, condition func(t *assert.CollectT)) {
+func eventually(t testing.TB, condition func(t *assert.CollectT)) {
 	t.Helper()
 	require.EventuallyWithT(t, condition, patience, pollEvery)
 }
 
 // runCommand runs a command that ends by itself, with config as config.yaml, and returns its standard output.
-func runCommand(t *testing.T, config string, args ...string) string {
+func runCommand(t testing.TB, config string, args ...string) string {
 	t.Helper()
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), binary, args...)
@@ -70,7 +70,7 @@ type process struct {
 }
 
 // startExporter runs serve with config, and returns once it is ready.
-func startExporter(t *testing.T, config string, flags ...string) *process {
+func startExporter(t testing.TB, config string, flags ...string) *process {
 	t.Helper()
 	p := newProcess(t, append([]string{"serve"}, flags...))
 	p.writeFile(t, "config.yaml", config)
@@ -80,7 +80,7 @@ func startExporter(t *testing.T, config string, flags ...string) *process {
 }
 
 // startDemo runs demo, and returns once it is ready.
-func startDemo(t *testing.T, flags ...string) *process {
+func startDemo(t testing.TB, flags ...string) *process {
 	t.Helper()
 	p := newProcess(t, append([]string{"demo"}, flags...))
 	p.start(t)
@@ -88,7 +88,7 @@ func startDemo(t *testing.T, flags ...string) *process {
 	return p
 }
 
-func newProcess(t *testing.T, args []string) *process {
+func newProcess(t testing.TB, args []string) *process {
 	t.Helper()
 	p := &process{Dir: t.TempDir(), args: args}
 	t.Cleanup(func() {
@@ -101,7 +101,7 @@ func newProcess(t *testing.T, args []string) *process {
 }
 
 // start launches the process, at a new address each time.
-func (p *process) start(t *testing.T) {
+func (p *process) start(t testing.TB) {
 	t.Helper()
 	p.Address = promtest.FreeAddress(t)
 	p.URL = "http://" + p.Address
@@ -113,7 +113,7 @@ func (p *process) start(t *testing.T) {
 	require.NoError(t, p.cmd.Start())
 }
 
-func (p *process) awaitReady(t *testing.T) {
+func (p *process) awaitReady(t testing.TB) {
 	t.Helper()
 	eventually(t, func(t *assert.CollectT) {
 		status, _ := p.get(t, "/-/ready")
@@ -129,7 +129,7 @@ func (p *process) kill() {
 }
 
 // writeFile replaces a file in the process's folder at one stroke.
-func (p *process) writeFile(t *testing.T, name, text string) {
+func (p *process) writeFile(t testing.TB, name, text string) {
 	t.Helper()
 	path := filepath.Join(p.Dir, name)
 	require.NoError(t, os.WriteFile(path+".new", []byte(text), 0o600))

@@ -24,4 +24,4 @@ remote_read:
     read_recent: true
     filter_external_labels: false
     required_matchers: {horizon: curve}
-    remote_timeout: 5s
+    remote_timeout: 10s
