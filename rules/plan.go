@@ -40,7 +40,8 @@ func (c Capacity) scenarios() []scenario {
 
 // Need is how many replicas one demand may call for, as a small summary of its forecast.
 type Need struct {
-	replicas []float64 // by scenario
+	// By scenario: the highest demand up to the look-ahead, and the demand at its end.
+	highest, last []float64
 }
 
 // LookAhead is how far a demand of that step must be forecast: until a replica
@@ -58,14 +59,16 @@ func (c Capacity) Need(demand Demand, o Outlook) (_ Need, ok bool) {
 	}
 	var need Need
 	for _, s := range c.scenarios() {
-		peak := 0.0
+		var highest, last float64
 		if o.Actual > 0 {
-			peak = o.Actual
+			highest = o.Actual
 		}
 		for step := 1; step <= steps; step++ {
-			peak = max(peak, o.Forecast.Quantile(step, s.quantile))
+			last = o.Forecast.Quantile(step, s.quantile)
+			highest = max(highest, last)
 		}
-		need.replicas = append(need.replicas, min(peak/demand.PerReplica, mostReplicas))
+		need.highest = append(need.highest, min(highest/demand.PerReplica, mostReplicas))
+		need.last = append(need.last, min(last/demand.PerReplica, mostReplicas))
 	}
 	return need, true
 }
@@ -83,7 +86,11 @@ func (c Capacity) Plan(needs []Need, current float64) Plan {
 	// Resources are taken to peak together, as they do when one load drives them all.
 	scarcest := make([]float64, len(scenarios))
 	for _, need := range needs {
-		for i, replicas := range need.replicas {
+		for i, replicas := range need.highest {
+			// A peak that is over before a new replica could serve is worth keeping replicas for, but not paying for new ones.
+			if c.Costs != nil && replicas > current {
+				replicas = max(current, need.last[i])
+			}
 			scarcest[i] = max(scarcest[i], replicas)
 		}
 	}

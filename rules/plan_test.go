@@ -36,6 +36,20 @@ func TestPlanCoversEveryStepUntilStartup(t *testing.T) {
 	}
 }
 
+func TestPricedPlanKeepsReplicasForAPeakButBuysOnlyThoseThatComeInTime(t *testing.T) {
+	c := DefaultCapacity()
+	c.Costs = &Costs{ReplicaHour: 0.1, ShortfallHour: 2}
+	plan := func(ahead time.Duration, current float64) int {
+		need, ok := c.Need(Demand{PerReplica: 10}, peakAt(t, ahead))
+		require.True(t, ok)
+		return c.Plan([]Need{need}, current).Replicas
+	}
+	require.Equal(t, 10, plan(step, 12))
+	require.Equal(t, 4, plan(step, 4))
+	require.Equal(t, 10, plan(step, math.NaN()))
+	require.Equal(t, 10, plan(20*time.Minute, 4))
+}
+
 func TestScarcestDemandDecidesWithinLimits(t *testing.T) {
 	calm, busy, c := peakAt(t, time.Hour), peakAt(t, step), DefaultCapacity()
 	require.Equal(t, 34, planFor(t, c, 3, calm, busy))
@@ -56,8 +70,9 @@ func TestNoNeedWithoutForecast(t *testing.T) {
 func normalNeed(d distuv.Normal) []Need {
 	var need Need
 	for _, s := range costScenarios {
-		need.replicas = append(need.replicas, d.Quantile(s.quantile))
+		need.highest = append(need.highest, d.Quantile(s.quantile))
 	}
+	need.last = need.highest
 	return []Need{need}
 }
 
