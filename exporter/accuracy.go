@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/numeric"
 	"forecast_exporter/internal/snapshot"
 )
 
@@ -63,7 +64,11 @@ func (b *scoreboard) enter(h forecasters.History, d *forecasters.Distribution, a
 	if n := len(b.pending); n > 0 && due-b.pending[n-1].due < ahead.Milliseconds()/maxPending {
 		return
 	}
-	p := pending{due: due, median: d.Quantile(steps, 0.5), naive: seasonalNaive(h, steps)}
+	season := 1
+	if day%h.Step == 0 {
+		season = int(day / h.Step)
+	}
+	p := pending{due: due, median: d.Quantile(steps, 0.5), naive: numeric.SeasonalNaive(h.Values, season, steps)}
 	for _, confidence := range confidences {
 		p.bands = append(p.bands, edgesOf(d, steps, confidence))
 	}
@@ -77,7 +82,7 @@ func (b *scoreboard) settle(h forecasters.History) {
 			return false
 		}
 		age := int((end - p.due) / step)
-		if age >= len(h.Values) || !finite(h.Values[len(h.Values)-1-age]) {
+		if age >= len(h.Values) || !numeric.Finite(h.Values[len(h.Values)-1-age]) {
 			return age >= lateSteps
 		}
 		elapsed := max(end-b.decayedAt, 0)
@@ -96,24 +101,6 @@ func (p pending) against(actual float64) tally {
 		}
 	}
 	return t
-}
-
-// seasonalNaive is the newest value at the time of day that lies steps ahead, or else the newest of all.
-func seasonalNaive(h forecasters.History, steps int) float64 {
-	if day%h.Step == 0 {
-		season := int(day / h.Step)
-		for i := len(h.Values) - 1 + steps - (steps+season-1)/season*season; i >= 0; i -= season {
-			if finite(h.Values[i]) {
-				return h.Values[i]
-			}
-		}
-	}
-	for _, v := range slices.Backward(h.Values) {
-		if finite(v) {
-			return v
-		}
-	}
-	return math.NaN()
 }
 
 func (t *tally) discount(factor float64) {
@@ -143,5 +130,3 @@ func (t *tally) accuracy() snapshot.Accuracy {
 	}
 	return a
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

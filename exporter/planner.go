@@ -77,7 +77,7 @@ func (p *planner) step(ctx context.Context, now time.Time) (err error) {
 	next := &snapshot.Plan{Config: p.config, Status: previous.Status}
 	if p.current != nil {
 		if next.Warnings, err = p.current.Update(ctx, now); ctx.Err() != nil {
-			return nil
+			return ctx.Err()
 		}
 	}
 	next.Status = withOutcome(next.Status, now, err)

@@ -11,17 +11,12 @@ import (
 	"github.com/prometheus/common/model"
 
 	"forecast_exporter/internal/metric"
+	"forecast_exporter/internal/policy"
 )
 
-const (
-	// restartGap is how long a gauge may be missing, while the exporter restarts and
-	// reloads its history, before an alert notices.
-	restartGap = model.Duration(10 * time.Minute)
-	// keepFiring bridges a single step at which a forecast changes its mind.
-	keepFiring = model.Duration(10 * time.Minute)
-	// releaseShare is the part of its probability below which a firing alert lets go.
-	releaseShare = 0.75
-)
+// restartGap is how long a gauge may be missing, while the exporter restarts and
+// reloads its history, before an alert notices.
+const restartGap = model.Duration(10 * time.Minute)
 
 // bridged reads selector across a restart, and drops the metric's name.
 func bridged(selector string) string {
@@ -37,7 +32,7 @@ func (s SLA) rule(forecast string) rule {
 		ruleLabels = append(ruleLabels, string(label))
 	}
 	expr := fmt.Sprintf("%s >= %v\nor\n(\n  %s >= %.4g\n  and ignoring (%s)\n  %s\n)",
-		probability, s.Probability, probability, s.Probability*releaseShare, strings.Join(ruleLabels, ", "), firing)
+		probability, s.Probability, probability, s.Probability*policy.ReleaseShare, strings.Join(ruleLabels, ", "), firing)
 
 	limit := siblingTemplate(metric.BreachThreshold, `{{ printf "%.6g" .Value }}`)
 	timeLeft := siblingTemplate(metric.TimeToBreach,
@@ -82,7 +77,7 @@ func (a Anomaly) rule(forecast string) rule {
 
 // alert adds the user's labels and annotations, as text, to ours.
 func (a Alerting) alert(forecast, name, expr string, annotations model.LabelSet) rule {
-	r := rule{Alert: name, Expr: expr, For: a.For, KeepFiringFor: keepFiring, Annotations: annotations}
+	r := rule{Alert: name, Expr: expr, For: a.For, KeepFiringFor: model.Duration(policy.KeepFiring), Annotations: annotations}
 	r.Labels = model.LabelSet{metric.ForecastLabel: model.LabelValue(forecast)}
 	for label, text := range a.Labels {
 		r.Labels[label] = model.LabelValue(literal(string(text)))

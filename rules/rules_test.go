@@ -102,7 +102,7 @@ func TestActualBreachNeedsNoForecast(t *testing.T) {
 }
 
 func TestThresholdIsNumberOrQuery(t *testing.T) {
-	for text, want := range map[Threshold]float64{"1200": 1200, " 8e9 ": 8e9, "-0.5": -0.5, ".inf": math.Inf(1)} {
+	for text, want := range map[Threshold]float64{"1200": 1200, "8E9": 8e9, "-0.5": -0.5, ".inf": math.Inf(1)} {
 		value, ok := text.Number()
 		require.True(t, ok, text)
 		require.Equal(t, want, value)

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"forecast_exporter/internal/numeric"
 	"forecast_exporter/internal/parallel"
 	"forecast_exporter/rules"
 )
@@ -38,7 +39,7 @@ func (s *Series) questions() []question {
 		reach, scale := s.present(origin).Reach, naiveError(s.window(origin).Values, s.season())
 		for i, horizon := range s.Horizons {
 			lead := s.steps(horizon.Duration())
-			if target := origin + lead; horizon.Duration() <= reach && target < len(values) && finite(values[target]) {
+			if target := origin + lead; horizon.Duration() <= reach && target < len(values) && numeric.Finite(values[target]) {
 				all = append(all, question{origin: origin, horizon: i, lead: lead, actual: values[target], scale: scale})
 			}
 		}
@@ -116,7 +117,7 @@ func (s *Series) score(questions []question, horizon int, a, fallback answers) (
 			continue
 		}
 		e := a.estimates[i]
-		if !finite(e.median) {
+		if !numeric.Finite(e.median) {
 			score.failed++
 			e.median = fallback.estimates[i].median
 			if !math.IsNaN(e.lower) {

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"forecast_exporter/internal/numeric"
 	"forecast_exporter/internal/parallel"
+	"forecast_exporter/internal/policy"
 	"forecast_exporter/rules"
 )
 
@@ -38,10 +40,10 @@ func (r *run) replayAlerts(ctx context.Context, s *Series, c Candidate) alerting
 		for i, sla := range s.SLAs {
 			needed := sla.Probability
 			if a.slas[i].firing(at) {
-				needed *= releaseShare
+				needed *= policy.ReleaseShare
 			}
 			var breach rules.Breach
-			if limit := sla.Limit(at); finite(limit) {
+			if limit := sla.Limit(at); numeric.Finite(limit) {
 				breach, _ = sla.Assess(outlook, limit)
 			}
 			a.slas[i].evaluate(at, breach.Probability >= needed)

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"forecast_exporter/internal/numeric"
+
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -19,16 +21,8 @@ type estimate struct{ lower, median, upper float64 }
 // seasonalNaive repeats the newest value that is a whole number of seasons before
 // the target, within the quantiles of its own past errors.
 func seasonalNaive(window []float64, season, lead int, confidence float64) estimate {
-	lag := (lead + season - 1) / season * season
-	value := math.NaN()
-	for i := len(window) - 1 + lead - lag; i >= 0 && !finite(value); i -= season {
-		value = window[i]
-	}
-	for i := len(window) - 1; i >= 0 && !finite(value); i-- {
-		value = window[i]
-	}
-
-	errors := differences(window, lag)
+	value := numeric.SeasonalNaive(window, season, lead)
+	errors := differences(window, (lead+season-1)/season*season)
 	if len(errors) == 0 {
 		errors = differences(window, min(lead, len(window)/2))
 	}
@@ -47,7 +41,7 @@ func seasonalNaive(window []float64, season, lead int, confidence float64) estim
 func differences(values []float64, lag int) []float64 {
 	all := make([]float64, 0, max(len(values)-lag, 0))
 	for i := lag; i < len(values); i++ {
-		if difference := values[i] - values[i-lag]; finite(difference) {
+		if difference := values[i] - values[i-lag]; numeric.Finite(difference) {
 			all = append(all, difference)
 		}
 	}
@@ -73,7 +67,7 @@ func (s *Series) predictLinear(origin int, ahead time.Duration) float64 {
 	var n, sumX, sumY, sumXX, sumXY, base float64
 	for i := max(origin+1-max(s.steps(s.LinearRange), 3), 0); i <= origin; i++ {
 		y := s.History.Values[i]
-		if !finite(y) {
+		if !numeric.Finite(y) {
 			continue
 		}
 		// Counting from the first value keeps a flat series exactly flat.

@@ -1,9 +1,7 @@
 package backtest
 
 import (
-	"fmt"
 	"math"
-	"strings"
 	"testing"
 	"time"
 
@@ -35,15 +33,6 @@ func TestPager(t *testing.T) {
 		}
 		require.Equal(t, c.want, p.alerts, c.condition)
 	}
-}
-
-func TestPagerHasTheSettingsOfTheRuleFile(t *testing.T) {
-	sla := rules.DefaultSLA()
-	sla.Name, sla.Above, sla.Probability = "Full", "1", 1
-	var file strings.Builder
-	require.NoError(t, rules.WriteFile(&file, []rules.Forecast{{Name: "disk", SLAs: []rules.SLA{sla}}}))
-	require.Contains(t, file.String(), fmt.Sprint("keep_firing_for: ", model.Duration(keepFiring)))
-	require.Contains(t, file.String(), fmt.Sprint(">= ", releaseShare))
 }
 
 func TestJudgingAlerts(t *testing.T) {

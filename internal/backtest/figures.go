@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"forecast_exporter/internal/chart"
+	"forecast_exporter/internal/numeric"
 )
 
 // mostCharted series, and as many plans, are drawn. More would make a report that nobody scrolls through.
@@ -30,7 +31,7 @@ func (s *Series) forecastChart(questions []question, horizon int, a answers) cha
 	line := chart.Line{Name: a.method, Style: chart.Forecast, Start: start, Step: step, Values: gaps(n)}
 	band := chart.Band{Name: fmt.Sprintf("%.6g%% band", 100*s.Confidence), Start: start, Step: step, Lower: gaps(n), Upper: gaps(n)}
 	for i, q := range questions {
-		if e, at := a.estimates[i], (q.origin-from)/spacing; q.horizon == horizon && finite(e.median) {
+		if e, at := a.estimates[i], (q.origin-from)/spacing; q.horizon == horizon && numeric.Finite(e.median) {
 			band.Lower[at], line.Values[at], band.Upper[at] = e.lower, e.median, e.upper
 		}
 	}
@@ -43,7 +44,7 @@ func (s *Series) forecastChart(questions []question, horizon int, a answers) cha
 func (s *Series) alertChart(name, method string, alerts []span, limit func(time.Time) float64) chart.Chart {
 	c := s.chart("Alert: " + name)
 	actual := c.Lines[0]
-	known := slices.DeleteFunc(slices.Clone(actual.Values), func(v float64) bool { return !finite(v) })
+	known := slices.DeleteFunc(slices.Clone(actual.Values), func(v float64) bool { return !numeric.Finite(v) })
 	if n := len(actual.Values); len(known) > 0 && len(alerts) > 0 {
 		band := chart.Band{Name: "firing with " + method, Start: actual.Start, Step: actual.Step, Lower: gaps(n), Upper: gaps(n)}
 		low, high := slices.Min(known), slices.Max(known)

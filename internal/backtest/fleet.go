@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"forecast_exporter/internal/numeric"
 	"forecast_exporter/rules"
 )
 
@@ -32,7 +33,7 @@ func (f fleet) run(asked []float64) planScore {
 	for i := f.lag(); i < len(asked); i++ {
 		score.replicaHours += asked[i-1] * hours
 		score.changes += math.Abs(asked[i] - asked[i-1])
-		if !finite(f.demand[i]) {
+		if !numeric.Finite(f.demand[i]) {
 			continue
 		}
 		score.hours += hours
@@ -62,7 +63,7 @@ func (f fleet) covering(demand float64) float64 {
 func (f fleet) peak(from, to int) float64 {
 	peak := math.NaN()
 	for _, demand := range f.demand[max(from, 0) : to+1] {
-		if finite(demand) && !(demand <= peak) {
+		if numeric.Finite(demand) && !(demand <= peak) {
 			peak = demand
 		}
 	}
@@ -78,7 +79,7 @@ func (f fleet) fixed() []float64 {
 func (f fleet) reactive(multiple float64) []float64 {
 	asked, count := make([]float64, len(f.demand)), f.covering(0)
 	for i := range asked {
-		if recent := f.peak(i-int(stabilization/f.step), i); finite(recent) {
+		if recent := f.peak(i-int(stabilization/f.step), i); numeric.Finite(recent) {
 			count = f.covering(recent * multiple)
 		}
 		asked[i] = count

@@ -1,12 +1,16 @@
 package backtest
 
-import "math"
+import (
+	"math"
+
+	"forecast_exporter/internal/numeric"
+)
 
 // mean is a running mean that passes over NaN and infinite values.
 type mean struct{ sum, count float64 }
 
 func (m *mean) observe(v float64) {
-	if finite(v) {
+	if numeric.Finite(v) {
 		m.sum += v
 		m.count++
 	}

@@ -54,20 +54,15 @@ func Percentile(t rules.Threshold) (share float64, ok bool) {
 
 // AddFile adds a series from a file, with the settings that a forecast of its step has by default.
 func (q *Request) AddFile(s seriesfile.Series, timezone string) {
+	if s.Err != nil {
+		q.add(&Series{Series: s})
+		return
+	}
 	// The default history would hold too few points of a coarse series.
 	const fewestSteps = 14 * 24
-	f := config.Forecast{Settings: config.Settings{
-		History:       model.Duration(max(14*day, fewestSteps*min(s.History.Step, 100*day))),
-		RefitInterval: model.Duration(6 * time.Hour),
-		Horizons:      []rules.Horizon{"15m", "1h", "24h"},
-		Confidence:    []float64{0.9},
-		Forecaster:    forecasters.Config{Timezone: timezone},
-	}}
-	if s.Err == nil {
-		if f.Horizons = wholeSteps(f.Horizons, s.History.Step); len(f.Horizons) == 0 {
-			f.Horizons = []rules.Horizon{rules.Horizon(model.Duration(s.History.Step).String())}
-		}
-	}
+	f := config.DefaultForecast(s.History.Step)
+	f.History = max(f.History, model.Duration(fewestSteps*min(s.History.Step, 100*day)))
+	f.Forecaster.Timezone = timezone
 	q.add(q.prepare(s, &f, nil))
 }
 

@@ -3,13 +3,8 @@ package backtest
 import (
 	"time"
 
+	"forecast_exporter/internal/policy"
 	"forecast_exporter/rules"
-)
-
-// These are the rule file's own, and a test keeps them so.
-const (
-	keepFiring   = 10 * time.Minute
-	releaseShare = 0.75
 )
 
 // span includes from and leaves out to.
@@ -42,8 +37,8 @@ func (p *pager) evaluate(at time.Time, condition bool) {
 	}
 	next := at.Add(p.step)
 	if due := p.pendingSince.Add(p.hold); p.firing(at) {
-		p.alerts[len(p.alerts)-1].to = next.Add(keepFiring)
+		p.alerts[len(p.alerts)-1].to = next.Add(policy.KeepFiring)
 	} else if due.Before(next) {
-		p.alerts = append(p.alerts, span{due, next.Add(keepFiring)})
+		p.alerts = append(p.alerts, span{due, next.Add(policy.KeepFiring)})
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"forecast_exporter/internal/numeric"
 	"forecast_exporter/internal/parallel"
 	"forecast_exporter/rules"
 )
@@ -88,7 +89,7 @@ func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
 		}
 	}
 	f := p.fleet()
-	if len(f.demand) <= f.lag() || !finite(f.peak(f.lag(), len(f.demand)-1)) {
+	if len(f.demand) <= f.lag() || !numeric.Finite(f.peak(f.lag(), len(f.demand)-1)) {
 		return errors.New("the series is too short to check a plan")
 	}
 	candidates := make([]int, len(p.Series[0].Candidates))

@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"forecast_exporter/internal/csvout"
+	"forecast_exporter/internal/numeric"
 )
 
 // grid is a table as text for people.
@@ -63,7 +64,7 @@ func (t Table) grid() grid {
 		}
 	}
 	for n, column := range t.Columns {
-		if !slices.ContainsFunc(t.Rows, func(r Row) bool { return finite(r.Values[n]) }) {
+		if !slices.ContainsFunc(t.Rows, func(r Row) bool { return numeric.Finite(r.Values[n]) }) {
 			continue
 		}
 		g.Headings = append(g.Headings, column.Heading)
@@ -190,7 +191,7 @@ func (t Table) fields(row Row, quote func(string) string, missing string) []fiel
 	}
 	for i, column := range t.Columns {
 		value := missing
-		if finite(row.Values[i]) {
+		if numeric.Finite(row.Values[i]) {
 			value = strconv.FormatFloat(row.Values[i], 'g', 10, 64)
 		}
 		fields = append(fields, field{column.Key, value})

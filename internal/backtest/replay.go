@@ -7,21 +7,16 @@ import (
 	"time"
 
 	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/numeric"
+	"forecast_exporter/internal/policy"
 	"forecast_exporter/rules"
-)
-
-const (
-	// fewestSamples are needed by any model.
-	fewestSamples = 12
-	// graceSteps is how many steps in a row a series must miss for the exporter to withdraw it.
-	graceSteps = 3
 )
 
 // window is the history that the exporter would hold at index origin. Nothing after it can be reached.
 func (s *Series) window(origin int) forecasters.History {
 	all := s.History
 	from := max(origin+1-s.steps(s.Window), 0)
-	for from < origin && !finite(all.Values[from]) {
+	for from < origin && !numeric.Finite(all.Values[from]) {
 		from++
 	}
 	h := forecasters.History{Start: s.timeAt(from), Step: all.Step, Values: all.Values[from : origin+1 : origin+1]}
@@ -33,8 +28,8 @@ func (s *Series) window(origin int) forecasters.History {
 
 // actual is the newest value at index origin, or NaN if the series is then missing.
 func (s *Series) actual(origin int) float64 {
-	for i := origin; i >= 0 && i > origin-graceSteps; i-- {
-		if finite(s.History.Values[i]) {
+	for i := origin; i >= 0 && i > origin-policy.GraceSteps; i-- {
+		if numeric.Finite(s.History.Values[i]) {
 			return s.History.Values[i]
 		}
 	}
@@ -46,7 +41,7 @@ func (s *Series) present(origin int) rules.Outlook {
 	config, h := s.Candidates[0].Config, s.window(origin)
 	o := rules.Outlook{Actual: s.actual(origin), Step: h.Step}
 	o.Floor, o.Ceiling = config.Bounds(h)
-	if math.IsNaN(o.Actual) || !hasSamples(h.Values, fewestSamples) {
+	if math.IsNaN(o.Actual) || !hasSamples(h.Values, policy.MinSamples) {
 		return o
 	}
 	for _, ahead := range s.LookAheads {
@@ -59,7 +54,7 @@ func (s *Series) present(origin int) rules.Outlook {
 
 func hasSamples(values []float64, n int) bool {
 	for i := 0; i < len(values) && n > 0; i++ {
-		if finite(values[i]) {
+		if numeric.Finite(values[i]) {
 			n--
 		}
 	}

@@ -10,6 +10,8 @@ import (
 	"github.com/prometheus/common/model"
 
 	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/numeric"
+	"forecast_exporter/internal/policy"
 	"forecast_exporter/internal/seriesfile"
 	"forecast_exporter/rules"
 )
@@ -18,7 +20,6 @@ const (
 	day = 24 * time.Hour
 	// defaultOrigins is about how many origins a series gets, unless their spacing is given.
 	defaultOrigins = 200
-	maxSteps       = 100_000
 )
 
 // Candidate is a model on trial.
@@ -74,7 +75,7 @@ type Plan struct {
 // lead returns the finite values from before the replayed period, in ascending
 // order. Thresholds and sizes taken from them know nothing of what is replayed.
 func (s *Series) lead() []float64 {
-	lead := slices.DeleteFunc(slices.Clone(s.History.Values[:s.firstOrigin()+1]), func(v float64) bool { return !finite(v) })
+	lead := slices.DeleteFunc(slices.Clone(s.History.Values[:s.firstOrigin()+1]), func(v float64) bool { return !numeric.Finite(v) })
 	slices.Sort(lead)
 	return lead
 }
@@ -83,10 +84,10 @@ func (s *Series) check() error {
 	switch {
 	case s.Err != nil:
 		return s.Err
-	case s.steps(s.Window) < fewestSamples:
-		return fmt.Errorf("a history of %s holds fewer than %d steps of %s", model.Duration(s.Window), fewestSamples, model.Duration(s.History.Step))
-	case s.curveSteps() > maxSteps:
-		return fmt.Errorf("looking %s ahead takes more than %d steps of %s", model.Duration(slices.Max(s.LookAheads)), maxSteps, model.Duration(s.History.Step))
+	case s.steps(s.Window) < policy.MinSamples:
+		return fmt.Errorf("a history of %s holds fewer than %d steps of %s", model.Duration(s.Window), policy.MinSamples, model.Duration(s.History.Step))
+	case s.curveSteps() > policy.MaxSteps:
+		return fmt.Errorf("looking %s ahead takes more than %d steps of %s", model.Duration(slices.Max(s.LookAheads)), policy.MaxSteps, model.Duration(s.History.Step))
 	}
 	return nil
 }
@@ -133,5 +134,3 @@ func gcd(a, b int) int {
 	}
 	return a
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -9,6 +9,7 @@ import (
 	"github.com/prometheus/common/model"
 
 	"forecast_exporter/internal/chart"
+	"forecast_exporter/internal/numeric"
 )
 
 // Table is one kind of result, in a form that every output shares.
@@ -48,7 +49,7 @@ type Row struct {
 
 // Format words a value for people.
 func (c Column) Format(v float64) string {
-	if !finite(v) {
+	if !numeric.Finite(v) {
 		return "-"
 	}
 	return c.format(v)

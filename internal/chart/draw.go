@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"forecast_exporter/internal/numeric"
 )
 
 const (
@@ -106,7 +108,7 @@ func stretches(runs ...run) iter.Seq2[int, int] {
 	return func(yield func(from, to int) bool) {
 		from, n := 0, len(runs[0].values)
 		for i := range n + 1 {
-			if i < n && !slices.ContainsFunc(runs, func(r run) bool { return !finite(r.values[i]) }) {
+			if i < n && !slices.ContainsFunc(runs, func(r run) bool { return !numeric.Finite(r.values[i]) }) {
 				continue
 			}
 			if i > from && !yield(from, i) {

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"unicode/utf8"
+
+	"forecast_exporter/internal/numeric"
 )
 
 // figure is what the template needs. Text is placed by percentages, outside
@@ -46,7 +48,7 @@ func (c Chart) figure(f frame) *figure {
 		g.AxisWidth = max(g.AxisWidth, digitWidth*utf8.RuneCountInString(l.Text))
 	}
 	for _, l := range c.Limits {
-		if finite(l.Value) {
+		if numeric.Finite(l.Value) {
 			g.Legend = append(g.Legend, key{c.describe(l, f), "limit"})
 		}
 	}

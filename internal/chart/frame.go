@@ -3,6 +3,8 @@ package chart
 import (
 	"math"
 	"time"
+
+	"forecast_exporter/internal/numeric"
 )
 
 const (
@@ -35,7 +37,7 @@ func (c Chart) fit(reach float64) (frame, bool) {
 	constant, values := f.flat(), f
 	for _, l := range c.Limits {
 		distance := max(l.Value/2-values.high/2, values.low/2-l.Value/2)
-		if finite(l.Value) && (constant || distance/reach <= values.halfRange()) {
+		if numeric.Finite(l.Value) && (constant || distance/reach <= values.halfRange()) {
 			f.low, f.high = min(f.low, l.Value), max(f.high, l.Value)
 		}
 	}
@@ -54,7 +56,7 @@ func (f *frame) include(r run) {
 		f.to = end
 	}
 	for _, v := range r.values {
-		if finite(v) {
+		if numeric.Finite(v) {
 			f.low, f.high = min(f.low, v), max(f.high, v)
 		}
 	}
@@ -97,5 +99,3 @@ func (f frame) y(v float64) float64 { return (f.high/2 - v/2) / f.halfRange() }
 func (f frame) holdsTime(t time.Time) bool { return !t.Before(f.from) && !t.After(f.to) }
 
 func (f frame) holdsValue(v float64) bool { return v >= f.low && v <= f.high }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 	"time"
+
+	"forecast_exporter/internal/numeric"
 )
 
 // readout is what the script shows. It comes formatted, so that numbers and
@@ -29,7 +31,7 @@ func (c Chart) readout(f frame) readout {
 	for _, l := range c.Lines {
 		column := slices.Index(keys, l.key())
 		for i, v := range l.Values {
-			if m := moments[l.run().time(i).UnixMilli()]; m != nil && finite(v) {
+			if m := moments[l.run().time(i).UnixMilli()]; m != nil && numeric.Finite(v) {
 				m.Values[column] = format(v)
 				if m.Y == nil {
 					m.Y = new(onCanvas(f.y(v)))
@@ -41,7 +43,7 @@ func (c Chart) readout(f frame) readout {
 		column := slices.Index(keys, b.key())
 		lower, upper := b.edges()
 		for i, v := range lower.values {
-			if m := moments[lower.time(i).UnixMilli()]; m != nil && finite(v) && finite(upper.values[i]) {
+			if m := moments[lower.time(i).UnixMilli()]; m != nil && numeric.Finite(v) && numeric.Finite(upper.values[i]) {
 				m.Values[column] = format(v) + " – " + format(upper.values[i])
 			}
 		}

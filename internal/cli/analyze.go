@@ -33,7 +33,7 @@ func analyzeCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 // analysisSubjects pairs each series with its time zone and excluded periods.
 func analysisSubjects(ctx context.Context, std streams, input *inputFlags) (iter.Seq[analyze.Subject], error) {
 	if len(input.paths) > 0 {
-		all, err := input.series(ctx, std)
+		all, err := input.readFiles(ctx, std)
 		return func(yield func(analyze.Subject) bool) {
 			for s := range all {
 				if !yield(analyze.Subject{Series: s, Config: forecasters.Config{Timezone: input.files.timezone}}) {

@@ -134,7 +134,7 @@ func (f *backtestFlags) load(ctx context.Context, std streams) error {
 		if f.maxSeries != nil {
 			return errors.New("--max-series applies to --config.file, not to files")
 		}
-		all, err := f.input.series(ctx, std)
+		all, err := f.input.readFiles(ctx, std)
 		if err != nil {
 			return err
 		}

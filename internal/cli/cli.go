@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"regexp"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/alecthomas/kingpin/v2"
@@ -31,20 +33,26 @@ type command func(app *kingpin.Application) (*kingpin.CmdClause, action)
 func Main(exampleConfig []byte) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	return run(ctx, os.Args[1:], streams{in: os.Stdin, out: os.Stdout, err: os.Stderr}, demoCommand(exampleConfig))
+	// A release has its version stamped in. Other builds know that of the module.
+	if info, ok := debug.ReadBuildInfo(); ok && version.Version == "" {
+		version.Version = info.Main.Version
+	}
+	return run(ctx, os.Args[1:], streams{in: os.Stdin, out: os.Stdout, err: os.Stderr}, exampleConfig)
 }
 
-func run(ctx context.Context, args []string, std streams, more ...command) int {
+func run(ctx context.Context, args []string, std streams, exampleConfig []byte) int {
 	app := kingpin.New(program, "Forecasts Prometheus series, and warns of a breach before it happens.")
 	app.Version(version.Print(program)).UsageWriter(std.out).ErrorWriter(std.err)
 	app.HelpFlag.Short('h')
 	actions := map[string]action{}
-	for _, declare := range append(more, commands...) {
+	for _, declare := range []command{
+		serveCommand, demoCommand(exampleConfig), checkCommand, predictCommand, backtestCommand, analyzeCommand, rulesCommand, dashboardCommand,
+	} {
 		clause, act := declare(app)
 		actions[clause.FullCommand()] = act
 	}
 
-	name, err := app.Parse(args)
+	name, err := app.Parse(joinNegatives(args))
 	if err != nil {
 		fmt.Fprintf(std.err, "%s: %v; try --help\n", program, err)
 		return 2
@@ -54,4 +62,22 @@ func run(ctx context.Context, args []string, std streams, more ...command) int {
 		return 1
 	}
 	return 0
+}
+
+var (
+	bareFlag       = regexp.MustCompile(`^--[a-z.-]+$`)
+	negativeNumber = regexp.MustCompile(`^-\.?\d`)
+)
+
+// joinNegatives turns `--min -5` into `--min=-5`, as kingpin would take the number for a flag.
+func joinNegatives(args []string) []string {
+	var joined []string
+	for _, arg := range args {
+		if last := len(joined) - 1; last >= 0 && bareFlag.MatchString(joined[last]) && negativeNumber.MatchString(arg) {
+			joined[last] += "=" + arg
+		} else {
+			joined = append(joined, arg)
+		}
+	}
+	return joined
 }

@@ -34,27 +34,12 @@ func addInputFlags(cmd *kingpin.CmdClause) *inputFlags {
 	return &in
 }
 
-// series yields each series with its history, in order. One that cannot be read has an error of its own.
-func (in *inputFlags) series(ctx context.Context, std streams) (iter.Seq[seriesfile.Series], error) {
-	if len(in.paths) > 0 {
-		if in.configFile != "" || len(in.forecasts) > 0 {
-			return nil, errors.New("pass files, or --config.file and --forecast, not both")
-		}
-		return in.files.read(ctx, std, in.paths)
+// readFiles yields the files' series, in order. One that cannot be read has an error of its own.
+func (in *inputFlags) readFiles(ctx context.Context, std streams) (iter.Seq[seriesfile.Series], error) {
+	if in.configFile != "" || len(in.forecasts) > 0 {
+		return nil, errors.New("pass files, or --config.file and --forecast, not both")
 	}
-	sources, chosen, err := in.live()
-	if err != nil {
-		return nil, err
-	}
-	return func(yield func(seriesfile.Series) bool) {
-		for _, f := range chosen {
-			for _, s := range sources.Forecast(ctx, f, time.Duration(f.History)) {
-				if !yield(s) {
-					return
-				}
-			}
-		}
-	}, nil
+	return in.files.read(ctx, std, in.paths)
 }
 
 // live loads the configuration, and returns the forecasts that were chosen.

@@ -19,7 +19,7 @@ type ran struct {
 func runLine(t *testing.T, stdin, line string) ran {
 	t.Helper()
 	var out, err strings.Builder
-	status := run(t.Context(), strings.Fields(line), streams{in: strings.NewReader(stdin), out: &out, err: &err})
+	status := run(t.Context(), strings.Fields(line), streams{in: strings.NewReader(stdin), out: &out, err: &err}, nil)
 	return ran{status, out.String(), err.String()}
 }
 

@@ -56,9 +56,7 @@ func predictCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 func parseModel(text string) (forecasters.ModelConfig, error) {
 	config, err := forecasters.ParseModel(text)
 	if err != nil {
-		// The lines of a flag's value mean nothing to its author.
-		cause := strings.NewReplacer("yaml: unmarshal errors:\n  ", "", "line 1: ", "").Replace(err.Error())
-		return config, fmt.Errorf("--model: %s", cause)
+		return config, fmt.Errorf("--model: %w", err)
 	}
 	return config, nil
 }

@@ -10,12 +10,10 @@ import (
 	"github.com/prometheus/common/model"
 
 	"forecast_exporter/internal/metric"
+	"forecast_exporter/internal/policy"
 	"forecast_exporter/query"
 	"forecast_exporter/rules"
 )
-
-// leastSteps is the history that the simplest model needs.
-const leastSteps = 12
 
 var forecastName = regexp.MustCompile(`^\w+$`)
 
@@ -48,10 +46,10 @@ func checkWindow(f *Forecast, at place) error {
 	switch {
 	case f.Step < minStep:
 		return at.errorf("step", "must be at least %s", minStep)
-	case f.History/f.Step < leastSteps:
-		return at.errorf("history", "%s is less than %d steps of %s", f.History, leastSteps, f.Step)
-	case f.History/f.Step > maxHistorySteps:
-		return at.errorf("history", "%s is more than the limit of %d steps of %s: shorten it, or lengthen the step", f.History, maxHistorySteps, f.Step)
+	case f.History/f.Step < policy.MinSamples:
+		return at.errorf("history", "%s is less than %d steps of %s", f.History, policy.MinSamples, f.Step)
+	case f.History/f.Step > query.MaxPoints:
+		return at.errorf("history", "%s is more than the limit of %d steps of %s: shorten it, or lengthen the step", f.History, query.MaxPoints, f.Step)
 	case f.Forecaster.MinHistory >= f.History:
 		return at.errorf("min_history", "%s can never be reached with a history of %s", f.Forecaster.MinHistory, f.History)
 	case f.RefitInterval <= 0:
@@ -65,8 +63,8 @@ func checkWindow(f *Forecast, at place) error {
 }
 
 func checkReach(ahead time.Duration, step model.Duration) error {
-	if ahead/time.Duration(step) > maxReachSteps {
-		return fmt.Errorf("%s is more than the limit of %d steps of %s ahead", model.Duration(ahead), maxReachSteps, step)
+	if ahead/time.Duration(step) > policy.MaxSteps {
+		return fmt.Errorf("%s is more than the limit of %d steps of %s ahead", model.Duration(ahead), policy.MaxSteps, step)
 	}
 	return nil
 }

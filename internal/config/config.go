@@ -27,12 +27,10 @@ var (
 
 // Limits, each far above what is useful, that keep a slip from exhausting memory.
 const (
-	maxFileBytes    = 8 << 20
-	maxNodes        = 1_000_000 // with aliases expanded
-	maxHistorySteps = 1_000_000
-	maxReachSteps   = 100_000
-	maxSeries       = 1_000_000
-	minStep         = model.Duration(time.Second)
+	maxFileBytes = 8 << 20
+	maxNodes     = 1_000_000 // with aliases expanded
+	maxSeries    = 1_000_000
+	minStep      = model.Duration(time.Second)
 )
 
 // Config is a valid configuration, with every default filled in.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/prometheus/common/model"
 
+	"forecast_exporter/internal/policy"
 	"forecast_exporter/rules"
 )
 
@@ -61,6 +62,14 @@ func (f *Forecast) HistoryNeeded(ahead time.Duration) time.Duration {
 	return f.Forecaster.HistoryNeeded(ahead, time.Duration(f.History))
 }
 
+// DefaultForecast is a forecast that sets nothing but its step.
+func DefaultForecast(step time.Duration) Forecast {
+	f := Forecast{Settings: defaultSettings}
+	f.Step = model.Duration(step)
+	f.fillIn()
+	return f
+}
+
 // fillIn sets the defaults that depend on the step, which is valid by now.
 func (f *Forecast) fillIn() {
 	step := time.Duration(f.Step)
@@ -70,7 +79,7 @@ func (f *Forecast) fillIn() {
 			f.Horizons = []rules.Horizon{rules.Horizon(f.Step.String())}
 		}
 	}
-	f.MaxAge = max(f.MaxAge, 3*f.Step)
+	f.MaxAge = max(f.MaxAge, policy.GraceSteps*f.Step)
 	if a := f.Anomaly; a != nil {
 		ahead := a.Horizon.Duration()
 		if a.Horizon == rules.DefaultAnomaly().Horizon && ahead < step {

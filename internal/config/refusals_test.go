@@ -92,7 +92,7 @@ var refusals = []struct{ text, want string }{
 	{withSLA("above: 1, within: 100y"), "slas[0].within: 100y is more than the limit"},
 	{withSLA("above: 1, within: 1h, on: [a]"), "slas[0].on: applies only to a threshold that is PromQL"},
 	{withSLA("above: 1, within: 1h, probability: 80"), "slas[0].probability: must be above 0 and at most 1"},
-	{withSLA("above: 1, within: 1h, probabilty: 1"), `line 7: unknown key "probabilty": did you mean "probability"?`},
+	{withSLA("above: 1, within: 1h, probabiliyt: 1"), `line 7: unknown key "probabiliyt": did you mean "probability"?`},
 	{withSLA("above: 1, within: 1h, labels: {sla: b}"), "slas[0].labels.sla: is a label that the exporter sets"},
 	{withSLA("above: 1, within: 1h, annotations: {a b: c}"), `slas[0].annotations: "a b" is not an annotation's name`},
 	{withSLA("above: 1, within: 1h}\n      - {name: a, above: 2, within: 1h"), "line 8: forecasts[0].slas[1].name: another SLA"},

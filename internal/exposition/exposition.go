@@ -49,15 +49,15 @@ func Identity(series labels.Labels) Labels {
 
 // Add appends a sample. ours may be empty.
 func (f *Family) Add(identity, ours Labels, value float64) {
-	line := append(append(append(f.lines, f.Name...), '{'), identity...)
-	if ours != "" {
-		line = append(append(line, ','), ours...)
-	}
 	if value == 0 {
 		value = 0 // Never -0.
 	}
-	line = strconv.AppendFloat(append(line, "} "...), value, 'g', -1, 64)
-	f.lines = append(line, '\n')
+	f.lines = append(append(append(f.lines, f.Name...), '{'), identity...)
+	if ours != "" {
+		f.lines = append(append(f.lines, ','), ours...)
+	}
+	f.lines = strconv.AppendFloat(append(f.lines, "} "...), value, 'g', -1, 64)
+	f.lines = append(f.lines, '\n')
 }
 
 // Write writes the families that have samples, joining those of one name.

@@ -11,11 +11,10 @@ import (
 	"github.com/prometheus/prometheus/model/labels"
 
 	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/numeric"
+	"forecast_exporter/internal/policy"
 	"forecast_exporter/query"
 )
-
-// graceSteps is how many steps in a row a series must miss to count as ended.
-const graceSteps = 3
 
 // Reasons why a series must not be forecast.
 var (
@@ -58,7 +57,7 @@ func (s *Series) History() forecasters.History {
 
 // Actual is the newest value. It is NaN if the last few steps have none, or if it is not known whose it is.
 func (s *Series) Actual() float64 {
-	if value, age := s.newest(); age < graceSteps*s.step && !errors.Is(s.Err, ErrDuplicate) {
+	if value, age := s.newest(); age < policy.GraceSteps*s.step && !errors.Is(s.Err, ErrDuplicate) {
 		return value
 	}
 	return math.NaN()
@@ -66,7 +65,7 @@ func (s *Series) Actual() float64 {
 
 func (s *Series) newest() (value float64, age time.Duration) {
 	for i, v := range slices.Backward(s.window.Values) {
-		if finite(v) {
+		if numeric.Finite(v) {
 			return v, s.end.Sub(s.window.Start) - time.Duration(i)*s.step
 		}
 	}
@@ -91,7 +90,7 @@ func (s *Series) aligned(w query.Window) []float64 {
 
 func (s *Series) checkAge(maxAge time.Duration) {
 	switch _, age := s.newest(); {
-	case missedSteps(s.window, s.end, s.step) >= graceSteps:
+	case missedSteps(s.window, s.end, s.step) >= policy.GraceSteps:
 		s.Err = ErrEnded
 	case s.Err == nil && age > maxAge:
 		s.Err = fmt.Errorf("%w in the last %s, only NaN or Inf", forecasters.ErrNoData, model.Duration(maxAge))
@@ -124,5 +123,3 @@ func missedSteps(w query.Window, end time.Time, step time.Duration) int {
 }
 
 func isMetricName(name string) bool { return name == model.MetricNameLabel }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

@@ -15,8 +15,6 @@ import (
 	"forecast_exporter/query"
 )
 
-const maxSteps = 2_500_000
-
 // Sources are a configuration's sources at one moment.
 type Sources struct {
 	Config *config.Config
@@ -42,8 +40,8 @@ func (s Sources) Query(ctx context.Context, f *config.Forecast, expr string, len
 }
 
 func (s Sources) read(ctx context.Context, f *config.Forecast, length time.Duration) ([]seriesfile.Series, error) {
-	if length < 0 || length/time.Duration(f.Step) > maxSteps {
-		return nil, fmt.Errorf("that much history is more than %d steps of %s", maxSteps, f.Step)
+	if length < 0 || length/time.Duration(f.Step) > query.MaxPoints {
+		return nil, fmt.Errorf("that much history is more than %d steps of %s", query.MaxPoints, f.Step)
 	}
 	f.History = model.Duration(length)
 	settings, _ := s.Config.Source(f.Source)

@@ -13,11 +13,10 @@ import (
 
 	"forecast_exporter/forecasters"
 	"forecast_exporter/internal/parallel"
+	"forecast_exporter/internal/policy"
 	"forecast_exporter/internal/progress"
 	"forecast_exporter/internal/seriesfile"
 )
-
-const maxSteps = 100_000
 
 // Request says what to forecast for each series.
 type Request struct {
@@ -86,9 +85,9 @@ func (r Request) checkHorizon(step time.Duration) error {
 	switch steps := r.Horizon / step; {
 	case steps < 1:
 		return fmt.Errorf("--horizon %s is shorter than the step, %s", model.Duration(r.Horizon), model.Duration(step))
-	case steps > maxSteps:
+	case steps > policy.MaxSteps:
 		return fmt.Errorf("--horizon %s is %d steps of %s, and the limit is %d: shorten it, or pass a longer --step",
-			model.Duration(r.Horizon), int64(steps), model.Duration(step), maxSteps)
+			model.Duration(r.Horizon), int64(steps), model.Duration(step), policy.MaxSteps)
 	}
 	return nil
 }

@@ -82,5 +82,5 @@ func RequireFile(t *testing.T, path string, s *Schema) {
 	}
 	got, err := os.ReadFile(path)
 	require.NoError(t, err)
-	require.JSONEq(t, string(want), string(got), "run go test -p 1 ./forecasters ./internal/config -run Schema -update")
+	require.True(t, string(want)+"\n" == string(got), "run go test -p 1 ./forecasters ./internal/config -run Schema -update")
 }

@@ -56,7 +56,7 @@ func FitAndTest(ctx context.Context, members []Member, s method.Series, horizon 
 		return nil, nil, cmp.Or(ctx.Err(), failure)
 	}
 
-	origins := replay.Origins(s, horizon, early...)
+	origins := replay.Origins(s, horizon)
 	byMember := make([][]method.Test, len(early))
 	for i, m := range f.members {
 		var err error

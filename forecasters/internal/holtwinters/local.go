@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"forecast_exporter/forecasters/internal/descent"
+
 	"gonum.org/v1/gonum/optimize"
 )
 
@@ -25,10 +27,7 @@ func (p *problem) searchLocally(ctx context.Context, guess candidate) candidate 
 			}
 			return loss
 		},
-		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
 	}
-	limits := &optimize.Settings{FuncEvaluations: trialsPerConstant * (len(guess.at) + 1)}
-	// However the search ends, the best point that it saw will do.
-	_, _ = optimize.Minimize(objective, guess.at, limits, &optimize.NelderMead{SimplexSize: 0.2})
+	descent.Search(ctx, objective, guess.at, trialsPerConstant*(len(guess.at)+1), &optimize.NelderMead{SimplexSize: 0.2})
 	return best
 }

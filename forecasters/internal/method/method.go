@@ -7,10 +7,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"forecast_exporter/internal/policy"
 )
 
 // MinSamples is the least that any method is given.
-const MinSamples = 12
+const MinSamples = policy.MinSamples
 
 // ErrShortHistory is wrapped by a method that needs more samples than it was given.
 var ErrShortHistory = errors.New("too little history")

@@ -25,12 +25,6 @@ type SelfTester interface {
 	FitAndTest(ctx context.Context, s Series, horizon int, previous Fit) (Fit, []Test, error)
 }
 
-// SlowPredictor is a Fit that is costly to replay.
-type SlowPredictor interface {
-	// MaxOrigins is the most origins that a replay should ask for. Bands get rough below about 40.
-	MaxOrigins() int
-}
-
 // Spread is the width of the central 80% of the method's own distribution at element i, or 0 if it has none.
 func (p Prediction) Spread(i int) float64 {
 	if p.Quantile == nil {

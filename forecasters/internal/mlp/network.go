@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
+	"forecast_exporter/forecasters/internal/descent"
 	"forecast_exporter/forecasters/internal/lagged"
 )
 
@@ -111,9 +112,7 @@ func train(ctx context.Context, samples []lagged.Sample, units int) network {
 			}
 			copy(into, gradient.weights)
 		},
-		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
 	}
-	// However the search ends, the best weights that it saw will do.
-	_, _ = optimize.Minimize(problem, slices.Clone(best), &optimize.Settings{FuncEvaluations: maxEvaluations}, &optimize.LBFGS{})
+	descent.Search(ctx, problem, slices.Clone(best), maxEvaluations, &optimize.LBFGS{})
 	return network{units, best}
 }

@@ -23,7 +23,7 @@ func FitAndTest(ctx context.Context, m method.Method, s method.Series, horizon i
 	if err != nil {
 		return nil, nil, err
 	}
-	tests, err := Run(ctx, early, s, Origins(s, horizon, early))
+	tests, err := Run(ctx, early, s, Origins(s, horizon))
 	return whole, tests, err
 }
 
@@ -63,14 +63,8 @@ func middle(s method.Series) int {
 	return len(s.Values)
 }
 
-// Origins spreads as many origins over the later half of s as all the fits can afford.
-func Origins(s method.Series, horizon int, fits ...method.Fit) []method.Origin {
-	count := maxOrigins
-	for _, fit := range fits {
-		if slow, ok := fit.(method.SlowPredictor); ok {
-			count = max(1, min(count, slow.MaxOrigins()))
-		}
-	}
+// Origins spreads origins over the later half of s.
+func Origins(s method.Series, horizon int) []method.Origin {
 	var candidates []int
 	last := len(s.Values) - 1
 	for i := max(middle(s)-1, 0); i < last; i++ {
@@ -80,7 +74,7 @@ func Origins(s method.Series, horizon int, fits ...method.Fit) []method.Origin {
 	}
 	// A lead that only the first few origins can test is better not tested.
 	longest := min(horizon, max(1, (last-middle(s))*2/3))
-	origins := make([]method.Origin, min(count, len(candidates)))
+	origins := make([]method.Origin, min(maxOrigins, len(candidates)))
 	for j := range origins {
 		// Uneven spacing keeps the origins from falling in step with a cycle.
 		from, to := j*len(candidates)/len(origins), (j+1)*len(candidates)/len(origins)

@@ -10,16 +10,6 @@ import (
 	"forecast_exporter/forecasters/internal/naive"
 )
 
-type slow struct{ naive.Fit }
-
-func (slow) MaxOrigins() int { return 40 }
-
-func TestASlowFitGetsFewerOrigins(t *testing.T) {
-	s := methodtest.Generate(time.Minute, 2000, 1, func(int) float64 { return 0 })
-	require.Len(t, Origins(s, 10, naive.Fit{}), maxOrigins)
-	require.Len(t, Origins(s, 10, naive.Fit{}, slow{}), 40)
-}
-
 func TestTrialsCoverEveryLeadFromTheLaterHalf(t *testing.T) {
 	s := methodtest.Generate(time.Minute, 2000, 0, func(i int) float64 { return float64(i) })
 	_, tests, err := FitAndTest(t.Context(), naive.Default(), s, 24, nil)

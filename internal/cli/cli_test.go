@@ -1,0 +1,36 @@
+package cli
+
+import (
+	"os"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestFailuresNameTheCauseAndTheMend(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("good.yaml", []byte("sources: [{url: 'http://localhost:9090'}]\nforecasts: [{name: x, query: up}]"), 0o600))
+	require.NoError(t, os.WriteFile("bad.yaml", []byte("sources: []\nforcasts: []"), 0o600))
+	for line, want := range map[string]string{
+		"":                             "there is no configuration at config.yaml: name yours with --config.file",
+		"--config.file bad.yaml":       `bad.yaml: line 2: unknown key "forcasts": did you mean "forecasts"?`,
+		"check --config.file bad.yaml": "bad.yaml: line 2",
+		"rules --config.file bad.yaml": "bad.yaml: line 2",
+		"rules --format xml":           "try --help",
+		"demo --step 5m":               "need --data",
+		"serve --shard.total 0":        "--shard.total must be at least 1",
+		"serve --config.file good.yaml --shard.index 3 --shard.total 3": "there is no shard 3 of 3",
+	} {
+		got := runLine(t, "", line)
+		require.NotZero(t, got.status, line)
+		require.Contains(t, got.err, want, line)
+	}
+	require.Equal(t, ran{out: "good.yaml is valid.\n"}, runLine(t, "", "check --config.file good.yaml"))
+	require.Contains(t, runLine(t, "", "rules --config.file good.yaml --format operator").out, "kind: PrometheusRule")
+}
+
+func TestFlagsTakeNegativeNumbers(t *testing.T) {
+	got := runLine(t, hourlyCSV("time,value", 48, func(int) string { return "-3" }), "predict --horizon 1h --min -10 --below -.5 -")
+	require.Equal(t, "-3", got.records(t)[0]["value"])
+	require.Equal(t, "1", got.records(t)[0]["breach_probability"])
+}
