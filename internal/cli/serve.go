@@ -28,7 +28,7 @@ import (
 const (
 	// The heap is mostly histories without pointers, which cost the collector next to
 	// nothing, so it can run often and keep the process close to its live size.
-	gcPercent = 20
+	gcPercent = 10
 
 	shutdownGrace = 5 * time.Second
 )
