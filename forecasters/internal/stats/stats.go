@@ -64,9 +64,42 @@ func Median(x []float64) float64 { return Quantile(x, 0.5) }
 // Quantile interpolates between order statistics, as R does by default. It is
 // NaN if there is no value.
 func Quantile(x []float64, p float64) float64 {
-	sorted := Present(x)
-	slices.Sort(sorted)
-	return SortedQuantile(sorted, p)
+	values := Present(x)
+	rank := int(p * float64(len(values)-1))
+	sortAround(values, rank, rank+1)
+	return SortedQuantile(values, p)
+}
+
+// sortAround puts x[from] to x[to] where sorting would, by Hoare's selection.
+func sortAround(x []float64, from, to int) {
+	for len(x) > 12 {
+		a, b, c := x[0], x[len(x)/2], x[len(x)-1]
+		pivot, i, j := max(min(a, b), min(max(a, b), c)), 0, len(x)-1
+		for i <= j {
+			for x[i] < pivot {
+				i++
+			}
+			for x[j] > pivot {
+				j--
+			}
+			if i <= j {
+				x[i], x[j] = x[j], x[i]
+				i, j = i+1, j-1
+			}
+		}
+		if from <= j && to >= i {
+			sortAround(x[i:], 0, to-i)
+		}
+		if from <= j {
+			x = x[:j+1]
+		} else {
+			x, from, to = x[i:], from-i, to-i
+		}
+		if to < 0 {
+			return
+		}
+	}
+	slices.Sort(x)
 }
 
 // SortedQuantile is [Quantile] for values that ascend and have no gaps.

@@ -2,8 +2,8 @@ package svr
 
 import (
 	"math"
+	"runtime"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/blas/blas32"
 
@@ -70,7 +70,24 @@ type kernel struct {
 }
 
 // spareKernels saves the page faults of a fresh matrix, which cost about as much as filling it.
-var spareKernels = sync.Pool{New: func() any { return new(kernel) }}
+// A sync.Pool would lose them to every other collection.
+var spareKernels = make(chan *kernel, runtime.GOMAXPROCS(0))
+
+func borrowKernel() *kernel {
+	select {
+	case k := <-spareKernels:
+		return k
+	default:
+		return new(kernel)
+	}
+}
+
+func (k *kernel) giveBack() {
+	select {
+	case spareKernels <- k:
+	default:
+	}
+}
 
 // load makes k the kernel of samples, in the memory that it has.
 func (k *kernel) load(samples []lagged.Sample) *kernel {

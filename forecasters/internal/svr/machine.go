@@ -26,8 +26,8 @@ func train(ctx context.Context, samples []lagged.Sample, leads int, h hyperparam
 	if len(samples) == 0 {
 		return m
 	}
-	k := spareKernels.Get().(*kernel)
-	defer spareKernels.Put(k)
+	k := borrowKernel()
+	defer k.giveBack()
 	solved := solve(ctx, k.load(samples), targetsOf(samples), h, tolerance)
 	m.bias = solved.bias
 	for i, weight := range solved.weights {
