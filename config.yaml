@@ -14,7 +14,9 @@ defaults:
 
 forecasts:
   - name: disk_free_bytes
-    query: node_filesystem_avail_bytes{fstype!~"tmpfs|ramfs|squashfs|overlay"}
+    query: >-
+      node_filesystem_avail_bytes{fstype!~"tmpfs|overlay"}
+      and node_filesystem_size_bytes > 0 unless node_filesystem_readonly == 1
     slas:
       - name: DiskWillFill
         below: 0

@@ -107,12 +107,12 @@ receivers: [{name: hook, webhook_configs: [{url: %q, send_resolved: true}]}]`, r
 	config := sourceAt(prometheus.URL) + fleetForecasts
 	prometheus.WriteFile(t, "generated.yml", runCommand(t, config, "rules"))
 	exporter := startExporter(t, config)
-	watch := func(ruleFiles string) {
-		prometheus.Reload(t, scrapeConfig(exporter)+fmt.Sprintf(`
-rule_files: [%s]
-alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, ruleFiles, alertmanager.Address))
+	watch := func(replicas ...*process) {
+		prometheus.Reload(t, scrapeConfig(replicas...)+fmt.Sprintf(`
+rule_files: [own.yml, generated.yml]
+alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, alertmanager.Address))
 	}
-	watch("own.yml, generated.yml")
+	watch(exporter)
 
 	const (
 		band     = `{alertname="BandOverLimit", confidence="0.9", exported_horizon="theirs", horizon="3h", service="checkout"}`
@@ -128,13 +128,13 @@ alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, ruleFiles, al
 	require.Regexp(t, `instance="filling" job="node" is [\d.]+% likely to go above 100 within 1d. Time left: about (9|10)h`, descriptions)
 	require.Less(t, exporter.scrape(t).Value(t, `observed_requests{service="checkout"}`), 1100.0, "the warning comes before the breach")
 
-	// The generated alerts must ride out a kill, and a return at another address.
+	// The generated alerts must ride out a kill, and a return as two replicas at other addresses.
 	exporter.kill()
 	awaitEvaluations(t, prometheus, `up == 0`)
 	exporter.start(t)
-	watch("own.yml, generated.yml")
 	exporter.awaitReady(t)
-	awaitEvaluations(t, prometheus, fmt.Sprintf(`up{instance=%q} == 1`, exporter.Address))
+	watch(exporter, startExporter(t, config))
+	awaitEvaluations(t, prometheus, `sum(up) == 2`)
 
 	got, _ := hook.received()
 	got = slices.DeleteFunc(got, func(summary string) bool { return summary == "firing "+band || summary == "resolved "+band })

@@ -49,6 +49,9 @@ func TestAFailingThresholdCostsNoForecast(t *testing.T) {
 	r.advance(step)
 	require.Zero(t, r.value(`forecast_exporter_last_query_successful`))
 	require.Equal(t, 500.0, r.value(`predicted_breach_threshold`), "it lasts for max_age")
+	renewed := r.value(`forecast_exporter_last_success_timestamp_seconds`)
+	r.advance(time.Second)
+	require.Equal(t, renewed, r.value(`forecast_exporter_last_success_timestamp_seconds`), "a retry asks for the threshold alone")
 
 	r.advance(time.Hour)
 	require.Equal(t, 1.0, r.value(`forecast_exporter_sla_series{state="threshold_unavailable"}`))
@@ -97,6 +100,7 @@ capacity:
 	planned("cpu-bound")
 	r.clock.add(time.Hour + step)
 	planned()
+	require.Positive(t, r.value(`forecast_exporter_plan_series{state="demand_missing"}`))
 }
 
 func TestLiveAccuracy(t *testing.T) {

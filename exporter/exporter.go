@@ -86,7 +86,7 @@ func (e *Exporter) Close() {
 
 func (e *Exporter) snapshot() *snapshot.Snapshot {
 	g := e.running.Load()
-	s := &snapshot.Snapshot{Time: e.options.clock.Now(), ReloadErr: g.reloadErr, LoadedAt: g.loadedAt}
+	s := &snapshot.Snapshot{Time: e.options.clock.Now(), Shard: e.shard, ReloadErr: g.reloadErr, LoadedAt: g.loadedAt}
 	for _, j := range g.jobs {
 		s.Forecasts = append(s.Forecasts, j.published.Load().At(s.Time))
 	}

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/forecasters"
@@ -73,6 +74,21 @@ func TestForecastsOutliveASourceUntilMaxAge(t *testing.T) {
 	fresh.settle()
 	require.NotEmpty(t, forecastsOf(r))
 	require.Equal(t, forecastsOf(fresh), forecastsOf(r), "the gap is filled")
+}
+
+func TestReloadWhileTheSourceFails(t *testing.T) {
+	proxy := newFaultyProxy(t, lasting(`load`, daily))
+	r := newRig(t, proxy.url, `- {name: x, query: load}`)
+	before := forecastsOf(r)
+	proxy.fail(unauthorized)
+	r.configure(`- {name: x, query: load, slas: [{name: Full, above: 140, within: 6h}]}`)
+	require.NoError(t, r.Reload())
+	r.eventually(func(t *assert.CollectT) { require.Zero(t, r.value(`forecast_exporter_last_query_successful`)) })
+	require.Equal(t, before, forecastsOf(r))
+
+	proxy.mend()
+	r.advance(step)
+	require.Equal(t, 140.0, r.value(`predicted_breach_threshold`))
 }
 
 func TestClockJumps(t *testing.T) {

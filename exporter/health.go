@@ -1,6 +1,7 @@
 package exporter
 
 import (
+	"strconv"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -24,6 +25,8 @@ var (
 	seriesCount     = describe(metric.Series, "Series by whether they have a forecast, and why not.", byForecast, "state", "reason")
 	slaSeries       = describe(metric.SLASeries, "Series by whether an SLA was assessed for them, or why not.", byForecast, metric.SLALabel, "state")
 	planSeries      = describe(metric.PlanSeries, "Series of demand by whether they have a plan, or why not.", metric.PlanLabel, "state")
+	planSuccess     = describe(metric.PlanQuerySuccess, "Whether the last query for the plan's current replicas was answered.", metric.PlanLabel)
+	shards          = describe(metric.Shards, "The number of shards, of which this exporter is one.", "shard")
 	stepSeconds     = describe(metric.Step, "How often the forecast is renewed.", byForecast)
 	lastSuccess     = describe(metric.LastSuccess, "When the forecast was last renewed, or 0.", byForecast)
 	querySuccess    = describe(metric.QuerySuccess, "Whether all queries of the forecast's last attempt were answered.", byForecast, "source")
@@ -43,12 +46,14 @@ var (
 func collectHealth(s *snapshot.Snapshot, out healthWriter) {
 	out.gauge(reloadSuccess, oneIf(s.ReloadErr == nil))
 	out.gauge(reloadTimestamp, unixSeconds(s.LoadedAt))
+	out.gauge(shards, float64(max(s.Shard.Total, 1)), strconv.Itoa(s.Shard.Index))
 	for _, f := range s.Forecasts {
 		out.activity(f)
 		out.states(f)
 		out.accuracy(f)
 	}
 	for _, plan := range s.Plans {
+		out.gauge(planSuccess, oneIf(plan.Err == nil), plan.Config.Name)
 		counts := map[snapshot.PlanState]int{}
 		for _, series := range plan.Series {
 			counts[series.State]++

@@ -24,6 +24,8 @@ type job struct {
 	recipe  *recipe
 	tracked map[string]*tracked
 	skipped int
+	// thresholdFails is set if that was the only fault of the last step.
+	thresholdFails bool
 
 	clock     clock
 	cores     chan struct{}
@@ -75,15 +77,20 @@ func (j *job) run(ctx context.Context) {
 // step reads the history up to now, forecasts it, and publishes the outcome. It returns the failure of any query.
 func (j *job) step(ctx context.Context, now time.Time) error {
 	previous := j.published.Load()
-	if previous.Config != j.config {
+	// Until a failing threshold is back, forecasting the same step again would change nothing.
+	if age := now.Sub(previous.End); j.thresholdFails && age >= 0 && age < j.recipe.step {
+		if _, err := j.reader.ReadThresholds(ctx, now); err != nil {
+			return err
+		}
+	}
+	batch, err := j.reader.Read(ctx, now)
+	read := j.clock.Now()
+	// What a reload left behind stays until there is something to replace it.
+	if err == nil && previous.Config != j.config {
 		previous = &snapshot.Forecast{Config: j.config}
 	}
 	next := *previous
-	next.SkippedSteps = j.skipped
-
-	batch, err := j.reader.Read(ctx, now)
-	read := j.clock.Now()
-	next.QueryDuration = read.Sub(now)
+	next.SkippedSteps, next.QueryDuration, j.thresholdFails = j.skipped, read.Sub(now), batch.ThresholdErr != nil
 	if err == nil {
 		j.summarise(&next, batch, j.forecastAll(ctx, batch))
 		next.LastSuccess, next.ModelDuration = j.clock.Now(), j.clock.Now().Sub(read)

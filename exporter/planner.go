@@ -91,6 +91,9 @@ func (p *planner) step(ctx context.Context, now time.Time) (err error) {
 		}
 	}
 	next.Series, next.LastSuccess = p.planAll(demands), now
+	if len(next.Series) == 0 && now.After(next.Expires) {
+		next.Series = previous.At(now).Series
+	}
 	next.Gauges = planGauges(p.config, next.Series)
 	logStatus(p.logger, previous.Status, next.Status)
 	logPlanChanges(p.logger, previous.Series, next.Series)

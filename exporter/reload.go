@@ -2,7 +2,6 @@ package exporter
 
 import (
 	"errors"
-	"fmt"
 	"reflect"
 	"slices"
 	"time"
@@ -84,7 +83,7 @@ func (g *generation) openSources(cfg *config.Config, old *generation) error {
 		if s == nil || !reflect.DeepEqual(s.config, settings) {
 			opened, err := query.NewSource(settings)
 			if err != nil {
-				return fmt.Errorf("source %q: %w", settings.Name, err)
+				return err
 			}
 			s = &source{config: settings, Source: opened}
 		}

@@ -72,7 +72,18 @@ type outcome struct {
 type edges struct{ lower, upper float64 }
 
 // renew forecasts s. state is nil if s must not be forecast.
-func (r *recipe) renew(ctx context.Context, state *tracked, s *history.Series) outcome {
+func (r *recipe) renew(ctx context.Context, state *tracked, s *history.Series) (out outcome) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			failed := *s
+			failed.Err = fmt.Errorf("the model panicked: %v", cause)
+			out = r.outcomeOf(ctx, nil, &failed)
+		}
+	}()
+	return r.outcomeOf(ctx, state, s)
+}
+
+func (r *recipe) outcomeOf(ctx context.Context, state *tracked, s *history.Series) outcome {
 	out := outcome{Series: &snapshot.Series{Labels: s.Labels, Source: s.Source, Observed: s.Actual()}}
 	if errors.Is(s.Err, history.ErrEnded) {
 		out.Skipped, out.Detail = snapshot.Ended, s.Err.Error()
@@ -135,17 +146,12 @@ func (r *recipe) reach(span time.Duration) (time.Duration, error) {
 	return reach, nil
 }
 
-func (r *recipe) runModel(ctx context.Context, state *tracked, h forecasters.History) (_ *forecasters.Distribution, err error) {
+func (r *recipe) runModel(ctx context.Context, state *tracked, h forecasters.History) (*forecasters.Distribution, error) {
 	timedOut := fmt.Errorf("the model did not finish within %s: %w", r.timeout, context.DeadlineExceeded)
 	// Trying again at every step would make all other series wait each time.
 	if since := h.End().Sub(state.timedOut); since >= 0 && since < time.Duration(r.RefitInterval) {
 		return nil, timedOut
 	}
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the model panicked: %v", cause)
-		}
-	}()
 	ctx, cancel := context.WithTimeout(ctx, r.timeout)
 	defer cancel()
 	d, err := state.tracker.Forecast(ctx, h)

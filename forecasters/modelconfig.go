@@ -1,6 +1,7 @@
 package forecasters
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -51,6 +52,8 @@ func (c ModelConfig) TakesInputs() bool {
 
 // UnmarshalYAML has the older signature because only that one keeps the decoder strict.
 func (c *ModelConfig) UnmarshalYAML(unmarshal func(any) error) error {
+	var whole capturedNode
+	_ = unmarshal(&whole) // Cannot fail.
 	var head struct {
 		Type     string               `yaml:"type"`
 		Settings map[string]yaml.Node `yaml:",inline"`
@@ -64,9 +67,7 @@ func (c *ModelConfig) UnmarshalYAML(unmarshal func(any) error) error {
 	}
 	kind, err := lookUp(head.Type)
 	if err != nil {
-		var line lineOf
-		_ = unmarshal(&line) // Cannot fail.
-		return errorAt(int(line), err.Error())
+		return errorAt(whole.Line, err.Error())
 	}
 	for _, key := range slices.Sorted(maps.Keys(head.Settings)) {
 		if known := setting.Keys(kind.mapping); !slices.Contains(known, key) {
@@ -74,7 +75,7 @@ func (c *ModelConfig) UnmarshalYAML(unmarshal func(any) error) error {
 		}
 	}
 	*c, err = kind.decode(decodeSettings)
-	return err
+	return cmp.Or(err, setting.RefuseFractions(whole.Node, kind.mapping))
 }
 
 // errorAt is in the form of the decoder's own errors, which it collects.
@@ -82,11 +83,11 @@ func errorAt(line int, message string) error {
 	return &yaml.TypeError{Errors: []string{fmt.Sprintf("line %d: %s", line, message)}}
 }
 
-// lineOf captures where a YAML value stands.
-type lineOf int
+// capturedNode gets at the node behind an unmarshal function.
+type capturedNode struct{ *yaml.Node }
 
-func (l *lineOf) UnmarshalYAML(node *yaml.Node) error {
-	*l = lineOf(node.Line)
+func (c *capturedNode) UnmarshalYAML(node *yaml.Node) error {
+	c.Node = node
 	return nil
 }
 

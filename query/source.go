@@ -3,10 +3,12 @@ package query
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/prometheus/prometheus/model/labels"
@@ -29,7 +31,7 @@ func NewSource(c Config) (*Source, error) {
 	}
 	client, err := newClient(c)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%s: %w", strings.TrimSpace("source "+c.Name), err)
 	}
 	s := &Source{config: c, client: client}
 	if c.Protocol == protocolRemoteRead {

@@ -61,8 +61,12 @@ func (a Anomaly) rule(forecast string) rule {
 		sides = append(sides, outside("<", metric.Lower(forecast)))
 	}
 	// While a source fails the gauges stand still, so a value and its band are of different times.
-	failing := metric.Selector(metric.QuerySuccess, metric.ForecastLabel, forecast)
-	expr := fmt.Sprintf("(\n%s\n)\nunless on () (%s == 0 or %s offset %s == 0)", strings.Join(sides, "\nor\n"), failing, failing, a.Horizon)
+	stoodStill := func(ago time.Duration, offset string) string {
+		of := func(name string) string { return metric.Selector(name, metric.ForecastLabel, forecast) + offset }
+		return fmt.Sprintf("  time() - %v - %s > 2 * %s", ago.Seconds(), of(metric.LastSuccess), of(metric.Step))
+	}
+	expr := fmt.Sprintf("(\n%s\n)\nunless on () (\n%s\nor\n%s\n)",
+		strings.Join(sides, "\nor\n"), stoodStill(0, ""), stoodStill(a.Horizon.Duration(), " offset "+string(a.Horizon)))
 
 	side := a.Direction
 	if side == directionBoth {

@@ -19,11 +19,15 @@ const (
 )
 
 func healthRules(forecasts []Forecast) []rule {
+	// The job is found through build_info, and then through the alert itself, so the rules fit any scrape configuration.
+	down := fmt.Sprintf(`up == 0 and on (job) (last_over_time(%s[1h]) or ALERTS{alertname="ForecastExporterDown"})`, metric.BuildInfo)
 	rules := []rule{
-		// The job is found through build_info, so the rules fit any scrape configuration.
 		warning("ForecastExporterDown", 5*time.Minute,
-			fmt.Sprintf("(up == 0 and on (job) last_over_time(%[1]s[1h]))\nor absent(%[1]s)", metric.BuildInfo),
+			fmt.Sprintf("(%[1]s)\nor absent(%[2]s) unless on () (%[1]s)", down, metric.BuildInfo),
 			"forecast_exporter is down, so nothing warns of a coming breach."),
+		warning("ForecastShardMissing", 15*time.Minute,
+			fmt.Sprintf("count by (job) (group by (job, shard) (%[1]s)) < max by (job) (%[1]s)", metric.Shards),
+			"Only {{ $value }} of forecast_exporter's shards are scraped, so some series have no forecast."),
 		warning("ForecastStale", 10*time.Minute,
 			fmt.Sprintf("time() - %s > 3 * %s + 60", metric.LastSuccess, metric.Step),
 			"The forecast {{ $labels.forecast }} has not been renewed for more than three of its steps."),
@@ -33,6 +37,15 @@ func healthRules(forecasts []Forecast) []rule {
 		warning("ForecastEmpty", time.Hour,
 			fmt.Sprintf(`sum by (forecast) (%s{state="forecast"}) == 0`, metric.Series),
 			"The forecast {{ $labels.forecast }} has no series. The exporter's page says why."),
+		warning("ForecastOverMaxSeries", time.Hour,
+			metric.Series+`{reason="max_series"} > 0`,
+			"{{ $value }} series of the forecast {{ $labels.forecast }} are left out by max_series."),
+		warning("ForecastThresholdMissing", time.Hour,
+			fmt.Sprintf(`sum by (forecast, sla) (%[1]s{state="assessed"}) == 0`+"\n"+`and sum by (forecast, sla) (%[1]s{state=~"threshold_.+"}) > 0`, metric.SLASeries),
+			"The SLA {{ $labels.sla }} of {{ $labels.forecast }} can never fire, as no series has a usable threshold."),
+		warning("ForecastPlanFailing", 30*time.Minute,
+			fmt.Sprintf(`sum by (plan) (%s{state="planned"}) == 0`+"\nor min by (plan) (%s) == 0", metric.PlanSeries, metric.PlanQuerySuccess),
+			"The plan {{ $labels.plan }} lacks its demand or its current replicas. The exporter's page says why."),
 		warning("ForecastConfigReloadFailed", 10*time.Minute,
 			metric.ReloadSuccess+" == 0",
 			"forecast_exporter refused its new configuration, and still runs the old one."),

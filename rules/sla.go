@@ -3,6 +3,7 @@ package rules
 import (
 	"errors"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -60,6 +61,8 @@ func (s SLA) Validate(step time.Duration) error {
 		return errors.New("needs either above or below, with a number or PromQL")
 	case isNumber && (math.IsNaN(limit) || math.IsInf(limit, 0)):
 		return setting.Errorf(s.direction(), "must be a finite number, or PromQL")
+	case !isNumber && withUnit.MatchString(string(s.Threshold())):
+		return setting.Errorf(s.direction(), "%q has a unit: write a plain number in the query's own unit, such as 0.5 or 10e9", s.Threshold())
 	case isNumber && len(s.On) > 0:
 		return setting.Errorf("on", "applies only to a threshold that is PromQL")
 	case s.Within == 0:
@@ -78,6 +81,9 @@ func (s SLA) direction() string {
 	}
 	return directionBelow
 }
+
+// withUnit matches such as 10GB, and 500m, which PromQL would take for 500 minutes.
+var withUnit = regexp.MustCompile(`^[-+]?[\d.]+ ?[\pL%]+$`)
 
 // Threshold is a number, or a PromQL query that gives one per series.
 type Threshold string

@@ -71,7 +71,11 @@ groups:
             < ignoring (horizon, confidence)
             last_over_time(predicted_network_receive_bytes_per_second_lower{horizon="1h", confidence="0.995"}[10m] offset 1h)
           )
-          unless on () (forecast_exporter_last_query_successful{forecast="network_receive_bytes_per_second"} == 0 or forecast_exporter_last_query_successful{forecast="network_receive_bytes_per_second"} offset 1h == 0)
+          unless on () (
+            time() - 0 - forecast_exporter_last_success_timestamp_seconds{forecast="network_receive_bytes_per_second"} > 2 * forecast_exporter_step_seconds{forecast="network_receive_bytes_per_second"}
+          or
+            time() - 3600 - forecast_exporter_last_success_timestamp_seconds{forecast="network_receive_bytes_per_second"} offset 1h > 2 * forecast_exporter_step_seconds{forecast="network_receive_bytes_per_second"} offset 1h
+          )
         for: 15m
         keep_firing_for: 10m
         labels:
@@ -84,13 +88,20 @@ groups:
     rules:
       - alert: ForecastExporterDown
         expr: |-
-          (up == 0 and on (job) last_over_time(forecast_exporter_build_info[1h]))
-          or absent(forecast_exporter_build_info)
+          (up == 0 and on (job) (last_over_time(forecast_exporter_build_info[1h]) or ALERTS{alertname="ForecastExporterDown"}))
+          or absent(forecast_exporter_build_info) unless on () (up == 0 and on (job) (last_over_time(forecast_exporter_build_info[1h]) or ALERTS{alertname="ForecastExporterDown"}))
         for: 5m
         labels:
           severity: warning
         annotations:
           summary: forecast_exporter is down, so nothing warns of a coming breach.
+      - alert: ForecastShardMissing
+        expr: count by (job) (group by (job, shard) (forecast_exporter_shards)) < max by (job) (forecast_exporter_shards)
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: Only {{ $value }} of forecast_exporter's shards are scraped, so some series have no forecast.
       - alert: ForecastStale
         expr: time() - forecast_exporter_last_success_timestamp_seconds > 3 * forecast_exporter_step_seconds + 60
         for: 10m
@@ -112,6 +123,31 @@ groups:
           severity: warning
         annotations:
           summary: The forecast {{ $labels.forecast }} has no series. The exporter's page says why.
+      - alert: ForecastOverMaxSeries
+        expr: forecast_exporter_series{reason="max_series"} > 0
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $value }} series of the forecast {{ $labels.forecast }} are left out by max_series.'
+      - alert: ForecastThresholdMissing
+        expr: |-
+          sum by (forecast, sla) (forecast_exporter_sla_series{state="assessed"}) == 0
+          and sum by (forecast, sla) (forecast_exporter_sla_series{state=~"threshold_.+"}) > 0
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: The SLA {{ $labels.sla }} of {{ $labels.forecast }} can never fire, as no series has a usable threshold.
+      - alert: ForecastPlanFailing
+        expr: |-
+          sum by (plan) (forecast_exporter_plan_series{state="planned"}) == 0
+          or min by (plan) (forecast_exporter_plan_last_query_successful) == 0
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: The plan {{ $labels.plan }} lacks its demand or its current replicas. The exporter's page says why.
       - alert: ForecastConfigReloadFailed
         expr: forecast_exporter_config_last_reload_successful == 0
         for: 10m

@@ -19,6 +19,18 @@ import (
 	"forecast_exporter/rules"
 )
 
+// Sources fails where serve could not set up a source, as for want of a certificate. It calls none.
+func Sources(cfg *config.Config) error {
+	for _, settings := range cfg.Sources {
+		source, err := query.NewSource(settings)
+		if err != nil {
+			return err
+		}
+		source.Close()
+	}
+	return nil
+}
+
 // Online reports on every forecast and plan. It fails if a query fails or returns
 // nothing, or if a threshold, input, demand or replica count matches no series at all.
 func Online(ctx context.Context, cfg *config.Config, now time.Time, out io.Writer) error {
@@ -26,7 +38,7 @@ func Online(ctx context.Context, cfg *config.Config, now time.Time, out io.Write
 	for _, settings := range cfg.Sources {
 		source, err := query.NewSource(settings)
 		if err != nil {
-			return fmt.Errorf("source %q: %w", settings.Name, err)
+			return err
 		}
 		defer source.Close()
 		c.sources[settings.Name] = source
@@ -84,6 +96,9 @@ func (c *checker) forecast(ctx context.Context, f *config.Forecast) {
 	c.say(fmt.Sprintf("up to %d gauges", len(live)*f.GaugesPerSeries()))
 
 	c.each(c.live[f.Name], "", func(i int) error { return live[i].Err })
+	if f.PartitionBy != "" && !slices.ContainsFunc(live, func(s history.Series) bool { return s.Source.Has(f.PartitionBy) }) {
+		c.fail(fmt.Sprintf("no series has the label %q of partition_by, so one shard would get them all", f.PartitionBy))
+	}
 	if batch.ThresholdErr != nil {
 		c.fail(batch.ThresholdErr.Error())
 	}

@@ -34,8 +34,10 @@ func TestOnline(t *testing.T) {
 		`[{name: x, query: load, slas: [{name: Full, above: other, within: 1h}]}]`: {fails: true, lines: []string{
 			`error: for every series, such as {id="a"}: the threshold of Full matches no series: the other side has labels such as {__name__="other", id="c"}`,
 		}},
-		`[{name: x, query: nothing}, {name: y, query: load}]`: {fails: true, lines: []string{"error: the query returns no series", "forecast y\n  2 series"}},
-		`[{name: x, query: "load + on () load"}]`:             {fails: true, lines: []string{"many-to-many"}},
+		`[{name: x, query: load, partition_by: idd}]`:                                           {fails: true, lines: []string{`no series has the label "idd"`}},
+		`[{name: x, query: load, slas: [{name: Full, above: 2, within: 1h, labels: {id: x}}]}]`: {lines: []string{`warning: an alert sets the label "id"`}},
+		`[{name: x, query: nothing}, {name: y, query: load}]`:                                   {fails: true, lines: []string{"error: the query returns no series", "forecast y\n  2 series"}},
+		`[{name: x, query: "load + on () load"}]`:                                               {fails: true, lines: []string{"many-to-many"}},
 		"[{name: x, query: load}, {name: y, query: other}]\ncapacity: [{name: p, current: limit, demand: [{forecast: x, per_replica: 1}, {forecast: y, per_replica: 1}]}]": {
 			fails: true, lines: []string{`error: for every series, such as {id="a"}: the demand y matches no`, `warning: for 1 series, such as {id="b"}: current matches no`},
 		},

@@ -21,6 +21,9 @@ func checkCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 		if err != nil {
 			return err
 		}
+		if err := check.Sources(cfg); err != nil {
+			return err
+		}
 		for _, warning := range cfg.Warnings {
 			fmt.Fprintf(std.err, "warning: %s: %s\n", *configFile, warning)
 		}

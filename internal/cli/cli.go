@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"regexp"
 	"runtime/debug"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kingpin/v2"
@@ -54,7 +55,11 @@ func run(ctx context.Context, args []string, std streams, exampleConfig []byte) 
 
 	name, err := app.Parse(joinNegatives(args))
 	if err != nil {
-		fmt.Fprintf(std.err, "%s: %v; try --help\n", program, err)
+		hint := "try --help"
+		if actions[strings.TrimPrefix(err.Error(), "unexpected ")] != nil {
+			hint = "put the command before its flags"
+		}
+		fmt.Fprintf(std.err, "%s: %v; %s\n", program, err, hint)
 		return 2
 	}
 	if err := actions[name](ctx, std); err != nil {

@@ -11,14 +11,17 @@ func TestFailuresNameTheCauseAndTheMend(t *testing.T) {
 	t.Chdir(t.TempDir())
 	require.NoError(t, os.WriteFile("good.yaml", []byte("sources: [{url: 'http://localhost:9090'}]\nforecasts: [{name: x, query: up}]"), 0o600))
 	require.NoError(t, os.WriteFile("bad.yaml", []byte("sources: []\nforcasts: []"), 0o600))
+	require.NoError(t, os.WriteFile("tls.yaml", []byte("sources: [{url: 'https://localhost', tls_config: {ca_file: ca.pem}}]\nforecasts: [{name: x, query: up}]"), 0o600))
 	for line, want := range map[string]string{
-		"":                             "there is no configuration at config.yaml: name yours with --config.file",
-		"--config.file bad.yaml":       `bad.yaml: line 2: unknown key "forcasts": did you mean "forecasts"?`,
-		"check --config.file bad.yaml": "bad.yaml: line 2",
-		"rules --config.file bad.yaml": "bad.yaml: line 2",
-		"rules --format xml":           "try --help",
-		"demo --step 5m":               "need --data",
-		"serve --shard.total 0":        "--shard.total must be at least 1",
+		"":                              "there is no configuration at config.yaml: name yours with --config.file",
+		"--config.file bad.yaml":        `bad.yaml: line 2: unknown key "forcasts": did you mean "forecasts"?`,
+		"check --config.file bad.yaml":  "bad.yaml: line 2",
+		"rules --config.file bad.yaml":  "bad.yaml: line 2",
+		"check --config.file tls.yaml":  "ca.pem",
+		"--config.file good.yaml check": "put the command before its flags",
+		"rules --format xml":            "try --help",
+		"demo --step 5m":                "need --data",
+		"serve --shard.total 0":         "--shard.total must be at least 1",
 		"serve --config.file good.yaml --shard.index 3 --shard.total 3": "there is no shard 3 of 3",
 	} {
 		got := runLine(t, "", line)

@@ -1,10 +1,13 @@
 package config
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"net/url"
 	"reflect"
 	"regexp"
+	"slices"
 	"sort"
 	"strconv"
 	"strings"
@@ -25,20 +28,56 @@ var (
 func explain(err error, root *yaml.Node) error {
 	mismatches, ok := errors.AsType[*yaml.TypeError](err)
 	if !ok {
-		return locate(&setting.Error{Path: blame(root, root, err), Err: withDurationHint(err)}, root)
+		return locate(&setting.Error{Path: blame(root, root, err), Err: reword(err)}, root)
 	}
 	explained := mismatches.Errors[:min(len(mismatches.Errors), mostErrors)]
 	for i, message := range explained {
 		if m := unknownKey.FindStringSubmatch(message); m != nil {
 			line, _ := strconv.Atoi(m[1])
-			known := knownKeys(root, reflect.TypeFor[Config](), line, m[2])
-			message = fmt.Sprintf("line %d: unknown key %q%s", line, m[2], setting.Suggest(m[2], known))
+			message = explainUnknownKey(root, line, m[2])
 		} else if m := wrongKind.FindStringSubmatch(message); m != nil {
 			message = fmt.Sprintf("line %s: expected %s, found %s", m[1], describeType(m[3]), describeTag(m[2]))
 		}
 		explained[i] = message
 	}
 	return errors.New(strings.Join(explained, "\n"))
+}
+
+func explainUnknownKey(root *yaml.Node, line int, key string) string {
+	var known []string
+	setting.Walk(root, reflect.TypeFor[Config](), func(node *yaml.Node, t reflect.Type) {
+		if name, _ := child(node, key); name != nil && name.Line == line && t.Kind() == reflect.Struct && !slices.Contains(setting.Keys(t), key) {
+			known = setting.Keys(t)
+		}
+	})
+	// A slip in punctuation turns a password, or part of one, into a key.
+	if name, sources := child(root, "sources"); name != nil && name.Line <= line && line <= lastLine(sources) {
+		return fmt.Sprintf("line %d: unknown key%s", line, setting.Suggest(key, known))
+	}
+	return fmt.Sprintf("line %d: unknown key %q%s", line, key, setting.Suggest(key, known))
+}
+
+func lastLine(node *yaml.Node) int {
+	if len(node.Content) == 0 {
+		return node.Line
+	}
+	return lastLine(node.Content[len(node.Content)-1])
+}
+
+// explainSyntax names characters that cannot be seen, and hides an anchor's name, which may be an unquoted password.
+func explainSyntax(err error, text []byte) error {
+	if strings.Contains(err.Error(), "unknown anchor") {
+		return errors.New("a value starts with *, which YAML takes for an alias: put it in quotes")
+	}
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		switch indent := line[:len(line)-len(bytes.TrimLeft(line, " \t"))]; {
+		case bytes.Contains(indent, []byte("\t")):
+			return fmt.Errorf("%w (line %d is indented with a tab: use spaces)", err, i+1)
+		case bytes.Contains(line, []byte("\u00a0")):
+			return fmt.Errorf("%w (line %d has a no-break space: use a plain one)", err, i+1)
+		}
+	}
+	return err
 }
 
 // blame finds the value that made a library's decoder fail without naming a line: at each
@@ -65,7 +104,10 @@ func blame(root, node *yaml.Node, failure error) []string {
 	return append([]string{part}, blame(root, whole[kept*width-1], failure)...)
 }
 
-func withDurationHint(err error) error {
+func reword(err error) error {
+	if _, quotesURL := errors.AsType[*url.Error](err); quotesURL {
+		return errors.New("is not a URL: percent-encode any punctuation in its password")
+	}
 	if strings.Contains(err.Error(), "duration") {
 		return fmt.Errorf("%w: write whole numbers with units, such as 90s, 1h30m or 14d", err)
 	}

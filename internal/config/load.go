@@ -2,15 +2,19 @@ package config
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
+	"strings"
 
 	"gopkg.in/yaml.v3"
 
+	"forecast_exporter/internal/setting"
 	"forecast_exporter/internal/textenc"
 )
 
@@ -53,19 +57,9 @@ func parse(text []byte, dir string) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	root, err := parseTree(text)
+	c, root, err := decode(text)
 	if err != nil {
-		return nil, err
-	}
-
-	c := &Config{Defaults: defaultSettings}
-	strict := yaml.NewDecoder(bytes.NewReader(text))
-	strict.KnownFields(true)
-	if err := strict.Decode(c); err != nil {
-		return nil, explain(err, root)
-	}
-	if err := c.applyDefaults(root); err != nil {
-		return nil, explain(err, root)
+		return nil, explainSyntax(err, text)
 	}
 	for i := range c.Sources {
 		c.Sources[i].SetDirectory(dir)
@@ -78,6 +72,20 @@ func parse(text []byte, dir string) (*Config, error) {
 		c.Warnings = append(c.Warnings, locate(warning, root).Error())
 	}
 	return c, nil
+}
+
+func decode(text []byte) (*Config, *yaml.Node, error) {
+	root, err := parseTree(text)
+	if err != nil {
+		return nil, nil, err
+	}
+	c := &Config{Defaults: defaultSettings}
+	strict := yaml.NewDecoder(bytes.NewReader(text))
+	strict.KnownFields(true)
+	if err := cmp.Or(strict.Decode(c), setting.RefuseFractions(root, reflect.TypeFor[Config]())); err != nil {
+		return nil, nil, explain(err, root)
+	}
+	return c, root, c.applyDefaults(root)
 }
 
 // parseTree returns the top of the file's only document.
@@ -108,11 +116,17 @@ func inspect(node *yaml.Node, budget *int) error {
 	if node.Kind == yaml.AliasNode {
 		return inspect(node.Alias, budget)
 	}
-	for _, child := range node.Content {
-		if node.Kind == yaml.SequenceNode && child.ShortTag() == nullTag {
-			return fmt.Errorf("line %d: this list item is empty", child.Line)
+	if !strings.HasPrefix(node.ShortTag(), "!!") {
+		return fmt.Errorf("line %d: a value starts with !, which YAML takes for a tag: put it in quotes", node.Line)
+	}
+	if key, value := child(node, "anomaly"); key != nil && value.ShortTag() == nullTag && value.Value == "" {
+		return fmt.Errorf("line %d: anomaly is empty: write {} to take its defaults, or null to have none", key.Line)
+	}
+	for _, item := range node.Content {
+		if node.Kind == yaml.SequenceNode && item.ShortTag() == nullTag {
+			return fmt.Errorf("line %d: this list item is empty", item.Line)
 		}
-		if err := inspect(child, budget); err != nil {
+		if err := inspect(item, budget); err != nil {
 			return err
 		}
 	}

@@ -6,8 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
+
+	"github.com/prometheus/common/model"
 
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/metric"
@@ -105,7 +108,9 @@ func (r *Reader) Read(ctx context.Context, now time.Time) (Batch, error) {
 	if err := r.addInputs(ctx, now, &batch); err != nil {
 		return Batch{}, err
 	}
-	r.addLimits(ctx, now, &batch)
+	warnings, err := r.ReadThresholds(ctx, now)
+	batch.Warnings, batch.ThresholdErr = slices.Concat(batch.Warnings, warnings, r.alertLabelClashes(batch.Series)), err
+	r.addLimits(batch.Series)
 	return batch, nil
 }
 
@@ -129,24 +134,50 @@ func (r *Reader) addInputs(ctx context.Context, now time.Time, batch *Batch) err
 	return nil
 }
 
-func (r *Reader) addLimits(ctx context.Context, now time.Time, batch *Batch) {
+// ReadThresholds brings only the thresholds up to now.
+func (r *Reader) ReadThresholds(ctx context.Context, now time.Time) (warnings []string, failures error) {
+	for i, lookup := range r.thresholds {
+		if lookup == nil {
+			continue
+		}
+		remarks, err := lookup.Update(ctx, now)
+		if err != nil {
+			failures = errors.Join(failures, fmt.Errorf("threshold of %s: %w", r.forecast.SLAs[i].Name, err))
+		}
+		warnings = append(warnings, remarks...)
+	}
+	return warnings, failures
+}
+
+func (r *Reader) addLimits(series []Series) {
 	for i, sla := range r.forecast.SLAs {
 		var limit Limit
 		limit.Value, _ = sla.Threshold().Number()
-		lookup := r.thresholds[i]
-		if lookup != nil {
-			warnings, err := lookup.Update(ctx, now)
-			if err != nil {
-				batch.ThresholdErr = errors.Join(batch.ThresholdErr, fmt.Errorf("threshold of %s: %w", sla.Name, err))
-			}
-			batch.Warnings = slices.Concat(batch.Warnings, warnings)
-		}
-		for j := range batch.Series {
-			s := &batch.Series[j]
-			if lookup != nil {
+		for j := range series {
+			s := &series[j]
+			if lookup := r.thresholds[i]; lookup != nil {
 				limit.Value, limit.Err = lookup.Find(s.Source)
 			}
 			s.Limits = append(s.Limits, limit)
 		}
 	}
+}
+
+// alertLabelClashes warns where an alert would overwrite a label. If two series differ only in that label, Prometheus fails the whole rule.
+func (r *Reader) alertLabelClashes(series []Series) (warnings []string) {
+	set := model.LabelSet{model.AlertNameLabel: ""}
+	for _, sla := range r.forecast.SLAs {
+		maps.Copy(set, sla.Labels)
+	}
+	if anomaly := r.forecast.Anomaly; anomaly != nil {
+		maps.Copy(set, anomaly.Labels)
+	} else if len(r.forecast.SLAs) == 0 {
+		return nil
+	}
+	for _, name := range slices.Sorted(maps.Keys(set)) {
+		if slices.ContainsFunc(series, func(s Series) bool { return s.Source.Has(string(name)) }) {
+			warnings = append(warnings, fmt.Sprintf("an alert sets the label %q, which series have too: rename one, as the rule fails if series differ only in it", name))
+		}
+	}
+	return warnings
 }

@@ -3,10 +3,12 @@
 package snapshot
 
 import (
+	"math"
 	"time"
 
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/exposition"
+	"forecast_exporter/internal/shard"
 	"forecast_exporter/rules"
 )
 
@@ -15,6 +17,7 @@ type Snapshot struct {
 	Time      time.Time
 	Forecasts []*Forecast
 	Plans     []*Plan
+	Shard     shard.Shard
 	// ReloadErr is why the newest configuration was refused, if it was.
 	ReloadErr error
 	// LoadedAt is when the configuration in use was read.
@@ -103,5 +106,8 @@ func (p *Plan) At(now time.Time) *Plan {
 	}
 	expired := *p
 	expired.Series, expired.Gauges = nil, nil
+	for _, s := range p.Series {
+		expired.Series = append(expired.Series, PlanSeries{Labels: s.Labels, State: DemandMissing, Detail: "a demand's forecast is older than its max_age", Current: math.NaN()})
+	}
 	return &expired
 }

@@ -8,6 +8,8 @@ tests:
       - {series: 'predicted_requests_upper{service="foreseen", horizon="1h", confidence="0.995"}', values: 20x9 60x59 20x60}
       - {series: 'observed_requests{service="outage"}', values: 10x69 0x19 10x40}
       - {series: 'predicted_requests_lower{service="outage", horizon="1h", confidence="0.995"}', values: 5x130}
+      - {series: 'forecast_exporter_last_success_timestamp_seconds{forecast="requests"}', values: 0+60x130}
+      - {series: 'forecast_exporter_step_seconds{forecast="requests"}', values: 300x130}
     alert_rule_test:
       - {eval_time: 84m, alertname: ForecastAnomaly}
       - eval_time: 85m
@@ -28,6 +30,7 @@ tests:
     input_series:
       - {series: 'observed_requests{service="a"}', values: 10x120}
       - {series: 'predicted_requests_lower{service="a", horizon="1h", confidence="0.995"}', values: 5x19 15x100}
-      - {series: 'forecast_exporter_last_query_successful{forecast="requests"}', values: 1x69 0x50}
+      - {series: 'forecast_exporter_last_success_timestamp_seconds{forecast="requests"}', values: 0+60x69 4140x50}
+      - {series: 'forecast_exporter_step_seconds{forecast="requests"}', values: 300x120}
     alert_rule_test:
       - {eval_time: 110m, alertname: ForecastAnomaly}

@@ -13,6 +13,15 @@ tests:
           - exp_labels: {job: fe, instance: "0", severity: warning}
             exp_annotations: {summary: "forecast_exporter is down, so nothing warns of a coming breach."}
 
+  - name: the only exporter is down for hours, and gives one alert throughout
+    input_series:
+      - {series: 'up{job="fe", instance="0"}', values: 1x9 0x200}
+      - {series: 'forecast_exporter_build_info{job="fe", instance="0"}', values: 1x9 stale}
+    promql_expr_test:
+      - expr: sum by (job) (count_over_time(ALERTS{alertname="ForecastExporterDown", alertstate="firing"}[4h]))
+        eval_time: 194m
+        exp_samples: [{labels: '{job="fe"}', value: 180}]
+
   - name: no exporter is scraped at all
     promql_expr_test:
       - {expr: 'count(ALERTS{alertname="ForecastExporterDown", alertstate="firing"})', eval_time: 6m, exp_samples: [{labels: "{}", value: 1}]}
@@ -34,6 +43,15 @@ tests:
   - name: lasting faults fire, and passing or young ones do not
     input_series:
       - {series: forecast_exporter_build_info, values: 1x400}
+      - {series: 'forecast_exporter_shards{shard="0", instance="a"}', values: 2x400}
+      - {series: 'forecast_exporter_shards{shard="0", instance="b"}', values: 2x400}
+      - {series: 'forecast_exporter_series{forecast="bad", state="skipped", reason="max_series"}', values: 3x400}
+      - {series: 'forecast_exporter_sla_series{forecast="bad", sla="a", state="assessed"}', values: 0x400}
+      - {series: 'forecast_exporter_sla_series{forecast="bad", sla="a", state="threshold_unmatched"}', values: 2x400}
+      - {series: 'forecast_exporter_sla_series{forecast="young", sla="a", state="assessed"}', values: 0x400}
+      - {series: 'forecast_exporter_sla_series{forecast="young", sla="a", state="no_forecast"}', values: 2x400}
+      - {series: 'forecast_exporter_plan_series{plan="p", state="planned"}', values: 1x400}
+      - {series: 'forecast_exporter_plan_last_query_successful{plan="p"}', values: 0x400}
       - {series: forecast_exporter_config_last_reload_successful, values: 0x400}
       - {series: 'forecast_exporter_last_query_successful{forecast="bad"}', values: 0x400}
       - {series: 'forecast_exporter_last_query_successful{forecast="good"}', values: 1x394 0x5}
@@ -51,6 +69,10 @@ tests:
         eval_time: 400m
         exp_samples:
           - {labels: '{alertname="ForecastConfigReloadFailed"}', value: 1}
+          - {labels: '{alertname="ForecastShardMissing"}', value: 1}
+          - {labels: '{alertname="ForecastPlanFailing"}', value: 1}
+          - {labels: '{alertname="ForecastOverMaxSeries", forecast="bad"}', value: 1}
+          - {labels: '{alertname="ForecastThresholdMissing", forecast="bad"}', value: 1}
           - {labels: '{alertname="ForecastSourceFailing", forecast="bad"}', value: 1}
           - {labels: '{alertname="ForecastEmpty", forecast="bad"}', value: 1}
           - {labels: '{alertname="ForecastBandsMissing", forecast="bad"}', value: 1}
