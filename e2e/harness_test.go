@@ -3,6 +3,7 @@ package e2e
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"io"
 	"net/http"
@@ -23,21 +24,24 @@ import (
 // patience is how long a test polls for what should take a few seconds, on a busy machine.
 const patience, pollEvery = 2 * time.Minute, 50 * time.Millisecond
 
-var binary string
+var binary = flag.String("binary", "", "test this binary, such as that of a release, instead of building one")
 
 func TestMain(m *testing.M) {
 	os.Exit(buildAndRun(m))
 }
 
 func buildAndRun(m *testing.M) int {
+	if flag.Parse(); *binary != "" {
+		return m.Run()
+	}
 	dir, err := os.MkdirTemp("", "e2e")
 	if err != nil {
 		fmt.Println(err)
 		return 1
 	}
 	defer os.RemoveAll(dir)
-	binary = filepath.Join(dir, "forecast_exporter")
-	if output, err := exec.Command("go", "build", "-o", binary, "..").CombinedOutput(); err != nil {
+	*binary = filepath.Join(dir, "forecast_exporter")
+	if output, err := exec.Command("go", "build", "-o", *binary, "..").CombinedOutput(); err != nil {
 		fmt.Printf("building the binary: %v\n%s", err, output)
 		return 1
 	}
@@ -53,7 +57,7 @@ func eventually(t testing.TB, condition func(t *assert.CollectT)) {
 func runCommand(t testing.TB, config string, args ...string) string {
 	t.Helper()
 	var stderr bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), binary, args...)
+	cmd := exec.CommandContext(t.Context(), *binary, args...)
 	cmd.Dir, cmd.Stderr = t.TempDir(), &stderr
 	require.NoError(t, os.WriteFile(filepath.Join(cmd.Dir, "config.yaml"), []byte(config), 0o600))
 	output, err := cmd.Output()
@@ -108,7 +112,7 @@ func (p *process) start(t testing.TB) {
 	output, err := os.Create(filepath.Join(p.Dir, "output"))
 	require.NoError(t, err)
 	defer output.Close()
-	p.cmd = exec.Command(binary, append([]string{p.args[0], "--web.listen-address=" + p.Address}, p.args[1:]...)...)
+	p.cmd = exec.Command(*binary, append([]string{p.args[0], "--web.listen-address=" + p.Address}, p.args[1:]...)...)
 	p.cmd.Dir, p.cmd.Stdout, p.cmd.Stderr = p.Dir, output, output
 	require.NoError(t, p.cmd.Start())
 }

@@ -27,8 +27,9 @@ var (
 
 // Limits, each far above what is useful, that keep a slip from exhausting memory.
 const (
-	maxFileBytes = 8 << 20
+	maxFileBytes = 2 << 20
 	maxNodes     = 1_000_000 // with aliases expanded
+	maxDepth     = 100
 	maxSeries    = 1_000_000
 	minStep      = model.Duration(time.Second)
 )

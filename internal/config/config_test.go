@@ -129,7 +129,7 @@ func TestLimits(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "config.yaml")
 	require.NoError(t, os.WriteFile(path, []byte(minimal+strings.Repeat("#", maxFileBytes)), 0o600))
 	_, err := Load(path)
-	require.ErrorContains(t, err, "larger than the limit of 8 MiB")
+	require.ErrorContains(t, err, "larger than the limit of 2 MiB")
 
 	var bomb strings.Builder
 	bomb.WriteString("a0: &a0 [x]\n")

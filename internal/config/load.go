@@ -103,18 +103,21 @@ func parseTree(text []byte) (*yaml.Node, error) {
 		return nil, err
 	}
 	budget := maxNodes
-	return document.Content[0], inspect(document.Content[0], &budget)
+	return document.Content[0], inspect(document.Content[0], 0, &budget)
 }
 
 const nullTag = "!!null"
 
 // inspect refuses what the decoder would choke on or drop in silence.
-func inspect(node *yaml.Node, budget *int) error {
+func inspect(node *yaml.Node, depth int, budget *int) error {
+	if depth > maxDepth {
+		return fmt.Errorf("line %d: with its aliases expanded, the file is nested more than %d deep", node.Line, maxDepth)
+	}
 	if *budget--; *budget < 0 {
 		return fmt.Errorf("line %d: with its aliases expanded, the file has more than the limit of %d values", node.Line, maxNodes)
 	}
 	if node.Kind == yaml.AliasNode {
-		return inspect(node.Alias, budget)
+		return inspect(node.Alias, depth, budget)
 	}
 	if !strings.HasPrefix(node.ShortTag(), "!!") {
 		return fmt.Errorf("line %d: a value starts with !, which YAML takes for a tag: put it in quotes", node.Line)
@@ -126,7 +129,7 @@ func inspect(node *yaml.Node, budget *int) error {
 		if node.Kind == yaml.SequenceNode && item.ShortTag() == nullTag {
 			return fmt.Errorf("line %d: this list item is empty", item.Line)
 		}
-		if err := inspect(item, budget); err != nil {
+		if err := inspect(item, depth+1, budget); err != nil {
 			return err
 		}
 	}
