@@ -47,7 +47,7 @@ func child(node *yaml.Node, part string) (key, value *yaml.Node) {
 	if node.Kind == yaml.AliasNode {
 		node = node.Alias
 	}
-	if i, err := strconv.Atoi(part); err == nil && node.Kind == yaml.SequenceNode && i < len(node.Content) {
+	if i, err := strconv.Atoi(part); err == nil && node.Kind == yaml.SequenceNode && i >= 0 && i < len(node.Content) {
 		return node.Content[i], node.Content[i]
 	}
 	if node.Kind == yaml.MappingNode {

@@ -49,17 +49,17 @@ func Write(w io.Writer, cfg *config.Config, id Identity) error {
 	for _, f := range cfg.Forecasts {
 		reach = max(reach, time.Duration(f.Steps())*time.Duration(f.Step))
 	}
-	b := &board{builder: grafana.NewDashboardBuilder(id.Title). //nolint:staticcheck // Every Grafana reads the classic schema; only the newest read its successor.
-									Uid(id.UID).
-									Description("What each metric will be, which limits it will break, and how well it has been forecast.").
-									Tags([]string{"forecast_exporter"}).
-									Time("now-"+span(2*reach), "now+"+span(reach)).
-									Timepicker(timePicker(reach)).
-									Refresh("1m").
-									Tooltip(grafana.DashboardCursorSyncCrosshair).
-									WithVariable(scraped.variable("Prometheus", "prometheus", "Prometheus")).
-									WithVariable(future.variable("Curves", "forecast-exporter", "forecast_exporter").
-										Description("The exporter as a Prometheus data source, or a Prometheus that has it under remote_read."))}
+	b := &board{builder: grafana.NewDashboardBuilder(id.Title)} //nolint:staticcheck // Every Grafana reads the classic schema; only the newest read its successor.
+	b.builder.Uid(id.UID).
+		Description("What each metric will be, which limits it will break, and how well it has been forecast.").
+		Tags([]string{"forecast_exporter"}).
+		Time("now-"+span(2*reach), "now+"+span(reach)).
+		Timepicker(timePicker(reach)).
+		Refresh("1m").
+		Tooltip(grafana.DashboardCursorSyncCrosshair).
+		WithVariable(scraped.variable("Prometheus", "prometheus", "Prometheus")).
+		WithVariable(future.variable("Curves", "forecast-exporter", "forecast_exporter").
+			Description("The exporter as a Prometheus data source, or a Prometheus that has it under remote_read."))
 
 	b.addSLAs(cfg.Forecasts)
 	for i := range cfg.Forecasts {
