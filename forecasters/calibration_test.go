@@ -36,6 +36,9 @@ func TestBandsHoldWhatTheySay(t *testing.T) {
 		{"a walk", "auto", 1, constant(0), 336, 24},
 		{"a walk, by the last value", "naive", 1, constant(0), 336, 24},
 		{"a walk, beyond what can be tested", "auto", 1, constant(0), 100, 200},
+		{"growth", "auto", 0.5, line(0, 2), 336, 48},
+		{"a walk that drifts", "auto", 1, line(0, 12), 336, 24},
+		{"a cycle of 31 hours", "auto", 0.5, func(days float64) float64 { return 10 * wave(days, 31.0/24) }, 336, 48},
 		{"young noise", "auto", 0, constant(0), 24, 12},
 	} {
 		inside := map[float64]float64{0.5: 0, 0.9: 0, 0.999: 0}
@@ -89,6 +92,40 @@ func TestBandsFollowTheTimeOfDay(t *testing.T) {
 	require.Less(t, width(3*perDay/4), 9.0)
 }
 
+func TestBandsOfAnOnOffSeriesStayNearItsTop(t *testing.T) {
+	for seed := range uint64(4) {
+		random, on := rand.New(rand.NewPCG(seed, 9)), false
+		d := forecast(t, synthetic{signal: func(float64) float64 {
+			on = random.Float64() < map[bool]float64{true: 0.8, false: 0.03}[on]
+			return map[bool]float64{true: 95, false: 0}[on] + 5*random.Float64()
+		}}.history(), perDay)
+		require.Less(t, slices.Max(d.Curve(0.95)), 125.0)
+		require.Less(t, slices.Max(d.Curve(0.999)), 145.0)
+		require.Greater(t, slices.Min(d.Curve(0.999)), 95.0)
+	}
+}
+
+func TestBandsFarAheadKeepToTheScaleOfTheHistory(t *testing.T) {
+	stepped := func(ago float64) signal {
+		return func(days float64) float64 { return map[bool]float64{true: 5, false: 0}[days > -ago] }
+	}
+	for _, model := range []string{"auto", "arima", "holt_winters"} {
+		for _, c := range []struct {
+			name string
+			synthetic
+			most float64
+		}{
+			{"a step in two weeks", synthetic{signal: stepped(1)}, 15},
+			{"a step in two days", synthetic{signal: stepped(0.3), span: 2 * day}, 25},
+			{"a step in five hours", synthetic{signal: stepped(0.07), span: 5 * time.Hour}, 50},
+			{"twelve samples on the way to 300", synthetic{signal: line(12, perDay), noise: 0.1, span: 11 * usualStep}, 500},
+		} {
+			_, d := fitAndForecast(t, modelOf(t, model), c.history(), perDay)
+			require.Less(t, d.Quantile(perDay, 0.95), c.most, "%s by %s", c.name, model)
+		}
+	}
+}
+
 func TestBandsWidenAfterAGap(t *testing.T) {
 	h := process(1, 1, 14*day, constant(0))
 	width := func(d *Distribution, step int) float64 { return d.Quantile(step, 0.95) - d.Quantile(step, 0.05) }
@@ -110,10 +147,10 @@ func TestAMethodsOwnDistribution(t *testing.T) {
 	}}.config()
 	fitted, d := fitAndForecast(t, c, h, 4)
 	require.InDelta(t, 101.645, d.Quantile(4, 0.95), 0.8, "is corrected by the errors")
-	factor = 9
+	factor = 4
 	wider, err := fitted.Forecast(t.Context(), h)
 	require.NoError(t, err)
-	require.InEpsilon(t, 3*(d.Quantile(4, 0.95)-100), wider.Quantile(4, 0.95)-100, 0.1, "shapes the band")
+	require.InEpsilon(t, 2*(d.Quantile(4, 0.95)-100), wider.Quantile(4, 0.95)-100, 0.1, "shapes the band")
 
 	factor, c.Model.uncalibrated = 1, true
 	_, d = fitAndForecast(t, c, h, 4)

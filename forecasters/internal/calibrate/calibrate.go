@@ -101,7 +101,9 @@ func (t *Table) slotOf(steps int) int { return steps % t.day * len(t.usualMoves)
 // learnGrowth carries on the growth over all leads, or over the last few if that is faster. Even errors that have stopped
 // growing are taken to grow a little, as a longer wait leaves more time for change.
 func (t *Table) learnGrowth() float64 {
-	const slowest, randomWalk, fastest = 0.15, 0.5, 0.8
+	const slowest, randomWalk, fastest = 0.05, 0.5, 0.8
+	// The longest leads have few independent trials, and a band that is too narrow loses more than a wide one gains.
+	const margin = 1.25
 	last := len(t.rows) - 1
 	if last == 0 {
 		return randomWalk
@@ -109,5 +111,5 @@ func (t *Table) learnGrowth() float64 {
 	since := func(first int) float64 {
 		return (t.rows[last].typical - t.rows[first].typical) / math.Log(float64(t.leads[last])/float64(t.leads[first]))
 	}
-	return min(max(since(0), since(max(last-3, 0)), slowest), fastest)
+	return min(max(margin*since(0), margin*since(max(last-3, 0)), slowest), fastest)
 }

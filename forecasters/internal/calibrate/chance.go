@@ -39,7 +39,7 @@ func (f *Forecast) Chance(limit, direction float64) []float64 {
 			lowest, alone = score, distuv.UnitNormal.CDF(-score)
 		}
 		yes, total = yes+votes[i].yes, total+votes[i].total
-		chance = min(max(chance, alone, (simulatedWeight*paths.advance(score)+yes)/(simulatedWeight+total)), 1)
+		chance = min(max(chance, alone, (simulatedWeight*paths.advance(f.unsurprised(score))+yes)/(simulatedWeight+total)), 1)
 		chances[i] = chance
 	}
 	return chances
@@ -152,4 +152,13 @@ func typicalGap(a, b []float64) float64 {
 		return math.NaN()
 	}
 	return (sorted[(n-1)/2] + sorted[n/2]) / 2
+}
+
+// unsurprised takes the allowance for new kinds of trouble back out of a score. Those come in
+// rare spells, and a path that met them afresh at every step would cross far too soon.
+func (f *Forecast) unsurprised(score float64) float64 {
+	if f.own != nil {
+		return score
+	}
+	return score * (1 + surprise*max(score-1, 0))
 }

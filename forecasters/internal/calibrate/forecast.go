@@ -17,9 +17,10 @@ type Forecast struct {
 	// added is what the signs added to the logarithm of each spread. It is 0 if the method has its own spread, which is trusted in full.
 	added  []float64
 	blends []replay.Blend
-	// past is the history up to the origin. It ranges from low to high.
-	past      []float64
-	low, high float64
+	// past is the history up to the origin. Its last missed values are gaps.
+	past   []float64
+	missed int
+	extent
 	// own, if set, is used in place of the table's quantiles.
 	own func(i int, p float64) float64
 }
@@ -34,8 +35,8 @@ func (t *Table) Apply(s method.Series, p method.Prediction) *Forecast {
 	f := &Forecast{
 		table: t, median: p.Median, past: s.Values, blends: t.leads.Blends(missed + len(p.Median))[missed:],
 		spread: make([]float64, len(p.Median)), added: make([]float64, len(p.Median)),
+		missed: missed, extent: extentOf(s.Values),
 	}
-	f.low, f.high = extremes(s.Values)
 
 	x, now := t.readPresent(s)
 	tested := t.leads[len(t.leads)-1]
@@ -71,20 +72,6 @@ func (t *Table) readPresent(s method.Series) (x signs, now int) {
 		x[usualMoveNow] = float64(t.usualMoves[t.slotOf(now)])
 	}
 	return x, now
-}
-
-// extremes passes over gaps, as no comparison with NaN holds.
-func extremes(values []float64) (low, high float64) {
-	low, high = math.Inf(1), math.Inf(-1)
-	for _, v := range values {
-		if v < low {
-			low = v
-		}
-		if v > high {
-			high = v
-		}
-	}
-	return low, high
 }
 
 // UseOwn makes the forecast take its quantiles from the method as they are, if it has any.
@@ -129,14 +116,18 @@ func (f *Forecast) distance(i, knot int, sign float64) float64 {
 		before, after, room = &f.table.rows[blend.Before].below, &f.table.rows[blend.After].below, f.median[i]-f.low
 	}
 	distance := (1-blend.Share)*before.at(knot, f.spread[i]) + blend.Share*after.at(knot, f.spread[i])
-	if distance <= room || f.added[i] == 0 || rareMultiples[knot] > 0 {
+	if distance <= room {
 		return distance
+	}
+	farthest := max(room, 0) + knots[knot]*f.reach(f.missed+i+1)
+	if f.added[i] == 0 || rareMultiples[knot] > 0 {
+		return min(distance, farthest)
 	}
 	// A restless series is often one that swings between its limits. So outside the
 	// range of the history, signs widen the inner quantiles by only this share.
 	const uncharted = 0.2
 	room = max(room, distance*math.Exp(-f.added[i]))
-	return room + uncharted*(distance-room)
+	return min(room+uncharted*(distance-room), farthest)
 }
 
 // certain is a normal score that nothing passes.

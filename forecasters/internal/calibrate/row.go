@@ -71,7 +71,7 @@ func (t *Table) learnRow(space *scratch.Space, e *evidence, test method.Test) ro
 		}
 	}
 	r.below, r.above = sidesOf(e.descending(draws), effective, independent)
-	r.below.rare, r.above.rare = rareSizes(errs, weights)
+	r.below.rare, r.above.rare = rareSize(errs, weights, -1), rareSize(errs, weights, 1)
 	return r
 }
 

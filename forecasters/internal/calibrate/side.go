@@ -25,7 +25,7 @@ var rareMultiples = [len(knots)]float64{5: 4, 6: 8}
 type side struct {
 	// quantiles are distances in spreads, at each knot.
 	quantiles [len(knots)]float64
-	// rare is the root mean square of these errors. Incidents strike in calm spells too,
+	// rare is the size of these errors over all spells. Incidents strike in calm spells too,
 	// so the outermost quantiles keep some multiple of it however small the spread is.
 	rare float64
 }
@@ -158,14 +158,19 @@ func valueAfter(draws []draw, weight float64) float64 {
 	return value
 }
 
-// rareSizes returns the root mean square of the negative errors and of the positive ones, with the others as zero.
-func rareSizes(errs, weights []float64) (below, above float64) {
+// rareSize is the root mean square of the errors of that sign, with the others as zero. It is raised where
+// a few of them make up most of it: a series that has had incidents will have worse ones.
+func rareSize(errs, weights []float64, sign float64) float64 {
+	var share, sum, squares float64
 	for i, e := range errs {
-		if e < 0 {
-			below += weights[i] * e * e
-		} else {
-			above += weights[i] * e * e
+		if e *= sign; e > roundingError {
+			share, sum, squares = share+weights[i], sum+weights[i]*e, squares+weights[i]*e*e
 		}
 	}
-	return math.Sqrt(below), math.Sqrt(above)
+	if sum == 0 {
+		return 0
+	}
+	// This is 1 for normal errors.
+	unevenness := 2 / math.Pi * squares * share / (sum * sum)
+	return math.Sqrt(squares) * min(max(unevenness, 1), 2)
 }
