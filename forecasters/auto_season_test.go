@@ -58,7 +58,9 @@ func TestAYoungSeriesSaysWhatItLacks(t *testing.T) {
 
 func TestAShortRecurringSpikeIsForecast(t *testing.T) {
 	vary(t, 1, func(t *testing.T, noise float64, seed uint64) {
-		for _, spike := range []struct{ minutes, everyDays, least float64 }{{20, 1, 85}, {5, 1, 55}, {60, 7, 55}} {
+		for _, spike := range []struct{ minutes, everyDays, days float64 }{
+			{20, 1, 14}, {5, 1, 14}, {5, 1, 5}, {60, 7, 14}, {60, 7, 21}, {15, 7, 15}, {15, 7, 28},
+		} {
 			// It next begins 14 hours after the end, at 02:00.
 			load := func(days float64) float64 {
 				if phase(days-14.0/24, spike.everyDays)*spike.everyDays*1440 < spike.minutes-1 {
@@ -66,13 +68,27 @@ func TestAShortRecurringSpikeIsForecast(t *testing.T) {
 				}
 				return 20
 			}
-			d := forecast(t, synthetic{signal: load, noise: noise, seed: seed, span: time.Duration(max(14, 4*spike.everyDays)) * day}.history(), perDay)
-			require.Greater(t, slices.Max(d.Curve(0.5)[14*12-1:15*12]), spike.least, "%v", spike)
+			d := forecast(t, synthetic{signal: load, noise: noise, seed: seed, span: time.Duration(spike.days) * day}.history(), perDay)
+			for _, v := range d.Curve(0.5)[14*12-1:][:int(spike.minutes/5)] {
+				require.InDelta(t, 100, v, 13, "%v", spike)
+			}
 			chances := d.ChanceAbove(50)
 			require.Less(t, chances[13*12], 0.2, "%v", spike)
 			require.Greater(t, chances[15*12], 0.8, "%v", spike)
 		}
 	})
+}
+
+func TestAJobThatDidNotStartIsNotForecastToRun(t *testing.T) {
+	// It ran for two hours every week, and would have begun half an hour ago.
+	load := func(days float64) float64 {
+		if days < -1 && phase(days+0.5/24, 7) < 2.0/168 {
+			return 100
+		}
+		return 20
+	}
+	d := forecast(t, synthetic{signal: load, noise: 2, span: 22 * day}.history(), 12)
+	require.Less(t, slices.Max(d.Curve(0.5)), 60.0)
 }
 
 func TestOneIncidentDoesNotComeBack(t *testing.T) {
@@ -85,9 +101,7 @@ func TestOneIncidentDoesNotComeBack(t *testing.T) {
 					}
 					return dailyLoad(days)
 				}}.history()
-				// With two days to go by, it is a toss-up which of them was usual.
-				tolerance := map[bool]float64{true: 60, false: 6}[span < 3*day]
-				require.Less(t, worstError(forecast(t, h, perDay), usualStep, dailyLoad), tolerance, "%v, %v days ago, from %v", size, ago, span)
+				require.Less(t, worstError(forecast(t, h, perDay), usualStep, dailyLoad), 6.0, "%v, %v days ago, from %v", size, ago, span)
 			}
 		}
 	}
@@ -102,22 +116,6 @@ func TestPeriodsOffTheCalendar(t *testing.T) {
 			require.Contains(t, fitted.String(), "repeats every")
 		}
 	})
-}
-
-func TestWeekendsAreForecast(t *testing.T) {
-	for _, step := range []time.Duration{usualStep, time.Hour, day} {
-		for weekday := range 7 {
-			end := time.Date(2026, time.June, 15+weekday, 0, 0, 0, 0, time.UTC)
-			load := func(days float64) float64 {
-				busy := map[bool]float64{true: 100, false: 30}[phase(days+float64(weekday), 7) < 5.0/7]
-				return 20 + busy*(1+wave(days+0.75, 1)*float64(day-step)/float64(day))/2
-			}
-			h := synthetic{signal: load, noise: 1, step: step, span: max(14*day, 42*step), end: end}.history()
-			fitted, d := fitAndForecast(t, Config{}, h, int(3*day/step))
-			require.Less(t, worstError(d, step, load), 10.0, "%v at %v", end.Weekday(), step)
-			require.Contains(t, fitted.String(), "weekly pattern")
-		}
-	}
 }
 
 func TestALevelShiftIsFollowed(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 func TestABurstOfWritesIsNotATrend(t *testing.T) {
@@ -47,12 +48,12 @@ func TestALeakUnderADailyCycleIsCaught(t *testing.T) {
 
 func TestARampThatHasEndedIsNotCarriedOn(t *testing.T) {
 	vary(t, 0.02, func(t *testing.T, noise float64, seed uint64) {
-		for _, ramp := range []struct{ from, to, overshoot float64 }{{-0.3, -0.04, 1.5}, {-3, -0.5, 6.5}, {-14, -4, 0.5}, {-14, -1, 1}} {
+		for _, ramp := range []struct{ from, to float64 }{{-0.3, -0.04}, {-1.5, -0.5}, {-3, -0.1}, {-3, -0.5}, {-6, -0.5}, {-14, -4}, {-14, -1}} {
 			used := func(days float64) float64 {
 				return 50 + 20*(min(max(days, ramp.from), ramp.to)-ramp.to)/(ramp.to-ramp.from)
 			}
 			d := forecast(t, synthetic{signal: used, noise: noise, seed: seed}.history(), perDay)
-			require.Less(t, slices.Max(d.Curve(0.5)), 50+ramp.overshoot, "%v", ramp)
+			require.Less(t, worstError(d, usualStep, used), 0.7, "%v", ramp)
 		}
 	})
 }
@@ -120,7 +121,11 @@ func TestSlowGrowthIsSeenWeeksAhead(t *testing.T) {
 		d := forecast(t, synthetic{signal: line(89, 0.05), noise: noise, seed: seed}.history(), 30*perDay)
 		require.InDelta(t, 90, d.Quantile(20*perDay, 0.5), 0.1)
 		// Noise crosses the limit before the line does.
-		require.InDelta(t, 20-5*noise/0.05, daysToBreach(d.ChanceAbove(90)), 0.5+3*noise/0.05)
+		steps := 0
+		for unbroken := 1.0; unbroken > 0.5; steps++ {
+			unbroken *= distuv.UnitNormal.CDF((1 - 0.05*daysOf(steps, usualStep)) / (noise + 1e-9))
+		}
+		require.InDelta(t, daysOf(steps, usualStep), daysToBreach(d.ChanceAbove(90)), 1.2)
 		require.Greater(t, last(d.ChanceAbove(90)), 0.95)
 	})
 }

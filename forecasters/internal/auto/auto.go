@@ -9,8 +9,8 @@
 // running median of the departures from it. Both use only the past, so one pass over the history
 // tries every expert from any origin, and package pool weighs them by those trials.
 //
-// Two things happen too seldom to be learned from trials, and are looked for at each forecast:
-// a jump to a new level, and a ramp that has just begun.
+// Three things happen too seldom to be learned from trials, and are looked for at each forecast:
+// a jump to a new level, a ramp that has just begun or stopped, and a short daily or weekly job.
 package auto
 
 import (
@@ -41,8 +41,8 @@ func (m Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 type fit struct {
 	structure
 	step     time.Duration
-	calendar calendar
 	profiles []profile
+	jobs     jobs
 	// weights go by profile, and within each by level.
 	weights pool.Weights
 	// patterns says which cycles made a difference.
@@ -54,27 +54,17 @@ func (Settings) FitAndTest(ctx context.Context, s method.Series, horizon int, _ 
 	space := scratch.Get()
 	defer space.Release()
 	s, first := trimmed(s)
-	f := &fit{step: s.Step, calendar: calendarAt(s.Step)}
-	f.structure = findStructure(space, s, f.calendar)
-	f.profiles = profilesFor(len(s.Values), f.calendar, f.structure)
-
+	f := &fit{step: s.Step, structure: findStructure(space, s)}
 	h := newHistory(space, s, f.slope, f.calendar.day)
-	h.trusting = true
 	jump := findShift(space, sumsOf(space, h.level), f.calendar, f.slope)
 	jump.removeFrom(h.level)
-	contests := planContests(h, horizon, len(f.profiles)*levelsPerProfile, f.calendar)
-	for i := range contests {
-		contests[i].Trials = slices.DeleteFunc(contests[i].Trials, jump.spoils)
+	f.calendar, f.jobs = f.calendar.withWeekendOf(h), jobsIn(h.level, f.calendar)
+	f.profiles = profilesFor(len(s.Values), f.structure)
+
+	tests, err := f.weigh(ctx, h, jump, horizon)
+	if err != nil {
+		return nil, nil, err
 	}
-	for i := range f.profiles {
-		if err := ctx.Err(); err != nil {
-			return nil, nil, err
-		}
-		f.profiles[i].compete(h, contests)
-	}
-	var tests []method.Test
-	f.weights, tests = pool.Learn(space, contests, s.Values)
-	f.patterns = f.findPatterns(space, contests[len(contests)-1])
 	for _, test := range tests {
 		for i := range test.Trials {
 			test.Trials[i].Origin += first
@@ -82,4 +72,22 @@ func (Settings) FitAndTest(ctx context.Context, s method.Series, horizon int, _ 
 		}
 	}
 	return f, tests, nil
+}
+
+// weigh tries the experts and learns their weights. Given the structure and the jump, no trial sees past its origin.
+func (f *fit) weigh(ctx context.Context, h *history, jump shift, horizon int) (tests []method.Test, _ error) {
+	h.trusting = true
+	contests := planContests(h, horizon, len(f.profiles)*levelsPerProfile, f.calendar)
+	for i := range contests {
+		contests[i].Trials = slices.DeleteFunc(contests[i].Trials, jump.spoils)
+	}
+	for i := range f.profiles {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		f.profiles[i].compete(h, contests)
+	}
+	f.weights, tests = pool.Learn(h.space, contests, h.Values)
+	f.patterns = f.findPatterns(h.space, contests[len(contests)-1])
+	return tests, nil
 }

@@ -63,7 +63,7 @@ func (f *fit) Describe(scale float64) string {
 		parts = append(parts, "follows the recent level")
 	}
 	text := strings.Join(parts, ", ")
-	if f.calendar.day > 1 && !slices.ContainsFunc(f.profiles, func(p profile) bool { return p.cycle == daily }) {
+	if f.calendar.day > 1 && !slices.ContainsFunc(f.profiles, func(p profile) bool { return p.cycle >= daily }) {
 		text += "; a daily pattern needs 2 days of history"
 	}
 	return text

@@ -2,21 +2,12 @@ package auto
 
 import (
 	"math"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/scratch"
 )
-
-// calendar holds the lengths of the usual cycles, to the nearest step.
-type calendar struct{ hour, day, week int }
-
-func calendarAt(step time.Duration) calendar {
-	steps := func(d time.Duration) int { return int((d + step/2) / step) }
-	return calendar{hour: steps(time.Hour), day: steps(24 * time.Hour), week: steps(7 * 24 * time.Hour)}
-}
 
 // trimmed is s from its first sample to its last, and the index at which that begins.
 func trimmed(s method.Series) (_ method.Series, first int) {
@@ -79,12 +70,6 @@ func (h *history) shapeOfDays(day int, scaled bool) []float64 {
 		}
 	}
 	return h.scaledShape
-}
-
-// weekend reports whether index i falls on a Saturday or a Sunday, and how many steps are left of its day.
-func (h *history) weekend(i, day int) (_ bool, left int) {
-	slot := h.Slot(i, 7*day)
-	return slot >= 5*day, day - slot%day
 }
 
 // trailingMean averages each value with those before it, width in all. The first few get the first full mean.

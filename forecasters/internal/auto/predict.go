@@ -42,16 +42,18 @@ func (f *fit) forecast(s method.Series, steps int) []float64 {
 	for i := range f.profiles {
 		f.addExperts(forecast, h, i, blends)
 	}
+	f.jobs.restore(forecast, h, f.calendar.day)
+	f.jobs.restore(forecast, h, f.calendar.week)
 	f.teeth.contain(forecast, h.level)
 	for k := range forecast {
-		forecast[k] += (f.slope + recent.slope) * float64(k+1)
+		forecast[k] += (f.slope + recent.ahead()) * float64(k+1)
 	}
 	return forecast
 }
 
 // addExperts adds the weighted forecasts of one profile's experts.
 func (f *fit) addExperts(forecast []float64, h *history, index int, blends []replay.Blend) {
-	p, n, rows := &f.profiles[index], len(h.level), len(f.weights.Leads)
+	p, n, rows := f.profiles[index], len(h.level), len(f.weights.Leads)
 	// At each tested lead, shares is the sum of the experts' weights, and levels that of their weighted levels.
 	weights, shares, levels := h.space.Floats(levelsPerProfile*rows), h.space.Zeros(rows), h.space.Zeros(rows)
 	for which := range levelsPerProfile {
@@ -62,8 +64,9 @@ func (f *fit) addExperts(forecast []float64, h *history, index int, blends []rep
 		return
 	}
 	if n <= p.ready() {
-		p = &profile{} // The history has become too short for it.
+		p = profile{} // The history has become too short for it.
 	}
+	p.final = true
 
 	from, to := p.span(n, len(forecast))
 	values := p.values(h, from, to)

@@ -16,6 +16,10 @@ type profile struct {
 	scaled bool
 	// byKindOfDay draws on earlier working days for a working day, and on weekends for a weekend.
 	byKindOfDay bool
+	// weekend is the slot of the week at which the weekend begins.
+	weekend int
+	// final is set for a forecast from the end of the history, as against trials from origins within it.
+	final bool
 	// climb is the slope of the line.
 	climb float64
 	// standIn indexes the profile that is tried in its place during its first cycle.
@@ -28,7 +32,7 @@ const maxLags = 14
 // reach is how many steps past the end of a history the profile is known.
 func (p *profile) reach() int {
 	switch {
-	case p.byKindOfDay:
+	case p.byKindOfDay && !p.final:
 		return p.period/7 - p.smooth
 	case p.cycle == weekly:
 		return p.period - p.period/7 - p.smooth
@@ -118,9 +122,15 @@ func (p *profile) summarise(h *history, source, dst []float64, at int) int {
 	for _, lag := range lags {
 		rows = append(rows, h.space.Copy(source[at-lag:][:run]))
 	}
+	if p.cycle != weekly && len(lags) == 3 && lags[2] == p.witnessLag() {
+		sideWithNearer(rows)
+	}
 	p.summary.reduce(dst[:run], rows)
 	return run
 }
+
+// witnessLag leads to a nearby phase, which says which of two cycles to believe.
+func (p *profile) witnessLag() int { return p.period + max(p.period/8, 1) }
 
 // lagsAt appends the distances to the values that the profile draws on at an index, and says for how many steps they hold.
 func (p *profile) lagsAt(h *history, at int, lags []int) (_ []int, run int) {
@@ -146,7 +156,7 @@ func (p *profile) lagsAt(h *history, at int, lags []int) (_ []int, run int) {
 	case len(lags) == 2 && p.cycle == weekly:
 		lags = append(lags, p.period-day)
 	case len(lags) == 2:
-		lags = append(lags, p.period+p.period/4)
+		lags = append(lags, p.witnessLag())
 	case p.cycle == weekly && at < p.period+day:
 		run = p.period + day - at
 	case p.cycle == weekly:
@@ -157,17 +167,26 @@ func (p *profile) lagsAt(h *history, at int, lags []int) (_ []int, run int) {
 
 func (p *profile) lagsToLikeDays(h *history, at int, lags []int) (_ []int, run int) {
 	day := p.period / 7
-	weekend, run := h.weekend(at, day)
-	for lag := day; lag <= at && len(lags) < p.cycles; lag += day {
-		if then, _ := h.weekend(at-lag, day); then == weekend {
+	weekend, run := p.kindOfDay(h, at)
+	// Days that are still to come are passed over.
+	ahead := max(at-len(h.level), 0)
+	nearest := (ahead/day + 1) * day
+	for lag := nearest; lag <= at && len(lags) < p.cycles; lag += day {
+		if then, _ := p.kindOfDay(h, at-lag); then == weekend {
 			lags = append(lags, lag)
 		}
 	}
 	switch {
 	case len(lags) == 0:
-		lags = append(lags, day)
-	case len(lags) == 2 && at >= 3*day:
-		lags = append(lags, 3*day)
+		lags = append(lags, nearest)
+	case len(lags) == 2 && at >= nearest+2*day:
+		lags = append(lags, nearest+2*day)
 	}
-	return lags, min(run, day-at%day)
+	return lags, min(run, day-at%day, day-ahead%day)
+}
+
+// kindOfDay reports whether index i falls on a weekend, and how many steps are left of its day.
+func (p *profile) kindOfDay(h *history, i int) (weekend bool, left int) {
+	day, slot := p.period/7, h.Slot(i-p.weekend, p.period)
+	return slot < 2*day, day - slot%day
 }

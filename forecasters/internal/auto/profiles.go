@@ -13,18 +13,22 @@ const (
 )
 
 // profilesFor lists the profiles that a history of n steps is long enough for. The first is flat.
-func profilesFor(n int, c calendar, found structure) []profile {
-	profiles := []profile{{}}
+func profilesFor(n int, found structure) []profile {
+	profiles, c := []profile{{}}, found.calendar
 	add := func(p profile) {
-		// A pattern takes two cycles to tell, but a week is worth having sooner.
-		needed := 2 * p.period
+		// A pattern takes two cycles to tell.
+		enough := n >= 2*p.period
 		switch {
 		case p.cycle == weekly:
-			needed = p.period + max(2*c.day, 3)
+			enough = c.holdsWeek(n)
 		case p.shaped:
-			needed = 4 * p.period
+			enough = n >= 4*p.period
 		}
-		if p.period > 1 && n >= needed && (found.positive || !p.scaled) {
+		// Trials cannot show that a lone weekend comes again, so they must not choose a profile that ignores it.
+		if p.cycle == daily && c.loneWeekend {
+			return
+		}
+		if p.period > 1 && enough && (found.positive || !p.scaled) {
 			profiles = append(profiles, p)
 		}
 	}
@@ -41,7 +45,7 @@ func profilesFor(n int, c calendar, found structure) []profile {
 	add(profile{cycle: daily, period: c.day, cycles: 7, shaped: true, scaled: true, smooth: light})
 	add(profile{cycle: weekly, period: c.week, cycles: 4, scaled: found.positive, smooth: light, standIn: usualDay})
 	if c.week == 7*c.day {
-		add(profile{cycle: weekly, period: c.week, cycles: 5, byKindOfDay: true, scaled: found.positive, smooth: light, standIn: usualDay})
+		add(profile{cycle: weekly, period: c.week, cycles: 5, byKindOfDay: true, weekend: c.weekend, scaled: found.positive, smooth: light, standIn: usualDay})
 	}
 	add(profile{cycle: hourly, period: c.hour, cycles: 11})
 	add(profile{cycle: ownCycle, period: found.period, cycles: 7})

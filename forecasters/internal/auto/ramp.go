@@ -17,11 +17,14 @@ const (
 	precedent = 0.4
 )
 
-// ramp is a steady climb or fall that began lately and still goes on, such as that of a disk which has started to fill.
+// ramp is a steady climb or fall that began lately, such as that of a disk which has started to fill.
 // The pool cannot have learned to follow it, as no forecast that it was tried on lies far enough inside.
+// One that has stopped misleads too: a daily profile would repeat it, and a long level would undo it.
 type ramp struct {
 	slope  float64
 	length float64
+	// since is how many steps ago it stopped, or 0.
+	since float64
 }
 
 // findRamp looks for a ramp at the end of x that has no like earlier in it. One that has
@@ -29,6 +32,9 @@ type ramp struct {
 func findRamp(space *scratch.Space, x []float64, sums runningSums, c calendar) ramp {
 	narrowest := max(c.hour/3, 2)
 	if r, ok := sums.rampAtAnyWidth(x, narrowest); ok {
+		return r
+	}
+	if r, ok := sums.stoppedRamp(narrowest, 2*c.day); ok {
 		return r
 	}
 	if c.day <= 1 || len(x) < 4*c.day {
@@ -52,12 +58,46 @@ func findRamp(space *scratch.Space, x []float64, sums runningSums, c calendar) r
 
 // rampAtAnyWidth tries wide blocks of x first, as they give the best slope.
 func (s runningSums) rampAtAnyWidth(x []float64, narrowest int) (ramp, bool) {
-	for width := len(x) / (rampMoves + 2); width >= narrowest; width = max(width*3/4, min(width-1, narrowest)) {
+	for width := len(x) / (rampMoves + 2); width >= narrowest; width = narrower(width, narrowest) {
 		if r, ok := s.ramp(width); ok && r.goesOn(x, s, narrowest, width) {
 			return r, true
 		}
 	}
 	return ramp{}, false
+}
+
+// narrower is the next width to try. It stops at narrowest on its way down.
+func narrower(width, narrowest int) int { return max(width*3/4, min(width-1, narrowest)) }
+
+// stoppedRamp looks for a ramp that gave way to a steady level within the last so many steps.
+func (s runningSums) stoppedRamp(narrowest, within int) (ramp, bool) {
+	const mostBlocks = 24
+	n := len(s) - 1
+	for width := n / (rampMoves + 2); width >= narrowest; width = narrower(width, narrowest) {
+		for end := n; end >= max(n-within, n-mostBlocks*width, (rampMoves+2)*width); end -= width {
+			if r, ok := s[:end+1].ramp(width); ok {
+				if r, ok = r.levelsOff(s, end, narrowest, width); ok {
+					return r, true
+				}
+				break
+			}
+		}
+	}
+	return ramp{}, false
+}
+
+// levelsOff carries a ramp that was measured up to index end on to the present level, and reports whether the series has stayed there.
+func (r ramp) levelsOff(sums runningSums, end, narrowest, width int) (ramp, bool) {
+	n := len(sums) - 1
+	// The last block may be bent, so the line is drawn from the one before.
+	beyond := (sums.mean(n, narrowest)-sums.mean(end-width, width))/r.slope - float64(3*width-1)/2
+	r.length, r.since = r.length+beyond, float64(n-end)-beyond
+	if math.Abs(beyond) > 1.5*float64(width) || r.since < float64(2*narrowest) {
+		return ramp{}, false
+	}
+	half := int(r.since / 2)
+	slack := rampTolerance * math.Abs(r.slope) * float64(min(half, 2*width))
+	return r, math.Abs(sums.move(n, half)) < slack && math.Abs(sums.mean(n, half)-sums.mean(n, narrowest)) < slack
 }
 
 // ramp measures a ramp over blocks of that width, if enough of the newest moves agree.
@@ -120,6 +160,14 @@ func (r ramp) removeFrom(x []float64) {
 		return
 	}
 	for i := range x {
-		x[i] += r.slope * min(float64(len(x)-1-i), r.length)
+		x[i] += r.slope * min(max(float64(len(x)-1-i)-r.since, 0), r.length)
 	}
+}
+
+// ahead is the slope that a forecast carries on.
+func (r ramp) ahead() float64 {
+	if r.since > 0 {
+		return 0
+	}
+	return r.slope
 }

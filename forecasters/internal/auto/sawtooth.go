@@ -22,6 +22,9 @@ type sawtooth struct {
 	slope float64
 }
 
+// sudden is the share of a reset that must pass within half a part.
+const sudden = 0.6
+
 type reset struct {
 	index int
 	drop  float64
@@ -45,14 +48,16 @@ func findSawtooth(space *scratch.Space, x []float64) (sawtooth, bool) {
 		return sawtooth{}, false
 	}
 	var times, peaks []float64
-	taken := 0.0
+	taken, atOnce := 0.0, 0.0
 	for _, r := range resets {
 		// The mean of a part misses the peak by up to a part's climb, which would pass for a slope.
 		from, to := int(float64(r.index)*width), min(int(float64(r.index+2)*width), len(x))
 		peak := from + floats.MaxIdx(floats.ScaleTo(space.Floats(to-from), direction, x[from:to]))
 		times, peaks, taken = append(times, float64(peak)), append(peaks, direction*x[peak]), taken+r.drop
+		atOnce += steepestFall(x[from:min(to+int(width), len(x))], direction, max(int(width/2), 1))
 	}
-	if taken < 0.4*math.Abs(climb)*float64(parts) {
+	// The morning rise of office traffic is steep too, but takes hours.
+	if taken < 0.4*math.Abs(climb)*float64(parts) || atOnce < sudden*taken {
 		return sawtooth{}, false
 	}
 	height := taken / float64(len(resets))
@@ -83,6 +88,15 @@ func findResets(means []float64, least float64) []reset {
 	}
 	greatest := slices.MaxFunc(resets, func(a, b reset) int { return cmp.Compare(a.drop, b.drop) }).drop
 	return slices.DeleteFunc(resets, func(r reset) bool { return r.drop < greatest/3 })
+}
+
+// steepestFall is the most that x moves against direction in that many steps.
+func steepestFall(x []float64, direction float64, steps int) float64 {
+	fall := 0.0
+	for i := steps; i < len(x); i++ {
+		fall = max(fall, direction*(x[i-steps]-x[i]))
+	}
+	return fall
 }
 
 // contain keeps a forecast from climbing past the peaks of x. Both have the trend taken out.

@@ -9,6 +9,7 @@ import (
 
 // structure is what is read from the whole history before any expert is tried.
 type structure struct {
+	calendar calendar
 	// period is the length of a cycle that is off the calendar, or 0.
 	period int
 	// slope is the lasting growth per step. The experts see the series without it.
@@ -17,10 +18,15 @@ type structure struct {
 	positive bool
 }
 
-func findStructure(space *scratch.Space, s method.Series, c calendar) structure {
+func findStructure(space *scratch.Space, s method.Series) structure {
 	defer space.Rewind(space.Mark())
 	x := newHistory(space, s, 0, 0).level
-	found := structure{period: findPeriod(space, x, c), positive: floats.Min(x) >= 0}
+	c := calendarAt(s.Step)
+	period := findPeriod(space, x, c)
+	if own := c.drifted(x); own != c && (period == 0 || own.explains(period, 1)) {
+		c, period = own, 0
+	}
+	found := structure{calendar: c, period: period, positive: floats.Min(x) >= 0}
 	if teeth, ok := findSawtooth(space, x); ok {
 		found.teeth, found.slope = teeth, teeth.slope
 		return found

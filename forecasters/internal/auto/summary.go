@@ -1,6 +1,8 @@
 package auto
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"forecast_exporter/forecasters/internal/vector"
@@ -63,5 +65,15 @@ func moveExtremesOut(rows [][]float64) {
 	for _, row := range rows[1:last] {
 		vector.Order(rows[0], row)
 		vector.Order(row, rows[last])
+	}
+}
+
+// sideWithNearer turns the last of three rows from a value into a vote for whichever of the other two is nearer.
+func sideWithNearer(rows [][]float64) {
+	for i, witness := range rows[2] {
+		rows[2][i] = rows[0][i]
+		if math.Abs(rows[1][i]-witness) < math.Abs(rows[0][i]-witness)-negligible {
+			rows[2][i] = rows[1][i]
+		}
 	}
 }

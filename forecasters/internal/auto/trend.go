@@ -30,14 +30,8 @@ func findSlope(space *scratch.Space, observed []float64, season int) float64 {
 	if len(moves) < 3 {
 		return 0
 	}
-	typical, scatter := medianAndScatter(moves)
-	path := space.Zeros(len(moves) + 1)
-	for i, move := range moves {
-		if math.Abs(move-typical) > max(6*scatter, 3*math.Abs(typical)) {
-			move = typical
-		}
-		path[i+1] = path[i] + move
-	}
+	dropJumps(moves)
+	path := sumsOf(space, moves)
 	slope := removeLine(path)
 	count := float64(len(moves))
 	needed := straightness * (1 + 25/(count*count))
@@ -49,6 +43,25 @@ func findSlope(space *scratch.Space, observed []float64, season int) float64 {
 		return 0
 	}
 	return slope / float64(block)
+}
+
+// dropJumps replaces each move that is far from the others. A jump that is soon
+// undone, such as that into a weekend, leaves what the two come to together.
+func dropJumps(moves []float64) {
+	const soon = 3
+	typical, scatter := medianAndScatter(moves)
+	settled := -1
+	for i, move := range moves {
+		if i == settled || math.Abs(move-typical) <= max(6*scatter, 3*math.Abs(typical)) {
+			continue
+		}
+		next := moves[i+1 : min(i+1+soon, len(moves))]
+		moves[i] = typical
+		if back := slices.IndexFunc(next, func(v float64) bool { return math.Abs((v-typical)/(move-typical)+1) < 0.5 }); back >= 0 {
+			next[back] += move - typical
+			settled = i + 1 + back
+		}
+	}
 }
 
 // blockMoves returns how far each block of x lies above the one before. The last block ends with x.

@@ -61,21 +61,20 @@ func Learn(space *scratch.Space, contests []Contest, actual []float64) (Weights,
 	return all, tests
 }
 
-// importance is the weight of each trial, lowered where an incident would otherwise decide the contest: where
-// every forecaster was far off, or a few were wildly so. Where most were and some were not, it counts in full.
+// importance is the weight of each trial, lowered where an incident would otherwise decide
+// the contest: where any forecaster was wildly off, and more so where all were.
 func (c Contest) importance(space *scratch.Space) []float64 {
-	const witnesses = 12
-	importance, meanRoot, stride := space.Floats(len(c.Trials)), 0.0, 1+len(c.Errors)/witnesses
+	// The root of an error counts toward what is usual as at most outlying times that, plus faint.
+	const witnesses, outlying, faint = 12, 3, 1e-3
+	importance, usualRoot, stride := space.Floats(len(c.Trials)), 0.0, 1+len(c.Errors)/witnesses
 	for i, trial := range c.Trials {
 		least, most, sum, count := math.Inf(1), 0.0, 0.0, 0.0
 		for f := 0; f < len(c.Errors); f += stride {
 			size := math.Abs(c.Errors[f][i])
 			least, most, sum, count = min(least, size), max(most, size), sum+size, count+1
 		}
-		mean := sum / count
-		meanRoot += (math.Sqrt(mean) - meanRoot) / float64(i+1)
-		trouble := least/2 + max(0, most-2*mean)/16
-		importance[i] = trial.Weight / (1 + trouble/(meanRoot*meanRoot+negligible))
+		usualRoot += (min(math.Sqrt(sum/count), outlying*usualRoot+faint) - usualRoot) / float64(i+1)
+		importance[i] = trial.Weight / (1 + (least/2+most/4)/(usualRoot*usualRoot+negligible))
 	}
 	return importance
 }
