@@ -15,6 +15,8 @@ type Distribution struct {
 	leads          []int
 	floor, ceiling float64
 	latest         float64
+	// untested is set if the history has hardly ever moved, so its errors cannot show how wrong a model is when it does.
+	untested bool
 }
 
 // roundingError is the relative difference that scaling and averaging can make to a value.
@@ -52,6 +54,9 @@ func (d *Distribution) quantile(lead int, level calibrate.Level) float64 {
 	v := d.scaled.Quantile(lead-1, level) * d.scale
 	// A series that stays at 42 is forecast as exactly that.
 	if math.Abs(v-d.latest) <= roundingError*max(math.Abs(d.latest), d.scale/1000) {
+		v = d.latest
+	}
+	if d.untested && level.Side()*(d.latest-v) > 0 {
 		v = d.latest
 	}
 	return min(max(v, d.floor), d.ceiling)

@@ -133,11 +133,26 @@ func (f *fitted) Forecast(ctx context.Context, h History) (_ *Distribution, err 
 		return nil, err
 	}
 	d := &Distribution{scaled: f.errors.Apply(s, prediction), scale: f.scales.values, leads: f.wallLeads(h, f.steps), latest: h.latest()}
+	d.untested = hardlyMoves(s.Values)
 	d.floor, d.ceiling = f.config.Bounds(h)
 	if f.config.Model.uncalibrated {
 		d.scaled.UseOwn(prediction)
 	}
 	return d, nil
+}
+
+// hardlyMoves reports whether values change no more often than one blip does.
+func hardlyMoves(values []float64) bool {
+	changes, previous := 0, math.NaN()
+	for i := 0; i < len(values) && changes <= 2; i++ {
+		if v := values[i]; !math.IsNaN(v) {
+			if v != previous && !math.IsNaN(previous) {
+				changes++
+			}
+			previous = v
+		}
+	}
+	return changes <= 2
 }
 
 // predict runs the method from the end of s.

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -30,6 +31,12 @@ func (f *fit) forecast(s method.Series, steps int) []float64 {
 	space := scratch.Get()
 	defer space.Release()
 	h := newHistory(space, s, f.slope, f.calendar.day)
+	if f.isSetting(s.Values) {
+		forecast := slices.Repeat(s.Values[len(s.Values)-1:], steps)
+		f.jobs.restore(forecast, h, f.calendar.day)
+		f.jobs.restore(forecast, h, f.calendar.week)
+		return forecast
+	}
 	sums := sumsOf(space, h.level)
 	if jump := findShift(space, sums, f.calendar, f.slope); jump.size != 0 {
 		jump.removeFrom(h.level)

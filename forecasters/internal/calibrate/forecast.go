@@ -1,6 +1,7 @@
 package calibrate
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -95,6 +96,9 @@ func LevelOf(p float64) Level {
 	l.share = (math.Abs(z) - knots[l.knot-1]) / (knots[l.knot] - knots[l.knot-1])
 	return l
 }
+
+// Side is -1 below the median, 0 at it and 1 above.
+func (l Level) Side() float64 { return float64(cmp.Compare(l.p, 0.5)) }
 
 // Quantile is the value that element i stays at or below, with the probability of the level.
 func (f *Forecast) Quantile(i int, l Level) float64 {
