@@ -1,0 +1,123 @@
+// Package docs checks the manual against the code.
+package docs
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
+	"github.com/stretchr/testify/require"
+	"sigs.k8s.io/yaml"
+
+	"forecast_exporter/internal/config"
+	"forecast_exporter/internal/promtest"
+)
+
+var (
+	yamlBlock = regexp.MustCompile("(?s)```yaml\n(.*?)```")
+	topKey    = regexp.MustCompile(`(?m)^(\w+):`)
+	link      = regexp.MustCompile(`\]\(([^):#]*)(?:#([\w-]+))?\)`)
+)
+
+func read(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return string(text)
+}
+
+func pages(t *testing.T) []string {
+	t.Helper()
+	paths, err := filepath.Glob("*.md")
+	require.NoError(t, err)
+	return append(paths, "../README.md")
+}
+
+func schemaError(t *testing.T, text string) error {
+	t.Helper()
+	schema, err := jsonschema.NewCompiler().Compile("../config.schema.json")
+	require.NoError(t, err)
+	asJSON, err := yaml.YAMLToJSON([]byte(regexp.MustCompile(`\bon:`).ReplaceAllString(text, `"on":`))) // YAML 1.1 reads on as true.
+	require.NoError(t, err)
+	value, err := jsonschema.UnmarshalJSON(strings.NewReader(string(asJSON)))
+	require.NoError(t, err)
+	return schema.Validate(value)
+}
+
+func requireLoads(t *testing.T, text string) {
+	t.Helper()
+	if !strings.Contains(text, "sources:") {
+		text = "sources: [{url: 'http://localhost:9090'}]\n" + text
+	}
+	if !strings.Contains(text, "forecasts:") {
+		text += "forecasts: [{name: example, query: up}]\n"
+	}
+	cfg, err := config.Parse([]byte(text), "config.yaml")
+	require.NoError(t, err, text)
+	require.Empty(t, cfg.Warnings)
+	require.NoError(t, schemaError(t, text), text)
+}
+
+func requirePromtoolAccepts(t *testing.T, kind, text string, flags ...string) {
+	t.Helper()
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "example.yml"), []byte(text), 0o600))
+	output, err := promtest.Promtool(t, dir, "", append([]string{"check", kind, "example.yml"}, flags...)...)
+	require.NoError(t, err, output)
+}
+
+func TestEveryConfigurationLoads(t *testing.T) {
+	requireLoads(t, read(t, "../config.yaml"))
+	for _, page := range pages(t) {
+		for _, block := range yamlBlock.FindAllStringSubmatch(read(t, page), -1) {
+			text := block[1]
+			t.Run(filepath.Base(page), func(t *testing.T) {
+				switch key := topKey.FindStringSubmatch(text); key[1] {
+				case "sources", "defaults", "forecasts":
+					requireLoads(t, text)
+				case "scrape_configs", "remote_read":
+					requirePromtoolAccepts(t, "config", text, "--syntax-only")
+				case "groups":
+					requirePromtoolAccepts(t, "rules", text)
+				case "apiVersion": // Another project's resource can only be parsed.
+					_, err := yaml.YAMLToJSONStrict([]byte(text))
+					require.NoError(t, err)
+				default:
+					t.Fatalf("nothing checks a block that starts with %s", key[0])
+				}
+			})
+		}
+	}
+}
+
+func TestSchemaRefusesMistakes(t *testing.T) {
+	for _, keys := range []string{"horizon: 1h", "step: 1.5h", "model: prophet", "model: {type: naive, window: 3}", "slas: [{name: a, above: 1}]"} {
+		require.Error(t, schemaError(t, "sources: [{url: 'http://a'}]\nforecasts: [{name: x, query: up, "+keys+"}]"), keys)
+	}
+}
+
+func TestLinksLeadSomewhere(t *testing.T) {
+	for _, page := range pages(t) {
+		for _, found := range link.FindAllStringSubmatch(read(t, page), -1) {
+			target, anchor := page, found[2]
+			if found[1] != "" {
+				target = filepath.Join(filepath.Dir(page), found[1])
+			}
+			_, err := os.Stat(target)
+			require.NoError(t, err, page)
+			if anchor != "" {
+				require.Regexp(t, `(?im)^#+ `+strings.ReplaceAll(anchor, "-", `\W+`)+`$`, strings.ReplaceAll(read(t, target), "`", ""), "%s links to %s", page, found[0])
+			}
+		}
+	}
+}
+
+func TestEveryMetricIsDocumented(t *testing.T) {
+	manual := read(t, "metrics.md")
+	for _, name := range regexp.MustCompile(`= (?:Namespace \+ )?"((?:predicted)?_\w+)"`).FindAllStringSubmatch(read(t, "../internal/metric/names.go"), -1) {
+		require.Contains(t, manual, name[1]+"`")
+	}
+}
