@@ -171,6 +171,10 @@ func arrange(rows []row, times timeEvidence) *layout {
 	first := slices.IndexFunc(rows, isData)
 	if below := slices.IndexFunc(rows[times.header:], isData); times.named && below >= 0 && first+3 > times.header {
 		l.header, first = rows[times.header].cells, times.header+below
+		// So must a missing one, as titles do not stand below a header.
+		for first-1 > times.header && slices.ContainsFunc(rows[first-1].cells, isNumeric) {
+			first--
+		}
 	} else {
 		l.header = fullestRow(rows[:first], len(rows[first].cells))
 	}

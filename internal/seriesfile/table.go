@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -90,7 +91,7 @@ func (t *table) readRows(times *timeReader, mark byte) error {
 				return fmt.Errorf("line %d: %w", rows.line, err)
 			}
 			// Files that were joined repeat their header.
-			if !slices.Equal(rows.cells, t.header) && !strings.HasPrefix(rows.cells[0], "#") {
+			if !slices.Equal(rows.cells, t.header) && !isComment(rows.cells[0]) {
 				footer = append(footer, fmt.Errorf("line %d: %s %w", rows.line, quote(cell), err))
 			}
 			if len(footer) > longestFooter {
@@ -119,6 +120,12 @@ func (t *table) readRows(times *timeReader, mark byte) error {
 		t.warnings = append(t.warnings, fmt.Sprintf("the rows after line %d have no time, and are left out", t.stamps[len(t.stamps)-1].line))
 	}
 	return nil
+}
+
+var spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])$`)
+
+func isComment(firstCell string) bool {
+	return strings.HasPrefix(firstCell, "#") && !spreadsheetError.MatchString(firstCell)
 }
 
 func (c *column) add(cell string, mark byte, line int) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -106,8 +107,17 @@ func bareNumber(cell string) (float64, bool) {
 		}
 	}
 	v, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	if err != nil && inMillions.MatchString(cell) {
+		v, err = strconv.ParseFloat(notDigits.ReplaceAllString(cell, ""), 64)
+	}
 	return v, err == nil
 }
+
+var (
+	// inMillions matches Unix time as a spreadsheet groups it. With two marks or more, none is a decimal one.
+	inMillions = regexp.MustCompile(`^\d{1,3}([,.'\p{Zs}]\d{3}){2,}$`)
+	notDigits  = regexp.MustCompile(`\D`)
+)
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
