@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -52,9 +50,7 @@ func cutShort(w http.ResponseWriter, r *http.Request) {
 
 // proxyTo forwards to a real server, except while intercept answers and returns true.
 func proxyTo(t *testing.T, server *promtest.Server, intercept func(http.ResponseWriter, *http.Request) bool) string {
-	target, err := url.Parse(server.URL)
-	require.NoError(t, err)
-	forward := httputil.NewSingleHostReverseProxy(target)
+	forward := promtest.Forward(t, server.URL)
 	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if !intercept(w, r) {
 			forward.ServeHTTP(w, r)

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -172,7 +170,7 @@ func checkOverload(t *testing.T, exporter *process) {
 
 func checkRemoteRead(t *testing.T, prometheus *promtest.Server, exporter *process) {
 	var reads atomic.Int64
-	forward := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: exporter.Address})
+	forward := promtest.Forward(t, exporter.URL)
 	counter := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		reads.Add(1)
 		forward.ServeHTTP(w, r)

@@ -6,8 +6,6 @@ import (
 	"math"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"os"
 	"strings"
 	"testing"
@@ -52,9 +50,7 @@ capacity:
   - {name: workers, demand: [{forecast: queue_bytes, per_replica: 1e6}], current: vector(4), costs: {replica_hour: 1, shortfall_hour: 9}}
 `, source.URL, strings.Replace(source.URL, "://", "://admin:"+password+"@", 1)+"/wrong", password))
 
-	target, err := url.Parse(p.URL)
-	require.NoError(t, err)
-	proxy := httptest.NewServer(http.StripPrefix("/tools/forecasts", httputil.NewSingleHostReverseProxy(target)))
+	proxy := httptest.NewServer(http.StripPrefix("/tools/forecasts", promtest.Forward(t, p.URL)))
 	t.Cleanup(proxy.Close)
 	return proxy.URL + "/tools/forecasts/"
 }

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -26,10 +24,7 @@ type faultyProxy struct {
 }
 
 func newFaultyProxy(t *testing.T, history ...promtest.Series) *faultyProxy {
-	target, err := url.Parse(promtest.Prometheus(t, promtest.Options{History: history}).URL)
-	require.NoError(t, err)
-	p, forward := &faultyProxy{}, httputil.NewSingleHostReverseProxy(target)
-	forward.Transport = &http.Transport{DisableKeepAlives: true}
+	p, forward := &faultyProxy{}, promtest.Forward(t, promtest.Prometheus(t, promtest.Options{History: history}).URL)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if fault := p.fault.Load(); fault != nil {
 			(*fault)(w, r)

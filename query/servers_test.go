@@ -6,8 +6,6 @@ import (
 	"io"
 	"math"
 	"net/http"
-	"net/http/httputil"
-	"net/url"
 	"slices"
 	"testing"
 	"time"
@@ -90,14 +88,10 @@ func reference(t *testing.T, url string, r Request, end time.Time) []Window {
 
 // proxy passes requests on to a server, after edit has seen them.
 func proxy(t *testing.T, target string, edit func(body []byte) []byte) string {
-	parsed, err := url.Parse(target)
-	require.NoError(t, err)
-	forward := httputil.NewSingleHostReverseProxy(parsed)
-	forward.Transport = &http.Transport{DisableKeepAlives: true, DisableCompression: true}
+	forward := promtest.Forward(t, target)
 	return serve(t, func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
-		body = edit(body)
-		r.Body, r.ContentLength = io.NopCloser(bytes.NewReader(body)), int64(len(body))
+		r.Body = io.NopCloser(bytes.NewReader(edit(body)))
 		forward.ServeHTTP(w, r)
 	})
 }
