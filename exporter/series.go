@@ -147,19 +147,22 @@ func (r *recipe) reach(span time.Duration) (time.Duration, error) {
 }
 
 func (r *recipe) runModel(ctx context.Context, state *tracked, h forecasters.History) (*forecasters.Distribution, error) {
-	timedOut := fmt.Errorf("the model did not finish within %s: %w", r.timeout, context.DeadlineExceeded)
 	// Trying again at every step would make all other series wait each time.
 	if since := h.End().Sub(state.timedOut); since >= 0 && since < time.Duration(r.RefitInterval) {
-		return nil, timedOut
+		return nil, r.timeoutError()
 	}
 	ctx, cancel := context.WithTimeout(ctx, r.timeout)
 	defer cancel()
 	d, err := state.tracker.Forecast(ctx, h)
 	if errors.Is(err, context.DeadlineExceeded) {
 		state.timedOut = h.End()
-		return nil, timedOut
+		return nil, r.timeoutError()
 	}
 	return d, err
+}
+
+func (r *recipe) timeoutError() error {
+	return fmt.Errorf("the model did not finish within %s: %w", r.timeout, context.DeadlineExceeded)
 }
 
 func (r *recipe) addCurves(out *outcome, d *forecasters.Distribution, reach time.Duration) {

@@ -3,11 +3,12 @@ package analyze
 import (
 	"encoding/json"
 	"io"
-	"math"
 	"strconv"
 	"time"
 
 	"github.com/prometheus/common/model"
+
+	"forecast_exporter/internal/numeric"
 )
 
 type jsonReport struct {
@@ -42,7 +43,7 @@ type jsonTest struct {
 type number float64
 
 func (n number) MarshalJSON() ([]byte, error) {
-	if v := float64(n); !math.IsNaN(v) && !math.IsInf(v, 0) {
+	if v := float64(n); numeric.Finite(v) {
 		return strconv.AppendFloat(nil, v, 'g', 10, 64), nil
 	}
 	return []byte("null"), nil

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -15,6 +14,7 @@ import (
 	"github.com/prometheus/common/model"
 
 	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/numeric"
 	"forecast_exporter/internal/seriesfile"
 	"forecast_exporter/internal/setting"
 )
@@ -94,7 +94,7 @@ func (optionalNumber) String() string { return "" }
 
 func (n optionalNumber) Set(text string) error {
 	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+	if err != nil || !numeric.Finite(v) {
 		return fmt.Errorf("%q is not a finite number", text)
 	}
 	*n.target = &v

@@ -6,6 +6,7 @@ import (
 
 	"github.com/prometheus/prometheus/model/value"
 
+	"forecast_exporter/internal/numeric"
 	"forecast_exporter/internal/snapshot"
 )
 
@@ -23,7 +24,7 @@ type samples struct {
 }
 
 func newSamples(f *snapshot.Forecast, observed float64, curve *snapshot.Curve) *samples {
-	if math.IsNaN(observed) || math.IsInf(observed, 0) {
+	if !numeric.Finite(observed) {
 		observed = curve.At(0)
 	}
 	step := time.Duration(f.Config.Step)

@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/common/model"
 
 	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/numeric"
 )
 
 const (
@@ -36,7 +37,7 @@ func (s sample) String() string {
 }
 
 func appendFinite(samples []sample, s sample) []sample {
-	if math.IsNaN(s.value) || math.IsInf(s.value, 0) {
+	if !numeric.Finite(s.value) {
 		return samples
 	}
 	return append(samples, s)

@@ -20,14 +20,12 @@ package arima
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"github.com/prometheus/common/model"
 
 	"forecast_exporter/forecasters/internal/choice"
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/seasons"
-	"forecast_exporter/internal/setting"
 )
 
 const (
@@ -49,12 +47,8 @@ func DefaultMean() Mean { return Mean{Seasons: seasons.Calendar()} }
 
 // Validate refuses impossible settings.
 func (m Mean) Validate() error {
-	for i, period := range m.Seasons {
-		if period <= 0 {
-			return setting.UnderItem("seasons", i, errors.New("must be longer than zero"))
-		}
-	}
 	return cmp.Or(
+		seasons.Validate(m.Seasons),
 		choice.OptionalBetween("p", m.P, 0, maxOrder),
 		choice.OptionalBetween("d", m.D, 0, maxDifferences),
 		choice.OptionalBetween("q", m.Q, 0, maxOrder),

@@ -2,13 +2,11 @@ package holtwinters
 
 import (
 	"cmp"
-	"errors"
 
 	"github.com/prometheus/common/model"
 
 	"forecast_exporter/forecasters/internal/choice"
 	"forecast_exporter/forecasters/internal/seasons"
-	"forecast_exporter/internal/setting"
 )
 
 // Settings are the keys of the model in YAML.
@@ -58,12 +56,8 @@ func Default() Settings {
 
 // Validate implements [method.Method].
 func (c Settings) Validate() error {
-	for i, season := range c.Seasons {
-		if season <= 0 {
-			return setting.UnderItem("seasons", i, errors.New("must be longer than zero"))
-		}
-	}
 	return cmp.Or(
+		seasons.Validate(c.Seasons),
 		choice.Check("seasonality", c.Seasonality, eitherForm, seasons.Additive, seasons.Multiplicative),
 		choice.Check("trend", c.Trend, damped, linear, noTrend),
 		choice.Check("optimizer", c.Optimizer, local, bees),

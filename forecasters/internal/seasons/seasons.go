@@ -3,6 +3,7 @@
 package seasons
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -11,6 +12,7 @@ import (
 
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/stats"
+	"forecast_exporter/internal/setting"
 )
 
 // Form is how an index acts on a level.
@@ -55,6 +57,16 @@ type Season struct {
 // Calendar returns the usual candidates: hour, day and week.
 func Calendar() []model.Duration {
 	return []model.Duration{model.Duration(time.Hour), model.Duration(24 * time.Hour), model.Duration(7 * 24 * time.Hour)}
+}
+
+// Validate checks the value of a method's seasons key.
+func Validate(lengths []model.Duration) error {
+	for i, length := range lengths {
+		if length <= 0 {
+			return setting.UnderItem("seasons", i, errors.New("must be longer than zero"))
+		}
+	}
+	return nil
 }
 
 // Periods returns those of lengths that are two or more whole steps of s, in steps and ascending.
