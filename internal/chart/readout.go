@@ -27,12 +27,11 @@ type moment struct {
 func (c Chart) readout(f frame) readout {
 	keys := c.keys()
 	moments := c.moments(f, len(keys))
-	format := c.Formatter()
 	for _, l := range c.Lines {
 		column := slices.Index(keys, l.key())
 		for i, v := range l.Values {
 			if m := moments[l.run().time(i).UnixMilli()]; m != nil && numeric.Finite(v) {
-				m.Values[column] = format(v)
+				m.Values[column] = f.format(c.Unit, v)
 				if m.Y == nil {
 					m.Y = new(onCanvas(f.y(v)))
 				}
@@ -44,7 +43,7 @@ func (c Chart) readout(f frame) readout {
 		lower, upper := b.edges()
 		for i, v := range lower.values {
 			if m := moments[lower.time(i).UnixMilli()]; m != nil && numeric.Finite(v) && numeric.Finite(upper.values[i]) {
-				m.Values[column] = format(v) + " – " + format(upper.values[i])
+				m.Values[column] = f.format(c.Unit, v) + " – " + f.format(c.Unit, upper.values[i])
 			}
 		}
 	}
