@@ -15,24 +15,26 @@ import (
 	"forecast_exporter/query"
 )
 
-// mostMetricsProbed bounds the queries that one empty result can cause.
-const mostMetricsProbed = 5
+// maxMetricsProbed bounds the queries that one empty result can cause.
+const maxMetricsProbed = 5
 
-// NamesWithin is how far back to list metrics. Mimir and Thanos answer that without their object store.
+// NamesWithin is how far back to look when listing a source's metric names. It is short enough for Mimir and Thanos to
+// answer without reading their object store.
 const NamesWithin = 2 * time.Hour
 
-// Emptiness is why a query has no series at the newest point of its grid.
+// Emptiness says why a query has no series at the newest point of its grid.
 type Emptiness struct {
-	// Young counts the series that have begun since.
+	// Young counts the series that have begun since that point.
 	Young int
 	// Unknown is the first metric of the query of which the source has no series.
 	Unknown string
-	// Filtered is set if all of its metrics have series.
+	// Filtered is set if all of the query's metrics have series, so that its matchers or functions must have removed
+	// them.
 	Filtered bool
 }
 
-// WhyEmpty asks about this very second, which the grid of a new server may not have reached.
-// If the source fails, the answer is the zero value.
+// WhyEmpty diagnoses a query that returned no series. It evaluates it at now and not at the last grid point, because a
+// server that has just started may have no data that old. If the source fails, the answer is the zero value.
 func WhyEmpty(ctx context.Context, source Source, expr string, now time.Time) Emptiness {
 	count := func(expr string) (int, error) {
 		result, err := source(query.Request{Expr: expr, Step: time.Second, History: time.Second, MaxSeries: 1}).Update(ctx, now)
@@ -41,8 +43,8 @@ func WhyEmpty(ctx context.Context, source Source, expr string, now time.Time) Em
 	if young, err := count(expr); young > 0 || err != nil {
 		return Emptiness{Young: young}
 	}
-	names := metricsOf(expr)
-	for _, name := range names[:min(len(names), mostMetricsProbed)] {
+	names := metricNames(expr)
+	for _, name := range names[:min(len(names), maxMetricsProbed)] {
 		switch found, err := count(fmt.Sprintf("count({%s=%q})", model.MetricNameLabel, name)); {
 		case err != nil:
 			return Emptiness{}
@@ -50,10 +52,11 @@ func WhyEmpty(ctx context.Context, source Source, expr string, now time.Time) Em
 			return Emptiness{Unknown: name}
 		}
 	}
-	return Emptiness{Filtered: len(names) > 0 && len(names) <= mostMetricsProbed}
+	return Emptiness{Filtered: len(names) > 0 && len(names) <= maxMetricsProbed}
 }
 
-// Explain takes how long a new series waits for its first forecast, and the source's metrics if they are known.
+// Explain puts the diagnosis in words for the user. wait is how long a new series waits for its first forecast. metrics
+// are the source's metric names, if they are known, from which it suggests a spelling.
 func (e Emptiness) Explain(wait time.Duration, metrics []string) string {
 	const empty = "the query returns no series"
 	switch {
@@ -73,11 +76,11 @@ func (e Emptiness) Explain(wait time.Duration, metrics []string) string {
 	return text + ": check its spelling, and that its target is scraped"
 }
 
-var variable = regexp.MustCompile(`\$\{?\w+\}?`)
+var templateVariable = regexp.MustCompile(`\$\{?\w+\}?`)
 
-// metricsOf is empty for a query in a dialect of PromQL.
-func metricsOf(expr string) (names []string) {
-	parsed, err := parser.NewParser(parser.Options{EnableExperimentalFunctions: true}).ParseExpr(variable.ReplaceAllString(expr, "5m"))
+// metricNames lists the metrics that expr selects by name. It returns none if expr is not standard PromQL.
+func metricNames(expr string) (names []string) {
+	parsed, err := parser.NewParser(parser.Options{EnableExperimentalFunctions: true}).ParseExpr(templateVariable.ReplaceAllString(expr, "5m"))
 	if err != nil {
 		return nil
 	}

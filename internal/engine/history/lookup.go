@@ -20,8 +20,8 @@ var (
 	ErrUnavailable = errors.New("is unavailable, as its query fails")
 )
 
-// Lookup holds the newest values of a query that accompanies a forecast, such
-// as a threshold. They outlive a failing query for the forecast's max_age.
+// Lookup holds the newest values of a query that accompanies a forecast, such as a threshold. If the query starts to
+// fail, the last values stay in use for the forecast's max_age.
 type Lookup struct {
 	feed   *feed
 	on     []string
@@ -29,7 +29,8 @@ type Lookup struct {
 	latest latestValues
 }
 
-// latestValues are copied from a result, whose windows a failing query would spoil.
+// latestValues are those of the last read that succeeded. They are kept apart from the feed's result, which a failed
+// read clears.
 type latestValues struct {
 	partners *partners
 	values   []float64
@@ -41,13 +42,15 @@ func NewLookup(f *config.Forecast, source Source, expr string, on []string, owns
 	return &Lookup{feed: newFeed(source, lookupKey(f, expr, on), owns), on: on, maxAge: time.Duration(f.MaxAge)}
 }
 
+// lookupKey asks for only as much history as it takes to recognise a handover, and sets no limit on series.
 func lookupKey(f *config.Forecast, expr string, on []string) feedKey {
 	key := keyOf(f, expr, on)
 	key.history, key.maxSeries = time.Duration(handoverSteps(key.step))*key.step, 0
 	return key
 }
 
-// CopyState takes over what old has read, if it followed the same query. old had the same source, and is used no more.
+// CopyState takes over what old has read, if it followed the same query. old must have had the same source, and must
+// not be used again.
 func (l *Lookup) CopyState(old *Lookup) {
 	if l.feed.key != old.feed.key {
 		return
@@ -58,7 +61,7 @@ func (l *Lookup) CopyState(old *Lookup) {
 	}
 }
 
-// Update reads the values at now. It returns the result for its warnings.
+// Update reads the values at now. It returns the query's result so that the caller can pass on its warnings.
 func (l *Lookup) Update(ctx context.Context, now time.Time) (query.Result, error) {
 	result, err := l.feed.read(ctx, now)
 	if err != nil {

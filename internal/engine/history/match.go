@@ -10,7 +10,7 @@ import (
 	"github.com/prometheus/prometheus/model/labels"
 )
 
-// Why a series has no partner.
+// Reasons why a series cannot be paired with one of another query.
 var (
 	ErrNoMatch   = errors.New("matches no series")
 	ErrAmbiguous = errors.New("matches several series")
@@ -18,22 +18,24 @@ var (
 	errPartnerEnded = fmt.Errorf("%w: the one that it did match has ended", ErrNoMatch)
 )
 
+// separator joins label names or values into a map key. It cannot occur in valid UTF-8.
 const separator = "\xff"
 
 // Index pairs a series with its threshold, input, demand or replica count by their labels. It is not safe for concurrent use.
 type Index struct {
 	on         []string
 	candidates []labels.Labels
-	shapes     []*shape
+	groups     []*labelGroup
 
 	errNone, errSeveral error
 }
 
-// shape holds the candidates that are compared on the same labels.
-type shape struct {
+// labelGroup holds the candidates that are compared on the same label names.
+type labelGroup struct {
 	names   []string
 	members []int
-	// tables maps the names that a series shares with the shape, and then their values, to candidates.
+	// tables are built on demand. The outer key is the label names that a series shares with the group, the inner key
+	// is the values of those labels, and the result is the positions of the candidates that have them.
 	tables map[string]map[string][]int
 }
 
@@ -49,12 +51,12 @@ func NewIndex(candidates []labels.Labels, on []string) *Index {
 		if len(on) == 0 {
 			names = namesOf(candidate)
 		}
-		at := slices.IndexFunc(x.shapes, func(s *shape) bool { return slices.Equal(s.names, names) })
+		at := slices.IndexFunc(x.groups, func(group *labelGroup) bool { return slices.Equal(group.names, names) })
 		if at < 0 {
-			at = len(x.shapes)
-			x.shapes = append(x.shapes, &shape{names: names, tables: map[string]map[string][]int{}})
+			at = len(x.groups)
+			x.groups = append(x.groups, &labelGroup{names: names, tables: map[string]map[string][]int{}})
 		}
-		x.shapes[at].members = append(x.shapes[at].members, i)
+		x.groups[at].members = append(x.groups[at].members, i)
 	}
 	return x
 }
@@ -70,14 +72,15 @@ func (x *Index) One(series labels.Labels) (int, error) {
 	return 0, x.errSeveral
 }
 
-// All returns the positions of the candidates that match series, in order. They must not be changed.
+// All returns the positions of the candidates that match series, in ascending order. The caller must not change the
+// slice.
 func (x *Index) All(series labels.Labels) (found []int) {
-	for _, s := range x.shapes {
-		shared := s.names
+	for _, group := range x.groups {
+		shared := group.names
 		if len(x.on) == 0 {
 			shared = slices.DeleteFunc(slices.Clone(shared), func(name string) bool { return !series.Has(name) })
 		}
-		if more := x.table(s, shared)[valuesOf(series, shared)]; len(found) == 0 {
+		if more := x.table(group, shared)[valuesOf(series, shared)]; len(found) == 0 {
 			found = more
 		} else if len(more) > 0 {
 			found = slices.Concat(found, more)
@@ -87,18 +90,19 @@ func (x *Index) All(series labels.Labels) (found []int) {
 	return found
 }
 
-func (x *Index) table(s *shape, names []string) map[string][]int {
+// table returns the group's candidates, keyed by their values for the labels in names.
+func (x *Index) table(group *labelGroup, names []string) map[string][]int {
 	id := strings.Join(names, separator)
-	table, ok := s.tables[id]
+	table, ok := group.tables[id]
 	if ok {
 		return table
 	}
-	table = make(map[string][]int, len(s.members))
-	for _, i := range s.members {
+	table = make(map[string][]int, len(group.members))
+	for _, i := range group.members {
 		values := valuesOf(x.candidates[i], names)
 		table[values] = append(table[values], i)
 	}
-	s.tables[id] = table
+	group.tables[id] = table
 	return table
 }
 

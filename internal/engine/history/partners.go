@@ -11,16 +11,17 @@ import (
 	"forecast_exporter/query"
 )
 
-// handover is how long a series may overlap with the one that it replaces, as in a
-// rollout. Two that go on side by side for longer are ambiguous.
+// handover is how long a series may overlap with the one that it replaces, as during a rollout. If two matching series
+// go on side by side for longer, the match is ambiguous.
 const handover = 30 * time.Minute
 
 func handoverSteps(step time.Duration) int { return max(int(handover/step), timeseries.GraceSteps) }
 
-// freshness orders series by their newest point, and then by how lately they began.
+// freshness ranks the series that match the same labels. The best has missed the fewest steps and, among those, began
+// last.
 type freshness struct {
 	missedSteps int
-	// ageSteps stops counting at the end of the handover.
+	// ageSteps is capped at the length of a handover, so that two series that are both older than that tie.
 	ageSteps int
 }
 
@@ -34,7 +35,8 @@ type partners struct {
 	freshness []freshness
 }
 
-// newPartners also returns the windows, from the freshest, in the order to which find refers.
+// newPartners indexes the series of result. It also returns their windows, sorted from the freshest. The positions that
+// [partners.find] returns refer to that slice.
 func newPartners(result query.Result, step time.Duration, on []string) (*partners, []labelledWindow) {
 	windows := windowsOf(result)
 	slices.SortStableFunc(windows, func(a, b labelledWindow) int {
@@ -49,7 +51,7 @@ func newPartners(result query.Result, step time.Duration, on []string) (*partner
 	return p, windows
 }
 
-// find returns the partner of series, followed by those that it has replaced.
+// find returns the position of the series' current partner, followed by those of the partners that it has replaced.
 func (p *partners) find(series labels.Labels) ([]int, error) {
 	switch found := p.index.All(series); {
 	case len(found) == 0:

@@ -17,68 +17,6 @@ import (
 	"forecast_exporter/query"
 )
 
-// Batch is a forecast's series at one step. It is valid until the next [Reader.Read].
-type Batch struct {
-	// End is the newest grid point.
-	End time.Time
-	// Series are sorted by their exposed labels, of which no two are the same.
-	Series   []Series
-	Warnings []string
-	// Histograms and Dropped count the series that are not in Series, as in [query.Result].
-	Histograms, Dropped int
-	// ThresholdErr is the failure of a threshold's query, which costs no series its forecast.
-	ThresholdErr error
-	// Waited is the time that its reads queued behind others of the source.
-	Waited time.Duration
-	// Missing is the history that could not be read, of the query or input that lacks the most.
-	Missing Missing
-	// RetryAt is the earliest of those in its [query.Result]s, or zero.
-	RetryAt time.Time
-}
-
-// Missing is a length of history for each reason of a [query.Gap].
-type Missing map[string]time.Duration
-
-// Total is the length for all reasons.
-func (m Missing) Total() (total time.Duration) {
-	for _, length := range m {
-		total += length
-	}
-	return total
-}
-
-// noteHistory is like note, for a query whose whole history is needed.
-func (b *Batch) noteHistory(result query.Result) {
-	b.note(result)
-	missing := Missing{}
-	for _, gap := range result.Gaps {
-		missing[gap.Reason] += gap.Length
-	}
-	if missing.Total() > b.Missing.Total() {
-		b.Missing = missing
-	}
-	if at := result.RetryAt; !at.IsZero() && (b.RetryAt.IsZero() || at.Before(b.RetryAt)) {
-		b.RetryAt = at
-	}
-}
-
-// note adds what came with one of the batch's queries.
-func (b *Batch) note(result query.Result) {
-	b.Warnings, b.Waited = slices.Concat(b.Warnings, result.Warnings), b.Waited+result.Waited
-}
-
-// LeftOut says in words why some series are not in the batch at all.
-func (b Batch) LeftOut() []string {
-	var messages []string
-	if b.Histograms > 0 {
-		messages = append(messages, fmt.Sprintf("%d series are native histograms: forecast histogram_quantile() or histogram_count() of them", b.Histograms))
-	}
-	if b.Dropped > 0 {
-		messages = append(messages, fmt.Sprintf("%d series are over max_series: narrow the query, or raise the limit", b.Dropped))
-	}
-	return messages
-}
-
 // Reader keeps one forecast's history up to date. It is not safe for concurrent use.
 type Reader struct {
 	forecast *config.Forecast
@@ -86,7 +24,7 @@ type Reader struct {
 	feeds    map[feedKey]*feed
 	series   *feed
 	inputs   []*feed
-	// thresholds has nil for an SLA whose threshold is a number.
+	// thresholds has an entry for each SLA, which is nil if its threshold is a number.
 	thresholds []*Lookup
 }
 
@@ -113,7 +51,8 @@ func NewReader(f *config.Forecast, source Source, owns func(string) bool) *Reade
 	return r
 }
 
-// CopyState takes over the history of each query that old followed too. old had the same source, and is used no more.
+// CopyState takes over the history of each query that old followed too. old must have had the same source, and must not
+// be used again.
 func (r *Reader) CopyState(old *Reader) {
 	for key, feed := range r.feeds {
 		if before, ok := old.feeds[key]; ok {
@@ -139,7 +78,7 @@ func (r *Reader) Read(ctx context.Context, now time.Time) (Batch, error) {
 		return Batch{}, err
 	}
 	batch := Batch{End: result.End, Histograms: result.Histograms, Dropped: result.Dropped}
-	batch.noteHistory(result)
+	batch.addHistoryStatus(result)
 	batch.Series = make([]Series, 0, len(result.Windows))
 	for _, window := range windowsOf(result) {
 		source := withoutName(window.labels)
@@ -148,26 +87,27 @@ func (r *Reader) Read(ctx context.Context, now time.Time) (Batch, error) {
 			Window: window.Window, step: time.Duration(r.forecast.Step), end: result.End,
 		})
 	}
-	batch.Series = distinct(batch.Series)
+	batch.Series = deduplicate(batch.Series)
 	for i := range batch.Series {
 		batch.Series[i].checkAge(time.Duration(r.forecast.MaxAge))
 	}
 	if err := r.addInputs(ctx, now, &batch); err != nil {
 		return Batch{}, err
 	}
-	batch.ThresholdErr = r.updateThresholds(ctx, now, batch.note)
+	batch.ThresholdErr = r.updateThresholds(ctx, now, batch.addStatus)
 	batch.Warnings = append(batch.Warnings, r.alertLabelClashes(batch.Series)...)
 	r.addLimits(batch.Series)
 	return batch, nil
 }
 
+// addInputs reads each input's query, and gives every series its match. A series without one is marked with [ErrInput].
 func (r *Reader) addInputs(ctx context.Context, now time.Time, batch *Batch) error {
 	for i, input := range r.forecast.Inputs {
 		result, err := r.inputs[i].read(ctx, now)
 		if err != nil {
 			return fmt.Errorf("input %s: %w", input.Name, err)
 		}
-		batch.noteHistory(result)
+		batch.addHistoryStatus(result)
 		partners, windows := newPartners(result, time.Duration(r.forecast.Step), input.On)
 		for j := range batch.Series {
 			s := &batch.Series[j]
@@ -194,7 +134,7 @@ func (r *Reader) ReadThresholds(ctx context.Context, now time.Time) error {
 	return r.updateThresholds(ctx, now, func(query.Result) {})
 }
 
-func (r *Reader) updateThresholds(ctx context.Context, now time.Time, note func(query.Result)) (failures error) {
+func (r *Reader) updateThresholds(ctx context.Context, now time.Time, addStatus func(query.Result)) (failures error) {
 	for i, lookup := range r.thresholds {
 		if lookup == nil {
 			continue
@@ -203,11 +143,12 @@ func (r *Reader) updateThresholds(ctx context.Context, now time.Time, note func(
 		if err != nil {
 			failures = errors.Join(failures, fmt.Errorf("threshold of %s: %w", r.forecast.SLAs[i].Name, err))
 		}
-		note(result)
+		addStatus(result)
 	}
 	return failures
 }
 
+// addLimits gives every series the current threshold of each SLA.
 func (r *Reader) addLimits(series []Series) {
 	for i, sla := range r.forecast.SLAs {
 		var limit Limit

@@ -17,7 +17,8 @@ import (
 // of a query lie on one grid, and have [timeseries.Absent] where a series has no point.
 type Recording map[string][]query.Window
 
-// Follow is a [Source] that gives what a server would have given at each time, and nothing from after it.
+// Follow is a [Source] that replays the recording. An update returns what a server would have returned at that time,
+// and nothing from after it.
 func (r Recording) Follow(request query.Request) Follower {
 	p := playback{Request: request, windows: r[request.Expr]}
 	for _, w := range p.windows {
@@ -27,18 +28,21 @@ func (r Recording) Follow(request query.Request) Follower {
 	return p
 }
 
+// playback is the [Follower] of one recorded query.
 type playback struct {
 	query.Request
 	windows []query.Window
-	// rounded has each window as a compact follower holds its older points.
+	// rounded has a copy of each window, rounded as [query.Request.Compact] rounds older points.
 	rounded []packed.Series
 }
 
+// pointAt is the number of steps from the Unix epoch to t.
 func (p playback) pointAt(t time.Time) int64 { return t.UnixMilli() / p.Step.Milliseconds() }
 
 func (p playback) Update(_ context.Context, now time.Time) (query.Result, error) {
 	result := query.Result{End: now}
 	for i, w := range p.windows {
+		// Round down to the recording's own grid, which for a file need not be aligned with the epoch.
 		result.End = now.Add(-(now.Sub(w.Start)%p.Step + p.Step) % p.Step)
 		end := int(result.End.Sub(w.Start)/p.Step) + 1
 		oldest := end - int(p.History/p.Step)
@@ -55,7 +59,7 @@ func (p playback) Update(_ context.Context, now time.Time) (query.Result, error)
 		first := p.pointAt(w.Start)
 		settled := first + int64(end-timeseries.TailLen(p.Step))
 		result.Windows = append(result.Windows, query.Window{Labels: w.Labels, Start: w.Start.Add(time.Duration(from) * p.Step)})
-		result.Compact = append(result.Compact, &replayed{
+		result.Compact = append(result.Compact, &replayedValues{
 			raw: w.Values[from:to], rounded: p.rounded[i], first: first + int64(from), oldest: first + int64(oldest),
 			firstRaw: (packed.LastFinal(settled) + 1) * packed.BlockLen,
 		})
@@ -63,17 +67,19 @@ func (p playback) Update(_ context.Context, now time.Time) (query.Result, error)
 	return result, nil
 }
 
-// replayed is a window that is rounded as far as a follower would have done it, so that a replay gives the very same forecasts.
-type replayed struct {
+// replayedValues are the values of a window, rounded up to the same point as a live follower would have rounded them.
+// That makes a backtest give exactly the forecasts that were served.
+type replayedValues struct {
 	raw     []float64
 	rounded packed.Series
-	// These are points of the grid: that of raw[0], the first of the history, and the first that is not rounded.
+	// These count steps from the Unix epoch. first is the point of raw[0], oldest is where the requested history
+	// starts, and firstRaw is the first point that is not rounded.
 	first, oldest, firstRaw int64
 }
 
-func (r *replayed) Len() int { return len(r.raw) }
+func (r *replayedValues) Len() int { return len(r.raw) }
 
-func (r *replayed) Read(dst []float64, from int) {
+func (r *replayedValues) Read(dst []float64, from int) {
 	point := r.first + int64(from)
 	older := int(min(max(r.firstRaw-point, 0), int64(len(dst))))
 	r.rounded.Read(dst[:older], point, r.oldest)
@@ -102,15 +108,16 @@ func (r Recording) Split(f *config.Forecast) []Part {
 		parts[at].Recording[f.Query] = append(parts[at].Recording[f.Query], w)
 	}
 	for _, input := range f.Inputs {
-		r.share(parts, input.Query, input.On)
+		r.addMatches(parts, input.Query, input.On)
 	}
 	for _, sla := range f.SLAs {
-		r.share(parts, string(sla.Threshold()), sla.On)
+		r.addMatches(parts, string(sla.Threshold()), sla.On)
 	}
 	return parts
 }
 
-func (r Recording) share(parts []Part, expr string, on []string) {
+// addMatches copies into each part the series of expr that match it.
+func (r Recording) addMatches(parts []Part, expr string, on []string) {
 	windows := r[expr]
 	if len(windows) == 0 {
 		return
@@ -119,7 +126,7 @@ func (r Recording) share(parts []Part, expr string, on []string) {
 	for _, part := range parts {
 		matches := index.All(part.Source)
 		if len(matches) == 0 {
-			matches = []int{0} // For the error to show as an example.
+			matches = []int{0} // The error for a missing match shows this one as an example.
 		}
 		for _, i := range matches {
 			held := func(w query.Window) bool { return labels.Equal(w.Labels, windows[i].Labels) }

@@ -33,7 +33,7 @@ type Series struct {
 	// Err says why it must not be forecast, if so.
 	Err error
 
-	// inputs has for each input its series, followed by those that it has replaced.
+	// inputs has an entry for each input: the series that matches now, followed by those that it has replaced.
 	inputs [][]labelledWindow
 	step   time.Duration
 	end    time.Time
@@ -45,10 +45,11 @@ type Limit struct {
 	Err   error
 }
 
-// History runs to the batch's End, so that horizons count from there even when the newest samples are late.
+// History returns the values for a model. They run to the batch's End, padded with NaN, so that horizons count from
+// there even when the newest samples are late.
 func (s *Series) History() forecasters.History { return s.HistoryIn(new([]float64)) }
 
-// HistoryIn is History with its values in buffer, which it lengthens if need be.
+// HistoryIn is like History, but stores the values in buffer, which it grows if need be.
 func (s *Series) HistoryIn(buffer *[]float64) forecasters.History {
 	h := forecasters.History{Start: s.Window.Start, Step: s.step}
 	length := int(s.Age()/s.step) + 1
@@ -67,7 +68,8 @@ func (s *Series) HistoryIn(buffer *[]float64) forecasters.History {
 // Age is the time since its first point within the history.
 func (s *Series) Age() time.Duration { return s.end.Sub(s.Window.Start) }
 
-// Actual is the newest value. It is NaN if the last few steps have none, or if it is not known whose it is.
+// Actual is the newest value. It is NaN if the last [timeseries.GraceSteps] steps have none, or if several series share
+// these labels.
 func (s *Series) Actual() float64 {
 	if value, age := s.newest(); age < timeseries.GraceSteps*s.step && !errors.Is(s.Err, ErrDuplicate) {
 		return value
@@ -75,6 +77,7 @@ func (s *Series) Actual() float64 {
 	return math.NaN()
 }
 
+// newest returns the newest finite value and its age. If there is none, it returns NaN and the greatest duration.
 func (s *Series) newest() (value float64, age time.Duration) {
 	value, i := s.Window.newest()
 	if i < 0 {
@@ -83,7 +86,8 @@ func (s *Series) newest() (value float64, age time.Duration) {
 	return value, s.Age() - time.Duration(i)*s.step
 }
 
-// aligned runs from the series' start. At each point it has the first of windows with a value there.
+// aligned merges the windows of one input into length values that start where the series does. Each point comes from
+// the first window that has a value there.
 func (s *Series) aligned(windows []labelledWindow, length int) []float64 {
 	values := slices.Repeat([]float64{math.NaN()}, length)
 	for _, w := range windows {
@@ -97,6 +101,7 @@ func (s *Series) aligned(windows []labelledWindow, length int) []float64 {
 	return values
 }
 
+// checkAge sets Err if the series has ended, or has had no finite value for maxAge.
 func (s *Series) checkAge(maxAge time.Duration) {
 	switch _, age := s.newest(); {
 	case s.Window.missedSteps(s.end, s.step) >= timeseries.GraceSteps:
@@ -106,9 +111,9 @@ func (s *Series) checkAge(maxAge time.Duration) {
 	}
 }
 
-// distinct sorts series and leaves one for each set of exposed labels: the one
-// that the source returned last, as when a metric was renamed. A tie is marked.
-func distinct(series []Series) []Series {
+// deduplicate sorts series and keeps one for each set of exposed labels. It keeps the one with the newest sample, which
+// is the right one after a metric is renamed. If two are equally new, the one that it keeps gets [ErrDuplicate].
+func deduplicate(series []Series) []Series {
 	missed := func(s Series) int { return s.Window.missedSteps(s.end, s.step) }
 	slices.SortStableFunc(series, func(a, b Series) int {
 		if order := labels.Compare(a.Labels, b.Labels); order != 0 {

@@ -12,7 +12,7 @@ import (
 // Source starts to follow a query. It is [Live] for a server, and [Recording.Follow] for history in memory.
 type Source func(query.Request) Follower
 
-// Follower is what is used of a [query.Follower]. Every request is for compact values.
+// Follower is the part of [query.Follower] that this package uses. Its results must fill [query.Result.Compact].
 type Follower interface {
 	Update(ctx context.Context, now time.Time) (query.Result, error)
 }
@@ -30,8 +30,8 @@ type feedKey struct {
 	partitionBy   string
 }
 
-// keyOf is for a query of f whose series are matched on these labels. Unless they
-// include the partition's label, a match could be anywhere, and every shard reads it all.
+// keyOf returns the key for a query of f whose series are matched by the labels in on. The query is partitioned only if
+// those include the partition's label. Otherwise a match could be in any partition, so every shard reads them all.
 func keyOf(f *config.Forecast, expr string, on []string) feedKey {
 	key := feedKey{expr: expr, step: time.Duration(f.Step), history: time.Duration(f.History), maxSeries: f.MaxSeries}
 	if slices.Contains(on, f.PartitionBy) {
@@ -40,8 +40,8 @@ func keyOf(f *config.Forecast, expr string, on []string) feedKey {
 	return key
 }
 
-// feed follows one query, and asks for each moment only once. So two users of
-// a query share a read, and a step can be taken again without any.
+// feed follows one query, and remembers its last result. A second read for the same time returns that, so two users of
+// a query share one request, and a step can be repeated after a reload without any.
 type feed struct {
 	key      feedKey
 	follower Follower

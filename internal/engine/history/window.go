@@ -39,7 +39,7 @@ func windowsOf(result query.Result) []labelledWindow {
 	return windows
 }
 
-// Last returns up to that many of the newest values.
+// Last returns the newest n values, or all of them if there are fewer.
 func (w Window) Last(n int) []float64 {
 	values := make([]float64, min(n, w.Len()))
 	if len(values) > 0 {
@@ -50,6 +50,7 @@ func (w Window) Last(n int) []float64 {
 
 // newest returns the newest finite value and its index, or NaN and -1.
 func (w Window) newest() (float64, int) {
+	// The last value nearly always serves, so unpack little at first.
 	for n := 1; ; n *= 16 {
 		values := w.Last(n)
 		for i, v := range slices.Backward(values) {
@@ -63,6 +64,7 @@ func (w Window) newest() (float64, int) {
 	}
 }
 
+// missedSteps counts the grid points after the window's last one, up to and including end.
 func (w Window) missedSteps(end time.Time, step time.Duration) int {
 	return int(end.Sub(w.Start)/step) + 1 - w.Len()
 }

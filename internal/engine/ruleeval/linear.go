@@ -7,8 +7,8 @@ import (
 	"forecast_exporter/internal/timeseries"
 )
 
-// PredictLinear is PromQL's function at the last of values: a least-squares line, extended.
-// Its range is at least three steps. It is NaN with fewer than two samples in range.
+// PredictLinear is PromQL's predict_linear, evaluated at the last of values: it fits a least-squares line to the last
+// lookBack, or to three steps if that is more, and extends it. It is NaN with fewer than two samples in that range.
 func PredictLinear(values []float64, step, lookBack, ahead time.Duration) float64 {
 	origin := len(values) - 1
 	var n, sumX, sumY, sumXX, sumXY, base float64

@@ -1,4 +1,4 @@
-// Package ruleeval works out when alerts would have fired, as a Prometheus runs the rule file.
+// Package ruleeval works out when alerts would have fired, had a Prometheus been running the rule file.
 package ruleeval
 
 import (
@@ -13,15 +13,16 @@ import (
 // Evaluator does what Prometheus does with alerting rules, if it scrapes and evaluates once a minute.
 type Evaluator struct {
 	period timeseries.Span
-	// step is that of the gauges, and interval that of the scrapes and evaluations.
+	// step is the time between changes of the gauges, and interval the time between scrapes and between evaluations.
 	step, interval time.Duration
 }
 
 // New evaluates rules on gauges that are renewed at every step of period.
 func New(period timeseries.Span, step time.Duration) Evaluator {
-	// No step goes unseen, and a step of weeks does not take tens of thousands of evaluations.
-	const mostPerStep = 24 * 60
-	return Evaluator{period: period, step: step, interval: max(min(step, time.Minute), step/mostPerStep)}
+	// The interval is a minute, but shorter if a step would otherwise be missed, and longer for a step of over a day,
+	// which would otherwise take tens of thousands of evaluations.
+	const maxEvaluationsPerStep = 24 * 60
+	return Evaluator{period: period, step: step, interval: max(min(step, time.Minute), step/maxEvaluationsPerStep)}
 }
 
 // Gauge has a value for each step of an evaluator's period, and NaN where it is not exposed.
@@ -29,8 +30,8 @@ type Gauge []float64
 
 func (e Evaluator) stepAt(at time.Time) int { return int(at.Sub(e.period.From) / e.step) }
 
-// bridged is the rule file's last_over_time: the newest scrape of g within [metric.RestartGap], or NaN.
-func (e Evaluator) bridged(g Gauge, at time.Time) float64 {
+// lastOverTime is the rule file's last_over_time: the newest scrape of g within [metric.RestartGap], or NaN.
+func (e Evaluator) lastOverTime(g Gauge, at time.Time) float64 {
 	for scrape := at; at.Sub(scrape) < metric.RestartGap && !scrape.Before(e.period.From); scrape = scrape.Add(-e.interval) {
 		if v := g[e.stepAt(scrape)]; !math.IsNaN(v) {
 			return v
@@ -39,8 +40,8 @@ func (e Evaluator) bridged(g Gauge, at time.Time) float64 {
 	return math.NaN()
 }
 
-// alerts returns the times at which a rule fires, with its for and keep_firing_for.
-// Its expression is told whether it was firing at the evaluation before.
+// alerts returns the periods in which a rule fires, applying its for and keep_firing_for. expression is the rule's
+// condition. Its second argument says whether the alert was firing at the previous evaluation.
 func (e Evaluator) alerts(a rules.Alerting, expression func(at time.Time, firing bool) bool) (alerts []timeseries.Span) {
 	firing, held, since := false, false, e.period.From
 	for at := e.period.From; at.Before(e.period.To); at = at.Add(e.interval) {
@@ -60,7 +61,7 @@ func (e Evaluator) alerts(a rules.Alerting, expression func(at time.Time, firing
 // SLAAlerts are the times at which an SLA's alert fires.
 func (e Evaluator) SLAAlerts(sla rules.SLA, probability Gauge) []timeseries.Span {
 	return e.alerts(sla.Alerting, func(at time.Time, firing bool) bool {
-		chance := e.bridged(probability, at)
+		chance := e.lastOverTime(probability, at)
 		return chance >= sla.Probability || firing && chance >= sla.Probability*metric.ReleaseShare
 	})
 }
@@ -69,12 +70,13 @@ func (e Evaluator) SLAAlerts(sla rules.SLA, probability Gauge) []timeseries.Span
 func (e Evaluator) AnomalyAlerts(a rules.Anomaly, observed, lower, upper Gauge) []timeseries.Span {
 	horizon := a.Horizon.Duration()
 	return e.alerts(a.Alerting, func(at time.Time, _ bool) bool {
-		actual, then := e.bridged(observed, at), at.Add(-horizon)
-		return a.Direction != "below" && actual > e.bridged(upper, then) || a.Direction != "above" && actual < e.bridged(lower, then)
+		actual, then := e.lastOverTime(observed, at), at.Add(-horizon)
+		return a.Direction != "below" && actual > e.lastOverTime(upper, then) || a.Direction != "above" && actual < e.lastOverTime(lower, then)
 	})
 }
 
-// PlainAlerts is a rule on the series itself, whose condition is known for each step.
+// PlainAlerts are the times at which an alert on the series itself fires, given whether its condition holds at each
+// step.
 func (e Evaluator) PlainAlerts(a rules.Alerting, condition []bool) []timeseries.Span {
 	return e.alerts(a, func(at time.Time, _ bool) bool { return condition[e.stepAt(at)] })
 }
