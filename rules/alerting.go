@@ -49,7 +49,8 @@ func (a Alerting) validateTemplate(name model.LabelName) error {
 	if _, twice := a.Annotations[name]; twice {
 		return errors.New("is under annotations too")
 	}
-	// Those after $value are vmalert's.
+	// The parser refuses undeclared variables, so declare those that rulers provide. The ones after $value are
+	// vmalert's.
 	const variables = "{{$labels := 0}}{{$externalLabels := 0}}{{$externalURL := 0}}{{$value := 0}}" +
 		"{{$expr := 0}}{{$alertID := 0}}{{$groupID := 0}}{{$activeAt := 0}}{{$for := 0}}{{$interval := 0}}{{$type := 0}}{{$isPartial := 0}}"
 	tree := parse.New(string(name))

@@ -14,19 +14,23 @@ import (
 
 const restartGap = model.Duration(metric.RestartGap)
 
-// bridged reads selector across a restart, and drops the metric's name.
-func bridged(selector string) string {
+// lastOverRestart is PromQL for the last value of selector within [metric.RestartGap], without the metric's name. It
+// keeps an alert from resolving while the exporter restarts.
+func lastOverRestart(selector string) string {
 	return fmt.Sprintf("max without () (last_over_time(%s[%s]))", selector, restartGap)
 }
 
+// rule is the SLA's alert. It fires when the breach probability reaches the SLA's, and two further clauses keep it
+// firing.
 func (s SLA) rule(f Forecast) rule {
 	forecast := f.Name
 	name := cmp.Or(s.Alert, s.Name)
-	probability := bridged(metric.Selector(metric.BreachProbability, metric.ForecastLabel, forecast, metric.SLALabel, s.Name))
+	probability := lastOverRestart(metric.Selector(metric.BreachProbability, metric.ForecastLabel, forecast, metric.SLALabel, s.Name))
 	firing := metric.Selector("ALERTS", model.AlertNameLabel, name, "alertstate", "firing", metric.ForecastLabel, forecast, metric.SLALabel, s.Name)
 	added := "alertstate, " + strings.Join(s.addedLabels(), ", ")
+	// Hysteresis: a firing alert holds until the probability has fallen well below the level at which it fired.
 	stillLikely := fmt.Sprintf("  %s >= %.4g\n  and ignoring (%s)\n  %s", probability, s.Probability*metric.ReleaseShare, added, firing)
-	// However long a restarted exporter takes to get to a series, its alert goes on until then.
+	// A firing alert also holds while a restarted exporter has yet to forecast its series, however long that takes.
 	notYetLoaded := fmt.Sprintf("  %v * max without (%s) (%s)\n  and on () %s == 0\n  unless ignoring (%s)\n  %s",
 		s.Probability, added, firing, metric.Selector(metric.LastSuccess, metric.ForecastLabel, forecast), added, probability)
 	expr := fmt.Sprintf("%s >= %v\nor\n(\n%s\n)\nor\n(\n%s\n)", probability, s.Probability, stillLikely, notYetLoaded)
@@ -40,12 +44,13 @@ func (s SLA) rule(f Forecast) rule {
 	return r
 }
 
+// rule is the alert for an observed value outside the band that was forecast for it one horizon earlier.
 func (a Anomaly) rule(f Forecast) rule {
 	forecast := f.Name
 	outside := func(operator, edge string) string {
 		band := metric.Selector(edge, metric.HorizonLabel, string(a.Horizon), metric.ConfidenceLabel, metric.Confidence(a.Confidence))
 		return fmt.Sprintf("  %s\n  %s ignoring (%s, %s)\n  last_over_time(%s[%s] offset %s)",
-			bridged(metric.Observed(forecast)), operator, metric.HorizonLabel, metric.ConfidenceLabel, band, restartGap, a.Horizon)
+			lastOverRestart(metric.Observed(forecast)), operator, metric.HorizonLabel, metric.ConfidenceLabel, band, restartGap, a.Horizon)
 	}
 	var sides []string
 	if a.Direction != directionBelow {
@@ -54,13 +59,14 @@ func (a Anomaly) rule(f Forecast) rule {
 	if a.Direction != directionAbove {
 		sides = append(sides, outside("<", metric.Lower(forecast)))
 	}
-	// While a source fails the gauges stand still, so a value and its band are of different times.
-	stoodStill := func(ago time.Duration, offset string) string {
+	// While a source fails the gauges keep their old values, so a value and its band would belong to different times.
+	// The alert is suppressed if the gauges are stale now, or were when the band was forecast.
+	stale := func(ago time.Duration, offset string) string {
 		of := func(name string) string { return metric.Selector(name, metric.ForecastLabel, forecast) + offset }
 		return fmt.Sprintf("  time() - %v - %s > 2 * %s", ago.Seconds(), of(metric.LastSuccess), of(metric.Step))
 	}
 	expr := fmt.Sprintf("(\n%s\n)\nunless on () (\n%s\nor\n%s\n)",
-		strings.Join(sides, "\nor\n"), stoodStill(0, ""), stoodStill(a.Horizon.Duration(), " offset "+string(a.Horizon)))
+		strings.Join(sides, "\nor\n"), stale(0, ""), stale(a.Horizon.Duration(), " offset "+string(a.Horizon)))
 
 	side := a.Direction
 	if side == directionBoth {
@@ -73,7 +79,8 @@ func (a Anomaly) rule(f Forecast) rule {
 	})
 }
 
-// alert adds the user's labels and annotations to ours. All but annotation_templates stay text.
+// alert builds an alerting rule, and adds the user's labels and annotations to the default ones. The user's text is
+// escaped, so that Prometheus expands only annotation_templates.
 func (a Alerting) alert(f Forecast, name, expr string, annotations model.LabelSet) rule {
 	r := rule{Alert: name, Expr: expr, For: a.For, KeepFiringFor: model.Duration(metric.KeepFiring), Annotations: annotations}
 	r.Labels = model.LabelSet{metric.ForecastLabel: model.LabelValue(f.Name)}

@@ -25,7 +25,7 @@ type Capacity struct {
 	Source  string `yaml:"source"`
 	// Startup is how long a new replica takes to serve.
 	Startup model.Duration `yaml:"startup"`
-	// Quantile is the demand to cover, unless there are Costs.
+	// Quantile is the quantile of forecast demand to cover. It is ignored if there are Costs.
 	Quantile    float64 `yaml:"quantile"`
 	Costs       *Costs  `yaml:"costs"`
 	MinReplicas int     `yaml:"min_replicas"`
@@ -51,7 +51,7 @@ type Costs struct {
 	Change float64 `yaml:"change"`
 }
 
-// DefaultCapacity returns the defaults, which lack a name and a demand.
+// DefaultCapacity returns the defaults. The caller must still set Name and Demand.
 func DefaultCapacity() Capacity {
 	return Capacity{Startup: model.Duration(15 * time.Minute), Quantile: 0.95, MinReplicas: 1}
 }
@@ -113,4 +113,5 @@ func (c Costs) validate() error {
 	return nil
 }
 
+// positive reports whether v is above zero and finite.
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 1) }

@@ -10,10 +10,11 @@ import (
 
 // These templates use only functions that both Prometheus and vmalert have.
 
-// chanceTemplate never rounds to certainty.
+// chanceTemplate prints the alert's value as a percentage, and never rounds it up to 100%.
 const chanceTemplate = `{{ if gt $value 0.99 }}over 99%{{ else }}{{ printf "%.2f" $value | humanizePercentage }}{{ end }}`
 
-// amountTemplate writes value in the unit that the forecast's name ends in. A plain number has that many digits.
+// amountTemplate prints the template expression value in the unit that the forecast's name ends in. A number without a
+// unit is given that many significant digits.
 func amountTemplate(forecast, value string, digits int) string {
 	const bytes = `{{ humanize1024 VALUE | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}`
 	template := fmt.Sprintf(`{{ if or (ge VALUE 1e6) (le VALUE -1e6) }}{{ humanize VALUE }}`+
@@ -34,7 +35,8 @@ func amountTemplate(forecast, value string, digits int) string {
 	return strings.ReplaceAll(template, "VALUE", value)
 }
 
-// timeLeftTemplate rounds $left to one unit. Templates cannot divide, so PromQL does.
+// timeLeftTemplate prints the seconds in $left as whole minutes, hours or days. Templates cannot divide, so a query
+// does.
 var timeLeftTemplate = func() string {
 	in := func(seconds int, unit string) string {
 		return fmt.Sprintf(`{{ range query (printf "vector(%%f / %d)" $left) }}{{ printf "%%.0f" .Value }} %s{{ end }}`, seconds, unit)
@@ -43,9 +45,11 @@ var timeLeftTemplate = func() string {
 		`{{ else if lt $left 172800.0 }}` + in(3600, "hours") + `{{ else }}` + in(86400, "days") + `{{ end }}`
 }()
 
-// description reads: disk_free_bytes instance="db-1" is 85% likely to go below 0 B within 1d. It is at 3.2 GiB now. Time left: about 18 hours.
+// description is the template of the alert's description, which reads like this:
+//
+//	disk_free_bytes instance="db-1" is 85% likely to go below 0 B within 1d. It is at 3.2 GiB now. Time left: about 18 hours.
 func (s SLA) description(forecast string) string {
-	// A restarted exporter has no threshold until it has got to the series.
+	// A restarted exporter exposes no threshold until it has forecast the series again.
 	limit := `{{ $known := false }}` + siblingTemplate(metric.BreachThreshold, "$matchers", `{{ $known = true }}`+amountTemplate(forecast, ".Value", 6)) +
 		`{{ if not $known }}its limit{{ end }}`
 	return s.matchersTemplate() + `{{ $left := -1.0 }}` + siblingTemplate(metric.TimeToBreach, "$matchers", `{{ $left = .Value }}`) +

@@ -55,7 +55,7 @@ func fileOf(forecasts []Forecast) file {
 			g.Rules = append(g.Rules, forecast.Anomaly.rule(forecast))
 		}
 		for _, sla := range forecast.SLAs {
-			g.Rules = append(g.Rules, sla.marker(forecast.Name))
+			g.Rules = append(g.Rules, sla.loadedRule(forecast.Name))
 		}
 		if len(g.Rules) > 0 {
 			f.Groups = append(f.Groups, g)

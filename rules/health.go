@@ -11,13 +11,14 @@ import (
 	"forecast_exporter/internal/metric"
 )
 
-// Errors at neighbouring steps go together, so over a few days a sound band strays
-// well below its confidence. These limits leave that alone.
+// ForecastBandsMissing fires only if a band's coverage is coverageSlack below its confidence, over at least minScored
+// forecasts. Errors at neighbouring steps are correlated, so over a few days even a sound band can fall well short.
 const (
 	coverageSlack = 0.2
-	leastScored   = 200
+	minScored     = 200
 )
 
+// healthRules are the alerts on the exporter itself, which tell users when it cannot warn them.
 func healthRules(forecasts []Forecast) []rule {
 	// The job is found through build_info, and then through the alert itself, so the rules fit any scrape configuration.
 	down := fmt.Sprintf(`up == 0 and on (job) (last_over_time(%s[1h]) or ALERTS{alertname="ForecastExporterDown"})`, metric.BuildInfo)
@@ -61,19 +62,22 @@ func healthRules(forecasts []Forecast) []rule {
 			metric.ReloadSuccess+" == 0",
 			"forecast_exporter refused its new configuration, and still runs the old one."),
 	}
-	if misses := bandMisses(forecasts); misses != "" {
+	if misses := lowCoverageExpr(forecasts); misses != "" {
 		rules = append(rules, warning("ForecastBandsMissing", 6*time.Hour, misses,
 			"Only {{ humanizePercentage $value }} of actual values fall in the {{ $labels.confidence }} band of {{ $labels.forecast }}, {{ $labels.horizon }} ahead."))
 	}
 	return rules
 }
 
-// marker records that the SLA's alert is loaded. A list in ForecastRuleMissing would not do, as it could not know of other teams' files.
-func (s SLA) marker(forecast string) rule {
+// loadedRule is a recording rule whose series shows that the SLA's alert is loaded. ForecastRuleMissing looks for it. A
+// fixed list of SLAs in that alert would not do, as it could not know of other teams' rule files.
+func (s SLA) loadedRule(forecast string) rule {
 	return rule{Record: metric.SLARule, Expr: "vector(1)", Labels: model.LabelSet{metric.ForecastLabel: model.LabelValue(forecast), metric.SLALabel: model.LabelValue(s.Name)}}
 }
 
-func bandMisses(forecasts []Forecast) string {
+// lowCoverageExpr is PromQL for the bands that hold far fewer actual values than they should. It is empty if there are
+// no bands.
+func lowCoverageExpr(forecasts []Forecast) string {
 	var confidences []float64
 	for _, forecast := range forecasts {
 		confidences = append(confidences, forecast.Confidence...)
@@ -87,7 +91,7 @@ func bandMisses(forecasts []Forecast) string {
 		coverage := metric.Selector(metric.BandCoverage, metric.ConfidenceLabel, metric.Confidence(confidence))
 		misses = append(misses, fmt.Sprintf("%s < %.4g", coverage, confidence-coverageSlack))
 	}
-	return fmt.Sprintf("(%s)\nand ignoring (%s) %s >= %d", strings.Join(misses, " or "), metric.ConfidenceLabel, metric.Scored, leastScored)
+	return fmt.Sprintf("(%s)\nand ignoring (%s) %s >= %d", strings.Join(misses, " or "), metric.ConfidenceLabel, metric.Scored, minScored)
 }
 
 func warning(name string, after time.Duration, expr string, summary model.LabelValue) rule {

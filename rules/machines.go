@@ -5,17 +5,13 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
-
-	"github.com/alecthomas/units"
 
 	"forecast_exporter/internal/setting"
 	"forecast_exporter/rules/internal/mix"
 )
 
-// mostMachineTypes keeps the search for a mix quick.
-const mostMachineTypes = 50
+// maxMachineTypes keeps the search for a mix quick.
+const maxMachineTypes = 50
 
 // Machine is a type of machine that a plan may choose.
 type Machine struct {
@@ -30,53 +26,27 @@ type Machine struct {
 	Max *int `yaml:"max"`
 }
 
-// Amount is a number, which in YAML may have a unit of bytes: KiB to PiB, or kB to PB.
-type Amount float64
-
-// UnmarshalYAML reads such as 8, 1.5e9 and 32GiB.
-func (a *Amount) UnmarshalYAML(unmarshal func(any) error) error {
-	var text string
-	if err := unmarshal(&text); err != nil {
-		return err
-	}
-	number, ok := parseAmount(text)
-	if !ok {
-		return fmt.Errorf("%q is not a number, or one with a unit such as 32GiB or 500GB", text)
-	}
-	*a = Amount(number)
-	return nil
-}
-
-// parseAmount gives infinity for a number that is too large.
-func parseAmount(text string) (_ float64, ok bool) {
-	// YAML spells infinity and NaN with a dot.
-	plain := strings.NewReplacer(".inf", "inf", ".nan", "nan").Replace(strings.ToLower(strings.TrimSpace(text)))
-	if number, err := strconv.ParseFloat(plain, 64); err == nil || errors.Is(err, strconv.ErrRange) {
-		return number, true
-	}
-	bytes, err := units.ParseStrictBytes(strings.Join(strings.Fields(text), ""))
-	return float64(bytes), err == nil
-}
-
 // Mix is the machines that a plan has chosen.
 type Mix struct {
 	// Counts has an entry for each of the plan's Machines.
 	Counts []int
-	// Serves is how much of each demand they serve together, and Scarcest indexes the demand of which least is to spare.
-	Serves   []float64
+	// Serves is how much of each demand the machines serve together.
+	Serves []float64
+	// Scarcest is the index of the demand with the least capacity to spare.
 	Scarcest int
 	// License is the cost of their licences for an hour.
 	License float64
 }
 
-func (m Machine) most() int {
+func (m Machine) maxCount() int {
 	if m.Max == nil {
-		return mostReplicas
+		return replicaLimit
 	}
-	return min(*m.Max, mostReplicas)
+	return min(*m.Max, replicaLimit)
 }
 
-// perReplica is how much of a demand one replica serves. In a mix, a replica is the first machine that serves any of it.
+// perReplica is how much of a demand one replica serves. With machines, demand is measured in units of the first
+// machine type that serves any of it.
 func (c Capacity) perReplica(demand Demand) float64 {
 	for _, m := range c.Machines {
 		if serves := m.Serves[demand.Forecast]; serves > 0 {
@@ -87,15 +57,15 @@ func (c Capacity) perReplica(demand Demand) float64 {
 }
 
 func (c Capacity) validateMachines() error {
-	if len(c.Machines) > mostMachineTypes {
-		return setting.Errorf("machines", "lists %d types, and the limit is %d", len(c.Machines), mostMachineTypes)
+	if len(c.Machines) > maxMachineTypes {
+		return setting.Errorf("machines", "lists %d types, and the limit is %d", len(c.Machines), maxMachineTypes)
 	}
 	available := 0.0
 	for i, m := range c.Machines {
 		if err := c.validateMachine(m, c.Machines[:i]); err != nil {
 			return setting.UnderItem("machines", i, err)
 		}
-		available += float64(m.most())
+		available += float64(m.maxCount())
 	}
 	for i, demand := range c.Demand {
 		switch {
@@ -132,7 +102,7 @@ func (c Capacity) validateMachine(m Machine, earlier []Machine) error {
 		return setting.Errorf("hour", "must be a number above zero: the lease of one machine for an hour")
 	case m.LicenseHour != 0 && !positive(m.LicenseHour):
 		return setting.Errorf("license_hour", "must be zero or more")
-	case m.most() < 0:
+	case m.maxCount() < 0:
 		return setting.Errorf("max", "cannot be negative")
 	}
 	var demands []string
@@ -158,12 +128,12 @@ func (c Capacity) validateMachine(m Machine, earlier []Machine) error {
 
 // planMix is [Capacity.Plan] for a plan with machines.
 func (c Capacity) planMix(needs []Need) Plan {
-	problem := mix.Problem{MinTotal: c.MinReplicas, MaxTotal: c.clamp(mostReplicas)}
+	problem := mix.Problem{MinTotal: c.MinReplicas, MaxTotal: c.clamp(replicaLimit)}
 	if c.Costs != nil {
 		problem.ShortfallPrice = c.Costs.ShortfallHour
 	}
 	for _, m := range c.Machines {
-		machine := mix.Machine{Price: m.Hour + m.LicenseHour, Max: m.most()}
+		machine := mix.Machine{Price: m.Hour + m.LicenseHour, Max: m.maxCount()}
 		for _, demand := range c.Demand {
 			machine.Serves = append(machine.Serves, float64(m.Serves[demand.Forecast])/c.perReplica(demand))
 		}
@@ -190,6 +160,7 @@ func (c Capacity) planMix(needs []Need) Plan {
 			serves += float64(c.Machines[j].Serves[demand.Forecast]) * float64(count)
 		}
 		plan.Mix.Serves = append(plan.Mix.Serves, serves)
+		// The middle scenario is the median demand, or the plan's quantile if there are no costs.
 		if load := problem.Scenarios[len(problem.Scenarios)/2].Demand[r] * c.perReplica(demand) / serves; load > highestLoad {
 			plan.Mix.Scarcest, highestLoad = r, load
 		}

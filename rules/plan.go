@@ -8,20 +8,20 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// mostReplicas keeps an absurd demand from overflowing a count.
-const mostReplicas = math.MaxInt32
+// replicaLimit keeps an absurd demand from overflowing a count.
+const replicaLimit = math.MaxInt32
 
 // scenario is one level of demand, with the share of the distribution that it stands for.
 type scenario struct{ quantile, weight float64 }
 
-// costScenarios are evenly spaced in normal score, which is dense in the upper
-// tail, where the cheapest count lies when a shortfall is dear.
+// costScenarios approximate the distribution of demand, for taking expected costs. Their quantiles are evenly spaced in
+// z-score. That makes them dense in the upper tail, where the cheapest count lies when a shortfall is expensive.
 var costScenarios = func() []scenario {
-	const count, widest = 57, 3.5
-	const spacing = 2 * widest / (count - 1)
+	const count, maxZ = 57, 3.5
+	const spacing = 2 * maxZ / (count - 1)
 	scenarios, below := make([]scenario, count), 0.0
 	for i := range scenarios {
-		z := -widest + spacing*float64(i)
+		z := -maxZ + spacing*float64(i)
 		upTo := distuv.UnitNormal.CDF(z + spacing/2)
 		if i == count-1 {
 			upTo = 1
@@ -40,13 +40,14 @@ func (c Capacity) scenarios() []scenario {
 
 // Need is how many replicas one demand may call for, as a small summary of its forecast.
 type Need struct {
-	// By scenario: the highest demand up to the look-ahead, and the demand at its end.
+	// Both are in replicas, with an entry for each scenario. highest is the peak demand up to the look-ahead, and last
+	// is the demand at its end.
 	highest, last []float64
 }
 
-// LookAhead is how far a demand of that step must be forecast: until a replica
-// asked for now has started, and one step more, as only then can the next one be there.
-// Without a step, it is the start-up delay.
+// LookAhead is how far ahead demand must be forecast: the start-up time rounded up to whole steps, plus one step. A
+// replica that is asked for at the next step is not ready before then, so this step's plan must last that long. Without
+// a step, it is the start-up time.
 func (c Capacity) LookAhead(step time.Duration) time.Duration {
 	if step <= 0 {
 		return time.Duration(c.Startup)
@@ -54,8 +55,8 @@ func (c Capacity) LookAhead(step time.Duration) time.Duration {
 	return (time.Duration(c.Startup)+step-1)/step*step + step
 }
 
-// Need summarises the highest demand from now to [Capacity.LookAhead], so that a
-// plan never scales down into a peak. There is none if the forecast does not reach that far.
+// Need summarises the highest demand from now to [Capacity.LookAhead], so that a plan never scales down just before a
+// peak. ok is false if the forecast does not reach that far.
 func (c Capacity) Need(demand Demand, o Outlook) (_ Need, ok bool) {
 	if o.steps() < 1 || c.LookAhead(o.Step) > time.Duration(o.steps())*o.Step {
 		return Need{}, false
@@ -71,8 +72,8 @@ func (c Capacity) Need(demand Demand, o Outlook) (_ Need, ok bool) {
 			last = o.Forecast.Quantile(step, s.quantile)
 			highest = max(highest, last)
 		}
-		need.highest = append(need.highest, min(highest/c.perReplica(demand), mostReplicas))
-		need.last = append(need.last, min(last/c.perReplica(demand), mostReplicas))
+		need.highest = append(need.highest, min(highest/c.perReplica(demand), replicaLimit))
+		need.last = append(need.last, min(last/c.perReplica(demand), replicaLimit))
 	}
 	return need, true
 }
@@ -86,7 +87,8 @@ type Plan struct {
 	Mix *Mix
 }
 
-// Plan covers needs, which come from [Capacity.Need], one per demand. current is NaN where it is not known.
+// Plan chooses the replicas for needs, which has the result of [Capacity.Need] for each demand. current is the number
+// of replicas that there are now, or NaN if that is not known.
 func (c Capacity) Plan(needs []Need, current float64) Plan {
 	if len(c.Machines) > 0 {
 		return c.planMix(needs)
@@ -103,7 +105,7 @@ func (c Capacity) Plan(needs []Need, current float64) Plan {
 			scarcest[i] = max(scarcest[i], replicas)
 		}
 	}
-	// Rounding in the forecast must not cost a replica when demand fills a whole number of them.
+	// The tolerance keeps a rounding error from adding a replica when demand fills a whole number of them.
 	enough := c.clamp(int(math.Ceil(scarcest[len(scarcest)-1] - 1e-9)))
 	if c.Costs == nil {
 		return Plan{Replicas: enough}
@@ -121,7 +123,7 @@ func (c Capacity) Plan(needs []Need, current float64) Plan {
 	}
 	most := enough
 	if current > float64(most) {
-		most = c.clamp(int(math.Ceil(min(current, mostReplicas))))
+		most = c.clamp(int(math.Ceil(min(current, replicaLimit))))
 	}
 	// The sum is convex in the count, so the cheapest is where it stops falling.
 	return priced(c.MinReplicas + sort.Search(most-c.MinReplicas, func(i int) bool {

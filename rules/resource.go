@@ -33,7 +33,7 @@ func WritePrometheusRule(w io.Writer, forecasts []Forecast) error {
 	return Resource{}.Write(w, forecasts)
 }
 
-// Write is like [WriteFile], but wraps the rules in the resource. It refuses metadata that Kubernetes would.
+// Write is like [WriteFile], but wraps the rules in a PrometheusRule. It refuses metadata that Kubernetes would refuse.
 func (r Resource) Write(w io.Writer, forecasts []Forecast) error {
 	labels := map[string]string{"app.kubernetes.io/name": resourceName}
 	maps.Copy(labels, r.Labels)

@@ -25,15 +25,16 @@ type SLA struct {
 	On []string `yaml:"on"`
 	// Within is how far ahead a breach counts.
 	Within model.Duration `yaml:"within"`
-	// Probability is the chance from which the alert fires.
+	// Probability is the chance of a breach at or above which the alert fires.
 	Probability float64 `yaml:"probability"`
-	// Confidence, if set, has the earliest and latest time to breach exposed, as a range that holds it with that chance.
+	// Confidence, if set, exposes the earliest and the latest time to breach: a range that holds the true time with
+	// this probability.
 	Confidence float64 `yaml:"confidence"`
-	// Alerting names the alert after the SLA unless it has a name of its own.
+	// Alerting configures the alert, which has the SLA's name unless Alert is set.
 	Alerting `yaml:",inline"`
 }
 
-// DefaultSLA returns the defaults, which lack a name, a threshold and Within.
+// DefaultSLA returns the defaults. The caller must still set Name, Within, and Above or Below.
 func DefaultSLA() SLA {
 	return SLA{Probability: 0.8, Alerting: Alerting{For: model.Duration(10 * time.Minute)}}
 }
@@ -63,7 +64,7 @@ func (s SLA) Validate(step time.Duration) error {
 		return errors.New("needs either above or below, with a number or PromQL")
 	case isNumber && !timeseries.Finite(limit):
 		return setting.Errorf(s.direction(), "must be a finite number, or PromQL")
-	case !isNumber && withUnit.MatchString(string(s.Threshold())):
+	case !isNumber && numberWithUnit.MatchString(string(s.Threshold())):
 		return setting.Errorf(s.direction(), "%q has a unit that is not known: use KiB to PiB or kB to PB, or a plain number in the query's own unit, such as 0.5", s.Threshold())
 	case isNumber && len(s.On) > 0:
 		return setting.Errorf("on", "applies only to a threshold that is PromQL")
@@ -86,10 +87,11 @@ func (s SLA) direction() string {
 	return directionBelow
 }
 
-// withUnit matches such as 10Gi, and 500m, which PromQL would take for 500 minutes.
-var withUnit = regexp.MustCompile(`^[-+]?[\d.]+ ?[\pL%]+$`)
+// numberWithUnit catches thresholds with an unknown unit, such as 10Gi or 500m. PromQL would read the latter as 500
+// minutes.
+var numberWithUnit = regexp.MustCompile(`^[-+]?[\d.]+ ?[\pL%]+$`)
 
-// Threshold is a number as for an [Amount], or a PromQL query that gives one per series.
+// Threshold is either a number, written like an [Amount], or a PromQL query that gives a number for each series.
 type Threshold string
 
 // Number is the threshold's value, unless it is a query.
@@ -97,22 +99,22 @@ func (t Threshold) Number() (value float64, ok bool) { return parseAmount(string
 
 // Breach is the risk that one series runs of breaking one SLA.
 type Breach struct {
-	// Probability is the chance of crossing at any step of the SLA's window. It is 1 in breach.
+	// Probability is the chance of crossing the limit at any step of the SLA's window. It is 1 during a breach.
 	Probability float64
-	// Seconds is the time until crossing is as likely as not, or as likely as the SLA's
-	// Probability if that is lower. It is 0 in breach, and +Inf if the forecast never gets there.
+	// Seconds is the time until the chance of having crossed reaches one half, or the SLA's Probability if that is
+	// lower. It is 0 during a breach, and +Inf if the forecast never gets there.
 	Seconds float64
-	// Earliest, Likely and Latest are the seconds until that chance reaches the lower end
-	// of [SLA.RangeConfidence], one half, and the upper end. They are 0 and +Inf likewise.
+	// Earliest, Likely and Latest are quantiles of the seconds until the breach: the lower end of the central interval
+	// of [SLA.RangeConfidence], the median, and the upper end. They can be 0 or +Inf, as Seconds can.
 	Earliest, Likely, Latest float64
 }
 
 // RangeConfidence is the chance that the time to breach lies from its earliest to its latest.
 func (s SLA) RangeConfidence() float64 { return cmp.Or(s.Confidence, 0.9) }
 
-// Assess judges a series against limit. If the forecast does not reach the end of the window,
-// the chance is that over the part that it does reach, which is a lower bound. There is no
-// answer for a series that is not in breach and has no forecast, or no step.
+// Assess gives the risk that a series breaks limit. If the forecast ends before the SLA's window does, the probability
+// covers only the part that it reaches, and so is a lower bound. ok is false if the series is not in breach and has no
+// forecast, or no step.
 func (s SLA) Assess(o Outlook, limit float64) (_ Breach, ok bool) {
 	if s.Breached(o, limit) {
 		return Breach{Probability: 1}, true
@@ -125,6 +127,7 @@ func (s SLA) Assess(o Outlook, limit float64) (_ Breach, ok bool) {
 	if s.Above != "" {
 		chance = o.Forecast.ChanceAbove
 	}
+	// chances[i] is the chance of having crossed by step i+1, so it never falls and can be searched.
 	chances := chance(limit)[:o.steps()]
 	secondsTo := func(chance float64) float64 {
 		if i, _ := slices.BinarySearch(chances, chance); i < len(chances) {
@@ -138,7 +141,8 @@ func (s SLA) Assess(o Outlook, limit float64) (_ Breach, ok bool) {
 	}, true
 }
 
-// Breached reports whether the actual value is past limit. A limit on a bound is broken by reaching it.
+// Breached reports whether the actual value is past limit. A series cannot pass its floor or ceiling, so a limit that
+// lies on one of them is breached by reaching it.
 func (s SLA) Breached(o Outlook, limit float64) bool {
 	if s.Above != "" {
 		return o.Actual > limit || o.Actual == limit && limit == o.Ceiling

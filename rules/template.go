@@ -23,8 +23,9 @@ func (a Alerting) addedLabels() []string {
 	return names
 }
 
-// forSeriesLabels runs body for each $name and $text of the alert's series. In Prometheus those are
-// all of $labels. vmalert also puts the added and the external labels there, alertname among them.
+// forSeriesLabels is a template that runs body for each label of the alert's series, as $name and $text. In Prometheus,
+// $labels holds just those. vmalert also puts the added and the external labels there, so these are skipped if $labels
+// has an alertname.
 func (a Alerting) forSeriesLabels(body string) string {
 	added := fmt.Sprintf(`or (eq $name "%s") (eq $text (index $externalLabels $name))`, strings.Join(a.addedLabels(), `" "`))
 	return fmt.Sprintf(`{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (%s)) }}%s{{ end }}{{ end }}`, added, body)
@@ -35,17 +36,18 @@ func (a Alerting) seriesTemplate() string {
 	return a.forSeriesLabels(`{{ if not (eq $name "forecast" "sla") }} {{ $name }}={{ printf "%q" $text }}{{ end }}`)
 }
 
-// matchersTemplate prints nothing. It sets $matchers to those of the alert's series, and $series to the same without forecast and sla.
+// matchersTemplate prints nothing, but defines two variables. $matchers is the labels of the alert's series as PromQL
+// matchers, and $series is the same without the forecast and sla labels.
 func (a Alerting) matchersTemplate() string {
 	return `{{ $matchers := "" }}{{ $series := "" }}` + a.forSeriesLabels(`{{ $matchers = printf "%s%s=%q," $matchers $name $text }}`+
 		`{{ if not (eq $name "forecast" "sla") }}{{ $series = printf "%s%s=%q," $series $name $text }}{{ end }}`)
 }
 
-// siblingTemplate runs body on the sample of that metric which has the labels of the alert's series, and no others.
-// matchers is a variable of [Alerting.matchersTemplate].
+// siblingTemplate queries the metric called name, and runs body on the sample that has the labels of the alert's series
+// and no others. matchers is the name of one of the variables that [Alerting.matchersTemplate] defines.
 func siblingTemplate(name, matchers, body string) string {
 	const compare = `{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}`
-	return fmt.Sprintf(`{{ range query (printf %q %s) }}%s{{ if $same }}%s{{ end }}{{ end }}`, bridged(name+"{%s}"), matchers, compare, body)
+	return fmt.Sprintf(`{{ range query (printf %q %s) }}%s{{ if $same }}%s{{ end }}{{ end }}`, lastOverRestart(name+"{%s}"), matchers, compare, body)
 }
 
 // literal is a template that prints text as it is.

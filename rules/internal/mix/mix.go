@@ -10,15 +10,16 @@ import (
 	"slices"
 )
 
-// maxNodes bounds the time of a search. One that ends there returns the best mix so far.
+// maxNodes bounds the time that a search takes. A search that reaches it returns the best mix so far.
 const maxNodes = 1000
 
-// slack keeps rounding in a forecast from costing a machine when demand fills a whole number of them.
-const slack = 1e-9
+// demandTolerance is the relative shortfall that is ignored, so that a rounding error in a forecast does not add a
+// machine when demand fills a whole number of them.
+const demandTolerance = 1e-9
 
 // Machine is a type of machine.
 type Machine struct {
-	// Serves is how much of each resource one has.
+	// Serves is how much of each resource one machine provides.
 	Serves []float64
 	Price  float64
 	Max    int
@@ -30,11 +31,13 @@ type Scenario struct {
 	Weight float64
 }
 
-// Problem has at least one machine with a price above zero, and one scenario. Its machines can come to MinTotal.
+// Problem is one choice of machines. It must have at least one scenario and one machine with a price above zero, and
+// the machines' Max must add up to at least MinTotal.
 type Problem struct {
 	Machines  []Machine
 	Scenarios []Scenario
-	// ShortfallPrice is that of a unit of the scarcest resource. At zero, all demand must be covered.
+	// ShortfallPrice is the cost of each missing unit of the scarcest resource. If it is zero, all demand must be
+	// covered.
 	ShortfallPrice     float64
 	MinTotal, MaxTotal int
 }
@@ -44,7 +47,8 @@ func (p Problem) Solve() []int {
 	if counts := p.search(); counts != nil {
 		return counts
 	}
-	// One resource that cannot be had in full is no reason to go short of the others.
+	// No mix covers everything. Cap each demand at what can be had, so that one scarce resource does not leave the
+	// others short too.
 	p.Scenarios = []Scenario{{Demand: slices.Clone(p.Scenarios[0].Demand), Weight: 1}}
 	for r, demand := range p.Scenarios[0].Demand {
 		most := 0.0
@@ -53,7 +57,7 @@ func (p Problem) Solve() []int {
 		}
 		p.Scenarios[0].Demand[r] = min(demand, most)
 	}
-	// At this price any shortfall that a machine can mend outweighs that machine.
+	// Price a shortfall so high that any machine that reduces it is worth having.
 	for _, m := range p.Machines {
 		for _, serves := range m.Serves {
 			if serves > 0 {
@@ -64,7 +68,7 @@ func (p Problem) Solve() []int {
 	return p.search()
 }
 
-// Shortfall is the expected lack of the scarcest resource.
+// Shortfall is the expected amount by which counts fall short of the scarcest resource.
 func (p Problem) Shortfall(counts []int) float64 {
 	x := make([]float64, len(counts))
 	for j, n := range counts {
@@ -73,7 +77,8 @@ func (p Problem) Shortfall(counts []int) float64 {
 	return p.shortfall(x, make([]float64, len(p.Scenarios[0].Demand)))
 }
 
-// shortfall also sets slopes to how fast it falls with each resource.
+// shortfall is Shortfall for fractional counts. It also sets slopes[r] to the rate at which the shortfall falls as
+// capacity of resource r is added.
 func (p Problem) shortfall(counts, slopes []float64) (expected float64) {
 	capacity := make([]float64, 0, 8)
 	for r := range slopes {
@@ -86,7 +91,7 @@ func (p Problem) shortfall(counts, slopes []float64) (expected float64) {
 	for _, s := range p.Scenarios {
 		scarcest, most := -1, 0.0
 		for r, demand := range s.Demand {
-			if lack := demand - capacity[r]; lack > most && lack > slack*(1+demand) {
+			if lack := demand - capacity[r]; lack > most && lack > demandTolerance*(1+demand) {
 				scarcest, most = r, lack
 			}
 		}
@@ -97,8 +102,8 @@ func (p Problem) shortfall(counts, slopes []float64) (expected float64) {
 	return expected
 }
 
-// useful is the most machines of a type that any scenario could call for.
-func (p Problem) useful(m Machine) float64 {
+// maxUseful is the most machines of a type that any scenario could call for.
+func (p Problem) maxUseful(m Machine) float64 {
 	most := float64(p.MinTotal)
 	for _, s := range p.Scenarios {
 		for r, demand := range s.Demand {

@@ -7,18 +7,20 @@ import (
 )
 
 const (
-	// integral is how far from a whole number, or past a constraint, rounding may have put a count.
-	integral = 1e-7
-	// tie is the relative difference below which two costs are the same.
-	tie = 1e-9
-	// maxPivots ends a solution that cycles. What it has by then is still a lower bound.
+	// countTolerance is how far a rounding error may put a count from a whole number, or past a constraint.
+	countTolerance = 1e-7
+	// costTolerance is the relative difference below which two costs are the same.
+	costTolerance = 1e-9
+	// maxPivots stops the simplex method if it cycles. The cost that it has reached by then is still a lower bound.
 	maxPivots = 200
 )
 
-// relaxation is the problem with fractions of machines, solved by the dual simplex method. Its variables are the
-// counts and then the shortfall, whose constraints are added as they are found broken (Kelley's cutting planes).
-// A change of bounds leaves its basis dual feasible, so each solution starts from the last and takes a few pivots.
-// gonum's simplex starts afresh each time.
+// relaxation is the linear program that allows fractions of machines, solved by the dual simplex method. Its variables
+// are the count of each machine, followed by the expected shortfall. The constraints on the shortfall are added as they
+// are found to be violated (Kelley's cutting-plane method).
+//
+// A change of bounds leaves the basis dual feasible, so each solution starts from the previous one and takes only a few
+// pivots. That is why gonum's simplex, which starts afresh each time, is not used.
 type relaxation struct {
 	Problem
 	cost, lower, upper, x []float64
@@ -26,10 +28,12 @@ type relaxation struct {
 	basis   []constraint
 	inverse [][]float64
 
+	// These are scratch space.
 	row, slopes, weights []float64
 }
 
-// constraint is row . x >= sign * *bound.
+// constraint is the inequality row · x >= sign × bound. The bound is a pointer so that branching can move it while the
+// constraint is in the basis.
 type constraint struct {
 	bound *float64
 	sign  float64
@@ -43,7 +47,7 @@ func newRelaxation(p Problem) *relaxation {
 		slopes: make([]float64, len(p.Scenarios[0].Demand)),
 	}
 	for j, m := range p.Machines {
-		l.cost[j], l.upper[j] = m.Price, p.useful(m)
+		l.cost[j], l.upper[j] = m.Price, p.maxUseful(m)
 	}
 	if l.cost[n-1] = p.ShortfallPrice; p.ShortfallPrice > 0 {
 		l.upper[n-1] = math.Inf(1)
@@ -55,7 +59,7 @@ func newRelaxation(p Problem) *relaxation {
 	return l
 }
 
-// solve sets x, and reports whether there is one that costs less than cutoff.
+// solve sets x to the optimum. It reports false if there is no feasible x that costs less than cutoff.
 func (l *relaxation) solve(cutoff float64) bool {
 	for range maxPivots {
 		clear(l.x)
@@ -65,25 +69,26 @@ func (l *relaxation) solve(cutoff float64) bool {
 		if floats.Dot(l.cost, l.x) >= cutoff {
 			return false
 		}
-		broken, ok := l.mostBroken()
+		violated, ok := l.violatedConstraint()
 		if !ok {
 			break
 		}
-		if !l.pivot(broken) {
+		if !l.pivot(violated) {
 			return false
 		}
 	}
 	return true
 }
 
-// mostBroken returns a constraint that x breaks, and sets row to its coefficients.
-func (l *relaxation) mostBroken() (constraint, bool) {
+// violatedConstraint returns a constraint that x violates, if any, and sets row to its coefficients. It tries the
+// bounds of each variable first, then the limits on the total, and then a new cutting plane.
+func (l *relaxation) violatedConstraint() (constraint, bool) {
 	last := len(l.x) - 1
-	worst, by, at := constraint{}, integral, 0
+	worst, by, at := constraint{}, countTolerance, 0
 	for j, v := range l.x {
 		if l.lower[j]-v > by {
 			worst, by, at = constraint{&l.lower[j], 1}, l.lower[j]-v, j
-		} else if v-l.upper[j] > by || j == last && v-l.upper[j] > slack {
+		} else if v-l.upper[j] > by || j == last && v-l.upper[j] > demandTolerance {
 			worst, by, at = constraint{&l.upper[j], -1}, v-l.upper[j], j
 		}
 	}
@@ -94,9 +99,9 @@ func (l *relaxation) mostBroken() (constraint, bool) {
 	}
 
 	switch total := floats.Sum(l.x[:last]); {
-	case total < float64(l.MinTotal)-integral:
+	case total < float64(l.MinTotal)-countTolerance:
 		worst = constraint{new(float64(l.MinTotal)), 1}
-	case total > float64(l.MaxTotal)+integral:
+	case total > float64(l.MaxTotal)+countTolerance:
 		worst = constraint{new(float64(l.MaxTotal)), -1}
 	}
 	if worst.bound != nil {
@@ -111,10 +116,11 @@ func (l *relaxation) mostBroken() (constraint, bool) {
 	}
 	bound := shortfall + floats.Dot(l.row, l.x)
 	l.row[last] = 1
-	return constraint{&bound, 1}, shortfall-l.x[last] > slack*(1+bound)
+	return constraint{&bound, 1}, shortfall-l.x[last] > demandTolerance*(1+bound)
 }
 
-// pivot takes the constraint of row into the basis. It reports false if that cannot be met along with the others.
+// pivot takes the constraint whose coefficients are in row into the basis. It reports false if that makes the problem
+// infeasible.
 func (l *relaxation) pivot(entering constraint) bool {
 	leaving, least := -1, math.Inf(1)
 	for k, column := range l.inverse {

@@ -14,13 +14,13 @@ type search struct {
 // search returns nil if no mix covers the demand that must be covered.
 func (p Problem) search() []int {
 	s := search{relaxation: newRelaxation(p), bestCost: math.Inf(1), rounded: make([]float64, len(p.Machines))}
-	s.try(s.fewest())
+	s.try(s.smallestMix())
 	s.visit()
 	return s.best
 }
 
-// fewest is a mix of MinTotal machines, so that there is an answer however the search ends.
-func (s *search) fewest() []float64 {
+// smallestMix is a mix of MinTotal machines, so that there is an answer however the search ends.
+func (s *search) smallestMix() []float64 {
 	left := float64(s.MinTotal)
 	for j := range s.rounded {
 		s.rounded[j] = min(left, s.upper[j])
@@ -29,15 +29,17 @@ func (s *search) fewest() []float64 {
 	return s.rounded
 }
 
+// visit solves the relaxation within the current bounds, tries its solution rounded up, and branches on a fractional
+// count.
 func (s *search) visit() {
-	if s.nodes++; s.nodes > maxNodes || !s.solve(s.bestCost*(1-tie)) {
+	if s.nodes++; s.nodes > maxNodes || !s.solve(s.bestCost*(1-costTolerance)) {
 		return
 	}
-	// The dearest machine is settled first, as cheap ones can then fill what it leaves.
+	// Branch on the most expensive machine first, as cheap ones can then fill what it leaves.
 	branch := -1
 	for j, m := range s.Machines {
-		s.rounded[j] = min(max(math.Ceil(s.x[j]-integral), s.lower[j]), s.upper[j])
-		if s.rounded[j]-s.x[j] > integral && s.rounded[j] > s.lower[j] && (branch < 0 || m.Price > s.Machines[branch].Price) {
+		s.rounded[j] = min(max(math.Ceil(s.x[j]-countTolerance), s.lower[j]), s.upper[j])
+		if s.rounded[j]-s.x[j] > countTolerance && s.rounded[j] > s.lower[j] && (branch < 0 || m.Price > s.Machines[branch].Price) {
 			branch = j
 		}
 	}
@@ -67,7 +69,7 @@ func (s *search) try(counts []float64) {
 		return
 	}
 	shortfall := s.shortfall(counts, s.slopes)
-	if cost += s.ShortfallPrice * shortfall; cost >= s.bestCost*(1-tie) || s.ShortfallPrice == 0 && shortfall > 0 {
+	if cost += s.ShortfallPrice * shortfall; cost >= s.bestCost*(1-costTolerance) || s.ShortfallPrice == 0 && shortfall > 0 {
 		return
 	}
 	s.best, s.bestCost = s.best[:0], cost
