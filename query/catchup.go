@@ -9,32 +9,35 @@ import (
 	"forecast_exporter/query/internal/window"
 )
 
-// Servers refuse a range with every kind of status and wording, so its cause is found by asking for less:
+// Servers refuse a range with every kind of status and wording, so the cause of a failure is found by asking for less:
 //
-//   - If a shorter range works, it was the size, and requests stay shorter.
-//   - If a single point fails while the newest works, it is that time: a store is down, or a rollout
-//     doubled one side of a join. The run of such points becomes a gap, and is tried again later.
-//   - If the newest point fails, it is the source or the query, and the update fails.
+//   - If a shorter range works, the request was too large, and later ones stay shorter.
+//   - If a single point fails while the newest works, the fault lies with that time: a store is down, or a
+//     rollout doubled one side of a join. The run of such points becomes a gap, and is tried again later.
+//   - If the newest point fails, the fault lies with the source or the query, and the update fails.
 
 const (
-	// maxFailuresPerHour is the number of failed reads of the past from which a follower stops looking for a way around them.
+	// maxFailuresPerHour is how many reads of older points may fail in an hour before a follower stops searching for
+	// readable ones.
 	maxFailuresPerHour = 400
-	// maxTimeouts is the time that failed reads may take from one update, in the source's timeouts.
+	// maxTimeouts limits the time that one update spends on failed reads, as a multiple of the source's timeout.
 	maxTimeouts = 2
 )
 
-// catchUp is the reading that one update does.
+// catchUp is the state of one [Follower.Update] while it reads.
 type catchUp struct {
 	*Follower
 	result *Result
 	now    time.Time
 
-	hasFailed  bool
-	timeFailed time.Duration
+	hasFailed      bool
+	timeInFailures time.Duration
 }
 
+// run reads all that is unread, and then retries the gaps that are due.
 func (c *catchUp) run(ctx context.Context) error {
 	c.failures = slices.DeleteFunc(c.failures, func(at time.Time) bool { return c.now.Sub(at).Abs() >= time.Hour })
+	// After a failed update, make sure that the query works before asking for more.
 	if c.failing {
 		if err := c.readNewest(ctx); err != nil {
 			return err
@@ -43,7 +46,7 @@ func (c *catchUp) run(ctx context.Context) error {
 	if err := c.readUnread(ctx); err != nil {
 		return err
 	}
-	for g := c.gaps.due(c.now); g != nil && !c.exhausted(); g = c.gaps.due(c.now) {
+	for g := c.gaps.due(c.now); g != nil && !c.outOfBudget(); g = c.gaps.due(c.now) {
 		if err := c.retry(ctx, g); err != nil {
 			return err
 		}
@@ -70,36 +73,37 @@ func (c *catchUp) readUnread(ctx context.Context) error {
 func (c *catchUp) askForLess(ctx context.Context, span window.Span, cause error) error {
 	newest := c.store.Grid().To
 	switch {
-	case hopeless(ctx, cause), span.From == newest:
+	case isFatal(ctx, cause), span.From == newest:
 		return cause
 	case span.To == newest:
 		return c.readNewest(ctx)
 	case reasonOf(cause) == reasonRateLimited && span.Len() <= smallRequestPoints:
 		// A long range can fill a frontend's queue by itself, but a short one cannot.
-		c.size.forget()
-		c.leaveUnread(newest, cause)
+		c.size.resetLimit()
+		c.skipUnread(newest, cause)
 		return nil
 	}
 	c.size.shrink(span.Len())
 	if span.Len() == 1 {
-		c.size.forget()
+		c.size.resetLimit()
 		if err := c.skipFailingRun(ctx, cause); err != nil {
 			return err
 		}
 	}
-	if c.exhausted() {
-		c.leaveUnread(newest, cause)
+	if c.outOfBudget() {
+		c.skipUnread(newest, cause)
 	}
 	return nil
 }
 
-// hopeless reports whether no other range can fare better.
-func hopeless(ctx context.Context, err error) bool {
+// isFatal reports whether err would recur with any other range, so that asking for less is pointless.
+func isFatal(ctx context.Context, err error) bool {
 	return err != nil && (ctx.Err() != nil || reasonOf(err) == reasonUnauthorized || errors.Is(err, window.ErrTooLarge))
 }
 
-func (c *catchUp) exhausted() bool {
-	return len(c.failures) >= maxFailuresPerHour || c.timeFailed >= maxTimeouts*c.source.client.timeout
+// outOfBudget reports whether so many reads have failed, or have taken so long, that the rest must wait.
+func (c *catchUp) outOfBudget() bool {
+	return len(c.failures) >= maxFailuresPerHour || c.timeInFailures >= maxTimeouts*c.source.client.timeout
 }
 
 // readNewest shows whether the query works at all. That point is never left as a gap, since all series would seem to have ended.
@@ -107,21 +111,22 @@ func (c *catchUp) readNewest(ctx context.Context) error {
 	return c.try(ctx, window.Point(c.store.Grid().To))
 }
 
-// skipFailingRun makes a gap of the newest unread point, which has failed alone, and of those before it that
-// fail too. It is an exponential search, which takes the points between two that fail to fail as well.
+// skipFailingRun is called when the newest unread point has failed on its own. It finds how far back the failures go,
+// and makes a gap of them. It is an exponential search followed by bisection, and so assumes that all points between
+// two failing ones fail too.
 func (c *catchUp) skipFailingRun(ctx context.Context, cause error) error {
 	if err := c.readNewest(ctx); err != nil {
 		return err
 	}
 	unread, _ := c.store.Next(MaxPoints)
 	failing, working := unread.To, unread.From-1
-	for stride := int64(1); failing-working > 1 && !c.exhausted(); stride *= 2 {
+	for stride := int64(1); failing-working > 1 && !c.outOfBudget(); stride *= 2 {
 		point := max(failing-stride, unread.From)
 		if working >= unread.From {
 			point = (working + failing) / 2
 		}
 		switch err := c.try(ctx, window.Point(point)); {
-		case hopeless(ctx, err):
+		case isFatal(ctx, err):
 			return err
 		case err != nil:
 			failing = point
@@ -129,7 +134,7 @@ func (c *catchUp) skipFailingRun(ctx context.Context, cause error) error {
 			working = point
 		}
 	}
-	c.leave(window.Span{From: failing, To: unread.To}, cause)
+	c.skipAsGap(window.Span{From: failing, To: unread.To}, cause)
 	return nil
 }
 
@@ -141,7 +146,7 @@ func (c *catchUp) retry(ctx context.Context, g *gap) error {
 		c.store.Unskip(g.Span)
 		return c.readUnread(ctx)
 	}
-	if hopeless(ctx, err) {
+	if isFatal(ctx, err) {
 		return err
 	}
 	if reasonOf(err) != reasonOf(g.cause) {
@@ -152,35 +157,37 @@ func (c *catchUp) retry(ctx context.Context, g *gap) error {
 	return nil
 }
 
-func (c *catchUp) leave(span window.Span, cause error) {
+// skipAsGap records span as a gap, which is not read until its retry is due.
+func (c *catchUp) skipAsGap(span window.Span, cause error) {
 	c.store.Skip(span)
 	c.gaps.add(span, cause, c.now)
 }
 
-// leaveUnread makes gaps of all that is unread up to a point.
-func (c *catchUp) leaveUnread(upTo int64, cause error) {
+// skipUnread makes gaps of all that is unread, up to and including the point upTo.
+func (c *catchUp) skipUnread(upTo int64, cause error) {
 	for _, span := range c.store.Unread(upTo) {
-		c.leave(span, cause)
+		c.skipAsGap(span, cause)
 	}
 }
 
 // try reads a span, or the part of it that the source retains, and keeps account of failures.
 func (c *catchUp) try(ctx context.Context, span window.Span) error {
 	started, waited := c.source.client.now(), c.waited
-	// Only a failure out of the blue is likely to pass within a second.
+	// Retry at once only on a first failure. After others, the trouble is unlikely to pass within a second.
 	q := spanQuery{Span: span, retryIfBusy: !c.failing && !c.hasFailed}
 	err := c.readNarrowed(ctx, q, c.result)
-	// Mimir and Cortex move a start before their limit up to it, and so answer on another grid.
+	// Mimir and Cortex move a start that is before their look-back limit up to that limit, and so answer on another
+	// grid. Ask again from the first of our points after it.
 	if moved, ok := errors.AsType[*window.OffGridError](err); ok && span.From < moved.NextPoint && moved.NextPoint <= span.To {
 		q.From = moved.NextPoint
 		if err = c.readNarrowed(ctx, q, c.result); err == nil {
-			c.leaveUnread(q.From-1, errRetention)
+			c.skipUnread(q.From-1, errRetention)
 		}
 	}
 	if err != nil {
 		c.hasFailed = true
-		c.timeFailed += c.source.client.now().Sub(started) - (c.waited - waited)
-		// An outage must not use up what is needed to catch up after it.
+		c.timeInFailures += c.source.client.now().Sub(started) - (c.waited - waited)
+		// Failures at the newest point do not count, or an outage would use up the budget for catching up after it.
 		if span.To < c.store.Grid().To {
 			c.failures = append(c.failures, c.now)
 		}

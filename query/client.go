@@ -30,11 +30,12 @@ const (
 	maxWait   = time.Second
 	// maxRetryAfter keeps a mistaken header from silencing a source for long.
 	maxRetryAfter = 15 * time.Minute
-	// getFor is how long GET is kept to once POST was refused. The refusal may have been a passing one, and POST takes longer queries.
-	getFor = time.Hour
+	// getFallbackPeriod is how long to use GET after POST was refused. POST is then tried again, as the refusal may
+	// have been temporary and POST allows longer queries.
+	getFallbackPeriod = time.Hour
 )
 
-// client calls one server, and is gentle with it.
+// client calls one server. It limits the time and size of each reply, and honours Retry-After.
 type client struct {
 	http      *http.Client
 	closeIdle func()
@@ -43,9 +44,10 @@ type client struct {
 	timeout   time.Duration
 	maxBytes  int64
 	pause     atomic.Pointer[pause]
-	// getUntil is in nanoseconds since the Unix epoch.
+	// getUntil is when the fallback to GET ends, in nanoseconds since the Unix epoch.
 	getUntil atomic.Int64
 
+	// Tests replace the clock.
 	now  func() time.Time
 	wait func(context.Context, time.Duration)
 }
@@ -91,7 +93,7 @@ func newClient(c Config) (*client, error) {
 	if err != nil {
 		return nil, err
 	}
-	httpClient := &http.Client{Transport: withCloudAuth(c, repeatable(plain.Transport)), CheckRedirect: plain.CheckRedirect}
+	httpClient := &http.Client{Transport: withCloudAuth(c, markIdempotent(plain.Transport)), CheckRedirect: plain.CheckRedirect}
 	if c.HTTP.FollowRedirects {
 		httpClient.CheckRedirect = checkRedirect
 	}
@@ -105,9 +107,9 @@ type roundTripFunc func(*http.Request) (*http.Response, error)
 
 func (f roundTripFunc) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
 
-// repeatable lets Go repeat a POST whose idle connection the server had just closed.
-// The header that does so is never sent, so it must be added after a request is signed.
-func repeatable(next http.RoundTripper) http.RoundTripper {
+// markIdempotent lets net/http retry a POST whose idle connection the server had just closed. The nil header that asks
+// for this is never sent, so it must be added after a request is signed.
+func markIdempotent(next http.RoundTripper) http.RoundTripper {
 	return roundTripFunc(func(r *http.Request) (*http.Response, error) {
 		r = r.Clone(r.Context())
 		r.Header["Idempotency-Key"] = nil
@@ -148,7 +150,7 @@ func (c *client) retryIfBusy(ctx context.Context, attempt func() error) error {
 
 func isBusy(reason string) bool { return reason == reasonRateLimited || reason == reasonServerError }
 
-// submit sends a form by POST, or by GET if that is refused with one of the statuses at which client_golang does so.
+// submit sends a form by POST. It falls back to GET on the same statuses as Prometheus's client_golang does.
 func (c *client) submit(ctx context.Context, path string, header http.Header, form url.Values, read func(reply) error) error {
 	refusesMethod := func(err error) bool {
 		return slices.Contains([]int{http.StatusForbidden, http.StatusMethodNotAllowed, http.StatusNotImplemented}, statusOf(err).code)
@@ -165,7 +167,7 @@ func (c *client) submit(ctx context.Context, path string, header http.Header, fo
 	if refusesMethod(err) {
 		c.getUntil.Store(0)
 	} else if !usesGet {
-		c.getUntil.Store(c.now().Add(getFor).UnixNano())
+		c.getUntil.Store(c.now().Add(getFallbackPeriod).UnixNano())
 	}
 	return err
 }
@@ -180,7 +182,7 @@ func (c *client) do(ctx context.Context, r request, read func(reply) error) erro
 
 	resp, err := c.send(ctx, r)
 	if err != nil {
-		return c.secrets(nil).hideIn(unanswered(ctx, c.base, err))
+		return c.secrets(nil).hideIn(transportError(ctx, c.base, err))
 	}
 	defer resp.Body.Close()
 	secrets := c.secrets(resp.Request.Header)
@@ -188,7 +190,7 @@ func (c *client) do(ctx context.Context, r request, read func(reply) error) erro
 	switch {
 	case err != nil:
 	case resp.StatusCode != http.StatusOK:
-		return c.noteStatus(resp, badStatus(resp, body, secrets))
+		return c.withStatus(resp, badStatus(resp, body, secrets))
 	case isHTML(resp):
 		err = errors.New("the reply is an HTML page: check url, and whether a proxy wants a login")
 	default:
@@ -200,8 +202,8 @@ func (c *client) do(ctx context.Context, r request, read func(reply) error) erro
 	return nil
 }
 
-// noteStatus adds the response's status to its failure, and begins any pause that it asks for.
-func (c *client) noteStatus(resp *http.Response, failure *Error) *Error {
+// withStatus adds the response's status to its failure, and starts a pause if Retry-After asks for a long one.
+func (c *client) withStatus(resp *http.Response, failure *Error) *Error {
 	status := statusError{error: failure.Err, code: resp.StatusCode}
 	if isBusy(failure.Reason) {
 		status.retryAfter = parseRetryAfter(resp.Header.Get("Retry-After"), c.now())

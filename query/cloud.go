@@ -16,7 +16,7 @@ import (
 	"golang.org/x/oauth2/google"
 )
 
-// Prometheus asks Google and Azure for tokens that can only write. These can query.
+// Prometheus's remote write asks Google and Azure for tokens that can only write. These scopes allow queries.
 const googleScope = "https://www.googleapis.com/auth/monitoring.read"
 
 var azureScopes = map[string]string{
@@ -36,14 +36,14 @@ type authenticator func(ctx context.Context, next http.RoundTripper) (http.Round
 
 // withCloudAuth returns next itself if c names no cloud.
 func withCloudAuth(c Config, next http.RoundTripper) http.RoundTripper {
-	t := &cloudTransport{next: next, secrets: cloudSecrets(c), turn: make(chan struct{}, 1)}
+	t := &cloudTransport{next: next, secrets: cloudSecrets(c), lock: make(chan struct{}, 1)}
 	switch {
 	case c.SigV4 != nil:
-		t.key, t.authenticate = "sigv4", func(ctx context.Context, next http.RoundTripper) (http.RoundTripper, error) {
+		t.configKey, t.authenticate = "sigv4", func(ctx context.Context, next http.RoundTripper) (http.RoundTripper, error) {
 			return sigv4.NewSigV4RoundTripper(c.SigV4, next, sigv4.WithContext(ctx))
 		}
 	case c.AzureAD != nil:
-		t.key, t.authenticate = "azuread", func(_ context.Context, next http.RoundTripper) (http.RoundTripper, error) {
+		t.configKey, t.authenticate = "azuread", func(_ context.Context, next http.RoundTripper) (http.RoundTripper, error) {
 			settings, err := azureSettings(*c.AzureAD)
 			if err != nil {
 				return nil, err
@@ -51,7 +51,7 @@ func withCloudAuth(c Config, next http.RoundTripper) http.RoundTripper {
 			return azuread.NewAzureADRoundTripper(settings, next)
 		}
 	case c.GoogleIAM != nil:
-		t.key, t.authenticate = "google_iam", func(_ context.Context, next http.RoundTripper) (http.RoundTripper, error) {
+		t.configKey, t.authenticate = "google_iam", func(_ context.Context, next http.RoundTripper) (http.RoundTripper, error) {
 			return c.GoogleIAM.transport(time.Duration(c.Timeout), next)
 		}
 	default:
@@ -93,23 +93,24 @@ func (c GoogleIAMConfig) credentials(ctx context.Context) (*google.Credentials, 
 // cloudTransport looks for credentials at the first request, and again after a refusal. So a
 // configuration can be checked where there are none, and new ones are used without a restart.
 type cloudTransport struct {
-	key          string
+	configKey    string
 	authenticate authenticator
 	next         http.RoundTripper
 	secrets      secrets
 
-	turn    chan struct{}
+	// lock lets one request at a time look for credentials. Unlike a mutex, it can be waited for with a context.
+	lock    chan struct{}
 	current atomic.Pointer[http.RoundTripper]
 }
 
-// sendError is a failure that came after authentication.
+// sendError marks a failure that came after authentication, so that it is not blamed on the credentials.
 type sendError struct{ error }
 
 func (t *cloudTransport) RoundTrip(r *http.Request) (*http.Response, error) {
 	authenticated, err := t.transport(r.Context())
 	var resp *http.Response
 	if err == nil {
-		resp, err = authenticated.RoundTrip(r.Clone(r.Context())) // Azure's writes to the request.
+		resp, err = authenticated.RoundTrip(r.Clone(r.Context())) // Azure's transport modifies the request.
 	}
 	if failure, ok := errors.AsType[sendError](err); ok {
 		return nil, failure.error
@@ -118,16 +119,16 @@ func (t *cloudTransport) RoundTrip(r *http.Request) (*http.Response, error) {
 		t.current.Store(nil)
 	}
 	if err != nil {
-		return nil, errorf(reasonUnauthorized, "%s has no usable credentials: %s", t.key, t.secrets.quote(longToken.ReplaceAllString(err.Error(), hidden)))
+		return nil, errorf(reasonUnauthorized, "%s has no usable credentials: %s", t.configKey, t.secrets.quote(longToken.ReplaceAllString(err.Error(), hidden)))
 	}
 	return resp, nil
 }
 
 func (t *cloudTransport) transport(ctx context.Context) (http.RoundTripper, error) {
-	if err := acquire(ctx, t.turn); err != nil {
+	if err := acquire(ctx, t.lock); err != nil {
 		return nil, sendError{err}
 	}
-	defer func() { <-t.turn }()
+	defer func() { <-t.lock }()
 	if current := t.current.Load(); current != nil {
 		return *current, nil
 	}
@@ -147,6 +148,7 @@ func (t *cloudTransport) transport(ctx context.Context) (http.RoundTripper, erro
 // longToken matches the assertions and session tokens that the libraries make or read for themselves, should a token service echo one.
 var longToken = regexp.MustCompile(`[\w+/=.%-]{100,}`)
 
+// cloudSecrets are the credentials that the clouds' libraries may take from the environment or from c.
 func cloudSecrets(c Config) secrets {
 	var found []string
 	for _, name := range []string{

@@ -37,10 +37,11 @@ type Config struct {
 	Timeout model.Duration `yaml:"timeout"`
 	// ScrapeInterval gives $__rate_interval its value.
 	ScrapeInterval model.Duration `yaml:"scrape_interval"`
-	// Params are added to the URL of every request. One without values is not sent, even if the exporter otherwise would.
+	// Params are added to the URL of every request. A parameter with no values is not sent, even if the exporter would
+	// add it by default.
 	Params Params `yaml:"params"`
-	// DropLabels are removed from every series that the server returns. With
-	// remote_read, which adds the server's external labels, that is before the query runs.
+	// DropLabels are removed from every series that the server returns. Remote read adds the server's external labels
+	// to raw series, so there they are removed before the query runs.
 	DropLabels []string `yaml:"drop_labels"`
 	// ValidateQueries is false for servers that speak a dialect of PromQL, such as MetricsQL.
 	ValidateQueries bool `yaml:"validate_queries"`
@@ -175,7 +176,8 @@ func refuseReserved(params url.Values) error {
 	return nil
 }
 
-// validateClient also fills in defaults, and writes to nothing that client shares with its copies.
+// validateClient validates client and fills in its defaults. Validation modifies Authorization, so it first copies
+// that, which other copies of the configuration share.
 func validateClient(client *config.HTTPClientConfig) error {
 	if client.Authorization != nil {
 		client.Authorization = new(*client.Authorization)

@@ -64,13 +64,13 @@ type statusError struct {
 	retryAfter time.Duration
 }
 
-// statusOf is zero if err is not about a response's status.
+// statusOf returns the status behind err, or the zero value if err did not come from a response's status.
 func statusOf(err error) statusError {
 	status, _ := errors.AsType[statusError](err)
 	return status
 }
 
-// classify gives err its reason, or fallback if it has no particular one.
+// classify turns err into an [Error], with the reason fallback if no more specific one applies.
 func classify(ctx context.Context, err error, fallback string) *Error {
 	if failure, ok := errors.AsType[*Error](err); ok {
 		return failure
@@ -91,9 +91,9 @@ func classify(ctx context.Context, err error, fallback string) *Error {
 	return &Error{Reason: fallback, Err: err}
 }
 
-// unanswered explains a request that got no response.
-func unanswered(ctx context.Context, base *url.URL, err error) *Error {
-	// These errors quote a URL with its parameters.
+// transportError explains a request that got no response.
+func transportError(ctx context.Context, base *url.URL, err error) *Error {
+	// Unwrap every url.Error, as its text has the URL's parameters, which may be secret.
 	for quoting := (*url.Error)(nil); errors.As(err, &quoting); {
 		err = quoting.Err
 	}
@@ -131,15 +131,16 @@ func badStatus(resp *http.Response, body io.Reader, secrets secrets) *Error {
 	if _ = json.Unmarshal(text, &envelope); envelope.Error == "" && !isHTML(resp) && !bytes.HasPrefix(text, []byte("<")) {
 		envelope.Error = string(text)
 	}
-	return refused(code, envelope.ErrorType, secrets.quote(envelope.Error))
+	return refusalError(code, envelope.ErrorType, secrets.quote(envelope.Error))
 }
 
-// tooLarge matches the words in which servers refuse a query for its size. It only names the reason: what is asked next does not depend on it.
-var tooLarge = regexp.MustCompile(`(?i)too many (samples|points|chunks)|exceeded (maximum resolution|sample limit|the maximum number of)|` +
+// tooLargeMessage matches the words in which servers refuse a query for its size. It decides only which reason is
+// reported. What is requested next does not depend on it.
+var tooLargeMessage = regexp.MustCompile(`(?i)too many (samples|points|chunks)|exceeded (maximum resolution|sample limit|the maximum number of)|` +
 	`maxSamplesPer|not enough memory|limit \d+ violated|err-mimir-max-|larger than max|the query hit the`)
 
-// refused explains a server's own error message.
-func refused(code int, errorType, message string) *Error {
+// refusalError turns a server's status and error message into an [Error] with the right reason.
+func refusalError(code int, errorType, message string) *Error {
 	reason := reasonBadReply
 	switch {
 	case code == http.StatusUnauthorized || code == http.StatusForbidden || code == http.StatusProxyAuthRequired:
@@ -148,7 +149,7 @@ func refused(code int, errorType, message string) *Error {
 		reason = reasonRateLimited
 	case code == http.StatusRequestEntityTooLarge || code == http.StatusRequestURITooLong || code == http.StatusRequestHeaderFieldsTooLarge:
 		reason = reasonBadQuery
-	case errorType == "cost_limit" || tooLarge.MatchString(message):
+	case errorType == "cost_limit" || tooLargeMessage.MatchString(message):
 		reason = reasonTooLarge
 	case errorType == "timeout" || code == http.StatusGatewayTimeout || code == http.StatusRequestTimeout:
 		reason = reasonTimeout

@@ -18,20 +18,22 @@ import (
 
 const maxWarnings = 10
 
-// querySizes are the lengths to try for a query that is narrowed to a shard.
-// The second is within VictoriaMetrics's default limit, and the last does not narrow.
+// querySizes are the lengths in bytes to try, in order, for a query that is narrowed to a shard. The second is within
+// VictoriaMetrics's default limit, and the last leaves the query as it was written.
 var querySizes = []int{1 << 20, 15_000, 0}
 
 // Follower keeps the windows of one query up to date.
 type Follower struct {
 	source  *Source
 	request Request
+	// invalid is what is wrong with the request, if anything. Every update returns it.
 	invalid error
 	store   *window.Store
 
+	// query is the request's expression, and querySizes are the lengths of it that the server has not refused.
 	query      *partition.Narrower
 	querySizes []int
-	// longestQuery is the length of the longest text that has worked.
+	// longestQuery is the length of the longest query that the server has accepted.
 	longestQuery int
 
 	size requestSize
@@ -39,11 +41,13 @@ type Follower struct {
 	// failing is whether the last update failed, and failures has the time of each read that failed in the last hour.
 	failing  bool
 	failures []time.Time
-	// oldWarnings came with history that is not read again. Each has the newest point that it may concern.
+	// oldWarnings are warnings that came with history that will not be read again. Each maps to the newest point that
+	// it may concern, and is repeated until that point has left the window.
 	oldWarnings map[string]int64
 
-	// slow is whether the last read was, and waited the time spent waiting for turns since the last result.
-	slow   bool
+	// slow is whether the last read took longer than quickTime, which decides the lane of the next.
+	slow bool
+	// waited is the time spent queueing behind other reads since the last result.
 	waited time.Duration
 }
 
@@ -54,10 +58,12 @@ func (s *Source) Follow(r Request) *Follower {
 		return f
 	}
 	f.store = window.NewStore(r.Step, int(r.History/r.Step), cmp.Or(r.MaxSeries, math.MaxInt))
-	f.store.Rounds, f.size = r.Compact, newRequestSize(timeseries.TailLen(r.Step))
+	f.store.Compact = r.Compact
+	f.size = newRequestSize(timeseries.TailLen(r.Step))
 
 	expr := s.config.expand(r.Expr, r.Step)
 	parsed, err := parse(expr)
+	// A query cannot be narrowed if it is not PromQL, or if replies lose the partition's label.
 	if err != nil || slices.Contains(s.config.DropLabels, r.Partition.Label) {
 		parsed = nil
 	}
@@ -91,11 +97,12 @@ func (f *Follower) Update(ctx context.Context, now time.Time) (Result, error) {
 	f.slide(now)
 	result := Result{End: f.store.End()}
 	err := (&catchUp{Follower: f, result: &result, now: now}).run(ctx)
-	if f.failing = err != nil && ctx.Err() == nil; err != nil {
+	f.failing = err != nil && ctx.Err() == nil
+	if err != nil {
 		return Result{}, err
 	}
 	f.query.Prune()
-	f.store.Tidy()
+	f.store.RemoveEmpty()
 
 	result.Windows = make([]Window, 0, f.store.Len())
 	for w := range f.store.All() {
@@ -126,7 +133,7 @@ func (f *Follower) slide(now time.Time) {
 	maps.DeleteFunc(f.oldWarnings, func(_ string, point int64) bool { return gone(point) })
 	f.gaps.removeIf(func(g *gap) bool { return gone(g.To) })
 	for _, g := range f.gaps {
-		f.store.Skip(g.Span) // The store would read the newest points again.
+		f.store.Skip(g.Span) // Slide marks the newest points as unread, even if they lie in a gap.
 	}
 }
 
@@ -136,7 +143,8 @@ type spanQuery struct {
 	retryIfBusy bool
 }
 
-// readNarrowed falls back to shorter matchers if the server refuses a longer query than it has yet taken.
+// readNarrowed reads a span with the query narrowed to this shard. If the server refuses a query that is longer than
+// any that it has accepted, it tries again with fewer values excluded.
 func (f *Follower) readNarrowed(ctx context.Context, q spanQuery, result *Result) (err error) {
 	tried := ""
 	for i, size := range f.querySizes {
@@ -164,7 +172,7 @@ func (f *Follower) read(ctx context.Context, expr string, span spanQuery, result
 	defer leave()
 	batch, histograms := f.store.Begin(span.Span), 0
 	q := rangeQuery{expr: expr, start: f.store.Time(span.From), end: f.store.Time(span.To), step: f.request.Step, retryIfBusy: span.retryIfBusy}
-	outcome, err := f.source.read(ctx, q, func(series rangereply.Series) error {
+	stats, err := f.source.read(ctx, q, func(series rangereply.Series) error {
 		if !f.owns(series.Labels) {
 			return nil
 		}
@@ -179,14 +187,14 @@ func (f *Follower) read(ctx context.Context, expr string, span spanQuery, result
 	if err := batch.Commit(); err != nil {
 		return classify(ctx, err, reasonBadReply)
 	}
-	f.size.measure(span.Len(), outcome.load)
+	f.size.measure(span.Len(), stats.load)
 
 	result.Histograms = max(result.Histograms, histograms)
 	result.Dropped = max(result.Dropped, batch.Dropped)
-	if batch.Clash != "" {
-		result.warn("more than one series has the labels " + batch.Clash + ", and the first is used: check drop_labels")
+	if batch.Duplicate != "" {
+		result.warn("more than one series has the labels " + batch.Duplicate + ", and the first is used: check drop_labels")
 	}
-	for _, warning := range outcome.warnings {
+	for _, warning := range stats.warnings {
 		result.warn(warning)
 		// A warning can mean that the reply lacks data, which stays true for as long as its points are held.
 		if span.Len() > timeseries.TailLen(f.request.Step) && len(f.oldWarnings) < maxWarnings {
@@ -208,6 +216,8 @@ func (f *Follower) takeTurn(ctx context.Context) (leave func(), err error) {
 	}, err
 }
 
+// owns reports whether a series belongs to this shard. If not, later queries exclude its value of the partition's
+// label.
 func (f *Follower) owns(set labels.Labels) bool {
 	part := f.request.Partition
 	if part.Owns == nil {

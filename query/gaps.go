@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	// A gap is tried again after firstGapRetry, which then grows fourfold up to lastGapRetry.
+	// A gap is tried again after firstGapRetry. The wait then grows fourfold each time, up to maxGapRetry.
 	firstGapRetry = time.Minute
-	lastGapRetry  = time.Hour
+	maxGapRetry   = time.Hour
 	// maxGapWarnings leaves room for the source's own warnings.
 	maxGapWarnings = 3
 )
@@ -29,16 +29,16 @@ type gap struct {
 	retryAt time.Time
 }
 
-// final is true beyond a retention edge, which only ever moves forward.
-func (g *gap) final() bool { return reasonOf(g.cause) == reasonRetention }
+// permanent reports whether the gap is older than the source's retention, so that no retry can fill it.
+func (g *gap) permanent() bool { return reasonOf(g.cause) == reasonRetention }
 
 func (g *gap) backOff(now time.Time) {
-	g.wait = min(max(4*g.wait, firstGapRetry), lastGapRetry)
+	g.wait = min(max(4*g.wait, firstGapRetry), maxGapRetry)
 	g.retryAt = now.Add(g.wait)
 }
 
-// probe is the one point that a retry asks for: first the newest, and then others that the
-// golden ratio spreads evenly, so that it is also found when only a part can be read again.
+// probe is the one point that a retry asks for. The first retry takes the gap's newest point. Later ones step through
+// the gap by the golden ratio, which spreads them evenly, so that a part that has become readable is found too.
 func (g *gap) probe(grid window.Span) int64 {
 	span := g.Intersect(grid)
 	_, share := math.Modf(float64(g.retries) * math.Phi)
@@ -68,7 +68,7 @@ func (l *gapList) removeIf(unwanted func(*gap) bool) { *l = slices.DeleteFunc(*l
 // due returns the longest gap that is to be tried again, or nil.
 func (l gapList) due(now time.Time) (longest *gap) {
 	for _, g := range l {
-		if !g.final() && !now.Before(g.retryAt) && (longest == nil || g.Len() > longest.Len()) {
+		if !g.permanent() && !now.Before(g.retryAt) && (longest == nil || g.Len() > longest.Len()) {
 			longest = g
 		}
 	}
@@ -80,7 +80,8 @@ func (l gapList) report(result *Result, store *window.Store, step time.Duration,
 	for i, g := range l {
 		span := g.Intersect(store.Grid())
 		result.Gaps = append(result.Gaps, Gap{Start: store.Time(span.From), Length: time.Duration(span.Len()) * step, Reason: reasonOf(g.cause)})
-		if early := !g.final() && g.wait < step && g.retryAt.After(now); early && (result.RetryAt.IsZero() || g.retryAt.Before(result.RetryAt)) {
+		worthEarlyRetry := !g.permanent() && g.wait < step && g.retryAt.After(now)
+		if worthEarlyRetry && (result.RetryAt.IsZero() || g.retryAt.Before(result.RetryAt)) {
 			result.RetryAt = g.retryAt
 		}
 		if i < maxGapWarnings {

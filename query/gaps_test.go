@@ -17,7 +17,7 @@ type troubled struct {
 	*Follower
 	server *fake
 	// requests counts all, and refused those that got a fault.
-	requests, refused int
+	requests, refusalError int
 }
 
 // followTroubled answers in memory, as these tests make thousands of requests. fault returns nil for a range that works.
@@ -30,7 +30,7 @@ func followTroubled(t *testing.T, points int, fault func(from, to int) http.Hand
 		if handler == nil {
 			handler = f.server.ServeHTTP
 		} else {
-			f.refused++
+			f.refusalError++
 		}
 		recorded := httptest.NewRecorder()
 		handler(recorded, r)
@@ -88,7 +88,7 @@ func TestExactlyTheFailingPointsBecomeGaps(t *testing.T) {
 		require.Equal(t, []Gap{{at(from), time.Duration(to-from+1) * step, reasonBadQuery}}, result.Gaps)
 		require.Equal(t, []string{"the history from " + at(from).Format(time.RFC3339) + " to " + at(to).Format(time.RFC3339) +
 			" is missing: the source answered 422 Unprocessable Entity: many-to-many"}, result.Warnings)
-		require.Less(t, f.refused, 35)
+		require.Less(t, f.refusalError, 35)
 		require.Less(t, f.requests, 90)
 
 		f.requests = 0
@@ -123,8 +123,8 @@ func TestOldRangesThatFailAreRetriedGentlyAndFilledIn(t *testing.T) {
 		for now := 12*hour + 1; now <= 12*hour+12; now++ {
 			result = update(t, f.Follower, at(now))
 		}
-		require.LessOrEqual(t, f.refused, most, "in hour %d", hour)
-		f.refused = 0
+		require.LessOrEqual(t, f.refusalError, most, "in hour %d", hour)
+		f.refusalError = 0
 	}
 	require.Equal(t, (twoWeeks-25-48)*step, missingIn(result))
 	require.Zero(t, result.RetryAt)
@@ -159,8 +159,8 @@ func TestFailuresAnHourAreBoundedAndTheSearchGoesOnLater(t *testing.T) {
 			require.Len(t, result.Warnings, maxGapWarnings+1)
 		}
 		if now%12 == 11 {
-			require.LessOrEqual(t, f.refused, 450)
-			f.refused = 0
+			require.LessOrEqual(t, f.refusalError, 450)
+			f.refusalError = 0
 		}
 	}
 	requireSameWindows(t, f.server.windows(points, 71), result.Windows)
@@ -181,7 +181,7 @@ func TestAnyFailureOfALongerRangeShrinksTheRequest(t *testing.T) {
 			result := update(t, f.Follower, epoch)
 			requireSameWindows(t, f.server.windows(twoWeeks, 0), result.Windows)
 			require.Empty(t, result.Warnings)
-			require.LessOrEqual(t, f.refused, 10)
+			require.LessOrEqual(t, f.refusalError, 10)
 			require.Less(t, f.requests, 85)
 		})
 	}
@@ -193,7 +193,7 @@ func TestRequestsGrowAgainOnceALimitIsLifted(t *testing.T) {
 	for now := range 20 {
 		requireSameWindows(t, f.server.windows(500, now), update(t, f.Follower, at(now)).Windows)
 	}
-	require.Less(t, f.refused, f.requests/10)
+	require.Less(t, f.refusalError, f.requests/10)
 
 	limit = MaxPoints
 	for now := 20; now < 200; now++ {
@@ -206,8 +206,8 @@ func TestRequestsGrowAgainOnceALimitIsLifted(t *testing.T) {
 
 func TestASourceThatFailsDuringALoadLeavesNoGap(t *testing.T) {
 	for reason, c := range map[string]struct {
-		fault   http.HandlerFunc
-		refused int
+		fault        http.HandlerFunc
+		refusalError int
 	}{
 		reasonServerError:  {storeDown, 10},
 		reasonUnauthorized: {answer(401, "text/plain", "the token has expired"), 1},
@@ -216,7 +216,7 @@ func TestASourceThatFailsDuringALoadLeavesNoGap(t *testing.T) {
 		down := true
 		f = followTroubled(t, twoWeeks, func(int, int) http.HandlerFunc { return faultIf(down && f.requests > 2, c.fault) })
 		requireFailure(t, f.Follower, epoch, reason, "the source answered")
-		require.Equal(t, c.refused, f.refused)
+		require.Equal(t, c.refusalError, f.refusalError)
 
 		down, f.server.asked = false, nil
 		result := update(t, f.Follower, epoch)
@@ -235,9 +235,9 @@ func TestOldRangesThatHangCostAnUpdateOnlyTwoTimeouts(t *testing.T) {
 	f.source.client.now = func() time.Time { return clock }
 	var result Result
 	for now := range 12 {
-		f.refused = 0
+		f.refusalError = 0
 		result = update(t, f.Follower, at(now))
-		require.LessOrEqual(t, f.refused, maxTimeouts)
+		require.LessOrEqual(t, f.refusalError, maxTimeouts)
 		require.Greater(t, len(result.Windows[0].Values), 200)
 		require.Equal(t, twoWeeks*step, time.Duration(len(result.Windows[0].Values))*step+missingIn(result))
 	}
@@ -252,9 +252,9 @@ func TestARateLimitIsNotPushedAgainst(t *testing.T) {
 	now := epoch
 	for result := update(t, f.Follower, now); len(result.Gaps) > 0; result = update(t, f.Follower, now) {
 		require.Equal(t, reasonRateLimited, result.Gaps[0].Reason)
-		require.LessOrEqual(t, f.refused, 6)
+		require.LessOrEqual(t, f.refusalError, 6)
 		require.Less(t, now.Sub(epoch), 30*time.Minute)
-		now, f.requests, f.refused = result.RetryAt, 0, 0
+		now, f.requests, f.refusalError = result.RetryAt, 0, 0
 	}
 }
 

@@ -9,8 +9,8 @@ import (
 const (
 	// quickTime is the longest that a quick read takes.
 	quickTime = time.Second
-	// laneWidth limits the reads in each lane, and maxInFlight all reads of a source.
-	// The difference is room for reads that were taken for quick, and are not.
+	// laneWidth limits the reads in each lane, and maxInFlight all reads of a source. The difference leaves room for
+	// reads that entered the quick lane and turned out to be slow.
 	laneWidth   = 4
 	maxInFlight = 12
 )
@@ -24,8 +24,8 @@ func newLanes() lanes {
 	return lanes{make(chan struct{}, laneWidth), make(chan struct{}, laneWidth), make(chan struct{}, maxInFlight)}
 }
 
-// enter waits for a turn. A read that is not known to be slow takes the quick
-// lane, and gives up its place there after quickTime, though it goes on.
+// enter waits for a turn, which the caller must end with leave. A read that is not known to be slow takes the quick
+// lane. If it is still running after quickTime, it frees its place in that lane, and counts only against maxInFlight.
 func (l lanes) enter(ctx context.Context, slow bool) (leave func(), err error) {
 	lane := l.quick
 	if slow {
@@ -50,6 +50,7 @@ func (l lanes) enter(ctx context.Context, slow bool) (leave func(), err error) {
 	}, nil
 }
 
+// acquire takes a slot of a semaphore, unless ctx ends first.
 func acquire(ctx context.Context, slots chan<- struct{}) error {
 	select {
 	case slots <- struct{}{}:

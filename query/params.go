@@ -10,35 +10,36 @@ import (
 	"forecast_exporter/internal/prom/rangereply"
 )
 
-// ownParams are the parameters that we add unasked. Google's service refuses any that it does not know.
-type ownParams struct {
+// defaultParams are the URL parameters that we add without being asked. They can be dropped, because Google's service
+// refuses any parameter that it does not know.
+type defaultParams struct {
 	current atomic.Pointer[url.Values]
-	// turn guards checked. Unlike a mutex, it can be waited for with a context.
-	turn    chan struct{}
+	// lock guards checked. Unlike a mutex, it can be waited for with a context.
+	lock    chan struct{}
 	checked bool
 }
 
-// newOwnParams leaves out those that the user sets, or removes by giving them no value.
-func newOwnParams(inURL url.Values, configured Params) *ownParams {
+// newDefaultParams leaves out those that the user sets, or removes by giving them no value.
+func newDefaultParams(inURL url.Values, configured Params) *defaultParams {
 	// Thanos and VictoriaMetrics otherwise answer with what they have when a store is down.
 	values := url.Values{"partial_response": {"false"}, "deny_partial_response": {"true"}}
 	maps.DeleteFunc(values, func(name string, _ []string) bool {
 		_, isConfigured := configured[name]
 		return isConfigured || inURL.Has(name)
 	})
-	p := &ownParams{turn: make(chan struct{}, 1)}
+	p := &defaultParams{lock: make(chan struct{}, 1)}
 	p.current.Store(&values)
 	return p
 }
 
-// dropRefusedParams finds out, once, which of our parameters the server refuses. It tries them on a query that
-// reads no storage. A real one would also fail with them while a store is down, which is what they are for.
+// dropRefusedParams finds out, once, which of the default parameters the server refuses. It tries them on a query that
+// reads no storage. A real query would not do: these parameters are meant to make it fail while a store is down.
 func (s *Source) dropRefusedParams(ctx context.Context) {
 	p := s.params
-	if acquire(ctx, p.turn) != nil {
+	if acquire(ctx, p.lock) != nil {
 		return
 	}
-	defer func() { <-p.turn }()
+	defer func() { <-p.lock }()
 	try := func(params url.Values) error {
 		now := s.client.now().Truncate(time.Minute)
 		_, err := s.queryRange(ctx, rangeQuery{expr: "vector(1)", start: now, end: now, step: time.Minute}, params, func(rangereply.Series) error { return nil })

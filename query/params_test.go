@@ -83,7 +83,7 @@ func TestGetWhenPostIsRefused(t *testing.T) {
 		requireSameWindows(t, server.windows(12, 0), update(t, follower, now).Windows)
 		require.Equal(t, "POST GET GET", strings.Join(methods, " "))
 
-		methods, now = nil, now.Add(getFor)
+		methods, now = nil, now.Add(getFallbackPeriod)
 		update(t, follower, at(1))
 		require.Equal(t, "POST GET", strings.Join(methods, " "))
 	}

@@ -24,8 +24,9 @@ type Request struct {
 	MaxSeries int
 	// Partition narrows the result to one shard's series.
 	Partition Partition
-	// Compact keeps the history in under half the memory, and gives it as [Result.Compact] in place of [Window.Values].
-	// Points older than about a hundred steps are then rounded, by at most a millionth of the series' range.
+	// Compact keeps the history in under half the memory, and returns it as [Result.Compact] in place of
+	// [Window.Values]. Points older than about a hundred steps are then rounded, by at most a millionth of the series'
+	// range.
 	Compact bool
 }
 
@@ -49,7 +50,8 @@ type Result struct {
 	Warnings []string
 	// Gaps are the parts of the history that could not be read, from the newest.
 	Gaps []Gap
-	// RetryAt is when a gap is worth trying again, unless that can wait for a regular step. It is zero then.
+	// RetryAt is when to update again to retry a gap. It is zero if there is none to retry, or if the next regular step
+	// is soon enough.
 	RetryAt time.Time
 	// Histograms counts the series left out because they are native histograms.
 	Histograms int
@@ -62,7 +64,7 @@ type Result struct {
 // Values are those of one window. They never change, and may be read by several goroutines.
 type Values interface {
 	Len() int
-	// Read fills dst with the values from index from on, of which there must be as many.
+	// Read fills dst with the values that start at index from. There must be at least len(dst) of them.
 	Read(dst []float64, from int)
 }
 

@@ -12,22 +12,23 @@ import (
 
 const (
 	hidden = "<secret>"
-	// minSecret is the length from which the value of a parameter or header may be a
-	// key. Hiding values such as 1 or true wherever they occur would garble messages.
-	minSecret = 6
-	// maxQuote limits what is repeated of a server's message.
-	maxQuote = 500
+	// minSecretLength is the shortest value of a parameter or header that is treated as a secret. Hiding values such as
+	// 1 or true wherever they occur would garble messages.
+	minSecretLength = 6
+	// maxQuoteLength limits what is repeated of a server's message.
+	maxQuoteLength = 500
 )
 
 // secrets are the strings that a server might echo, and that must not be passed on.
 type secrets []string
 
-// secrets takes the headers as they were sent, which include what was read from files.
+// secrets collects the secrets of one request. It takes the headers as they were sent, since only those include what
+// was read from files.
 func (c *client) secrets(sent http.Header) secrets {
 	var found secrets
 	maybe := func(values ...string) {
 		for _, value := range values {
-			if len(value) >= minSecret {
+			if len(value) >= minSecretLength {
 				found = append(found, value)
 			}
 		}
@@ -50,7 +51,7 @@ func (c *client) secrets(sent http.Header) secrets {
 
 func newSecrets(values ...string) secrets {
 	values = slices.DeleteFunc(values, func(s string) bool { return s == "" })
-	// One secret can be part of another.
+	// Longest first, as one secret can be part of another.
 	slices.SortFunc(values, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
 	return values
 }
@@ -74,8 +75,8 @@ func (s secrets) hideIn(failure *Error) *Error {
 // repeat the whole query before the cause, so a long one loses its middle.
 func (s secrets) quote(message string) string {
 	message = strings.Join(strings.Fields(s.hide(message)), " ")
-	if len(message) > maxQuote {
-		message = message[:maxQuote/2] + " ... " + message[len(message)-maxQuote/2:]
+	if len(message) > maxQuoteLength {
+		message = message[:maxQuoteLength/2] + " ... " + message[len(message)-maxQuoteLength/2:]
 	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {

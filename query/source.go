@@ -23,7 +23,7 @@ type Source struct {
 	config Config
 	client *client
 	lanes  lanes
-	params *ownParams
+	params *defaultParams
 	remote *remoteread.Reader // nil with the range API
 }
 
@@ -36,7 +36,7 @@ func NewSource(c Config) (*Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", strings.TrimSpace("source "+c.Name), err)
 	}
-	s := &Source{config: c, client: client, lanes: newLanes(), params: newOwnParams(client.base.Query(), c.Params)}
+	s := &Source{config: c, client: client, lanes: newLanes(), params: newDefaultParams(client.base.Query(), c.Params)}
 	if c.Protocol == protocolRemoteRead {
 		s.remote = remoteread.New(s.postRead, promQL, c.DropLabels)
 	}
@@ -54,14 +54,14 @@ type rangeQuery struct {
 	retryIfBusy bool
 }
 
-// outcome is what a range query gives beside its series.
-type outcome struct {
+// readStats are what a range query gives besides its series.
+type readStats struct {
 	warnings []string
-	load     int // in samples
+	load     int // The size of the reply, in samples.
 }
 
 // read calls visit for each series of the result. Its errors are of type [Error].
-func (s *Source) read(ctx context.Context, q rangeQuery, visit func(rangereply.Series) error) (result outcome, err error) {
+func (s *Source) read(ctx context.Context, q rangeQuery, visit func(rangereply.Series) error) (result readStats, err error) {
 	if !q.retryIfBusy {
 		return s.readOnce(ctx, q, visit)
 	}
@@ -72,19 +72,20 @@ func (s *Source) read(ctx context.Context, q rangeQuery, visit func(rangereply.S
 	return result, err
 }
 
-func (s *Source) readOnce(ctx context.Context, q rangeQuery, visit func(rangereply.Series) error) (outcome, error) {
+func (s *Source) readOnce(ctx context.Context, q rangeQuery, visit func(rangereply.Series) error) (readStats, error) {
 	if s.remote == nil {
 		return s.readRange(ctx, q, visit)
 	}
 	stats, err := s.remote.Range(ctx, q.expr, q.start, q.end, q.step, visit)
 	if err != nil {
-		return outcome{}, classify(ctx, err, reasonBadReply)
+		return readStats{}, classify(ctx, err, reasonBadReply)
 	}
-	return outcome{warnings: stats.Warnings, load: stats.Load}, nil
+	return readStats{warnings: stats.Warnings, load: stats.Load}, nil
 }
 
-// readRange suspects our own parameters when even a single point is refused.
-func (s *Source) readRange(ctx context.Context, q rangeQuery, visit func(rangereply.Series) error) (outcome, error) {
+// readRange reads over the range API. If the server refuses even a single point, the cause may be the parameters that
+// we add by default, so it tries again without any that the server does not accept.
+func (s *Source) readRange(ctx context.Context, q rangeQuery, visit func(rangereply.Series) error) (readStats, error) {
 	sent := *s.params.current.Load()
 	result, err := s.queryRange(ctx, q, sent, visit)
 	if reasonOf(err) == reasonBadQuery && q.start.Equal(q.end) && len(sent) > 0 {
@@ -96,7 +97,7 @@ func (s *Source) readRange(ctx context.Context, q rangeQuery, visit func(rangere
 	return result, err
 }
 
-func (s *Source) queryRange(ctx context.Context, q rangeQuery, params url.Values, visit func(rangereply.Series) error) (outcome, error) {
+func (s *Source) queryRange(ctx context.Context, q rangeQuery, params url.Values, visit func(rangereply.Series) error) (readStats, error) {
 	seconds := func(millis int64) []string { return []string{strconv.FormatFloat(float64(millis)/1000, 'f', -1, 64)} }
 	form := url.Values{"query": {q.expr}, "start": seconds(q.start.UnixMilli()), "end": seconds(q.end.UnixMilli()), "step": seconds(q.step.Milliseconds())}
 	maps.Copy(form, params)
@@ -105,7 +106,7 @@ func (s *Source) queryRange(ctx context.Context, q rangeQuery, params url.Values
 		header.Set("Accept-Encoding", "gzip")
 	}
 
-	var result outcome
+	var result readStats
 	err := s.client.submit(ctx, "api/v1/query_range", header, form, func(reply reply) error {
 		remarks, err := rangereply.Decode(reply.body, maxReplyPoints, func(series rangereply.Series) error {
 			result.load += len(series.Points)
@@ -115,7 +116,7 @@ func (s *Source) queryRange(ctx context.Context, q rangeQuery, params url.Values
 			return visit(series)
 		})
 		if refusal, ok := errors.AsType[*rangereply.ServerError](err); ok {
-			return refused(http.StatusOK, refusal.Type, reply.secrets.quote(refusal.Message))
+			return refusalError(http.StatusOK, refusal.Type, reply.secrets.quote(refusal.Message))
 		}
 		for _, warning := range remarks.Warnings {
 			result.warnings = append(result.warnings, reply.secrets.quote(warning))

@@ -20,8 +20,8 @@ type Usage struct {
 	SamplesAtStart float64
 }
 
-// Estimate counts the samples that r reads at now, with one request for each of its selectors.
-// It takes every step to cost the same. Of a query that is not PromQL it can count only the results.
+// Estimate counts the samples that r reads at now, with one request for each of its selectors, and assumes that every
+// step costs the same. For a query that is not PromQL it can count only the series that it returns.
 func (s *Source) Estimate(ctx context.Context, r Request, now time.Time) (Usage, error) {
 	if err := r.validate(); err != nil {
 		return Usage{}, err

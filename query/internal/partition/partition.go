@@ -18,23 +18,25 @@ import (
 
 // Narrower rewrites one query. It is not safe for concurrent use.
 type Narrower struct {
-	text     string
-	parsed   parser.Expr
-	matcher  *labels.Matcher // shared by the selectors that take it
-	copies   int
-	excluded map[string]bool
-	// baseline is how many values the first reply after a fresh start excluded.
+	text          string
+	parsed        parser.Expr
+	matcher       *labels.Matcher // shared by the selectors that take it
+	selectorCount int
+	excluded      map[string]bool
+	// baseline is how many values the first reply excluded, after the start or the last [Narrower.Prune].
 	baseline int
 }
 
-// New takes over parsed, the syntax tree of text. If that is nil, the query is never narrowed.
+// New returns a narrower for the query text, which is partitioned by label. It modifies parsed, the syntax tree of
+// text. If parsed is nil, the query is never narrowed.
 func New(text string, parsed parser.Expr, label string) *Narrower {
 	n := &Narrower{text: text, parsed: parsed, matcher: &labels.Matcher{Type: labels.MatchNotRegexp, Name: label}, excluded: map[string]bool{}}
-	// Names of the form __name__ come and go by rules of their own.
+	// Functions and operators drop reserved labels such as __name__ by rules of their own, so those are not narrowed
+	// on.
 	if parsed != nil && label != "" && !strings.HasPrefix(label, "__") {
-		for _, selector := range selectors(parsed, label) {
+		for _, selector := range narrowableSelectors(parsed, label) {
 			selector.LabelMatchers = append(selector.LabelMatchers, n.matcher)
-			n.copies++
+			n.selectorCount++
 		}
 	}
 	return n
@@ -42,13 +44,13 @@ func New(text string, parsed parser.Expr, label string) *Narrower {
 
 // Exclude notes a value that belongs to another shard.
 func (n *Narrower) Exclude(value string) {
-	if n.copies > 0 && !n.excluded[value] && utf8.ValidString(value) {
+	if n.selectorCount > 0 && !n.excluded[value] && utf8.ValidString(value) {
 		n.excluded[strings.Clone(value)] = true
 	}
 }
 
-// Prune starts afresh once the excluded values have doubled, as no reply can show which of them are gone.
-// The next request should be a small one.
+// Prune forgets the excluded values once their number has doubled. Replies no longer hold them, so there is no other
+// way to learn which have gone. The next request returns every shard's series, and should be a small one.
 func (n *Narrower) Prune() {
 	if len(n.excluded) > 2*n.baseline+100 {
 		n.excluded, n.baseline = map[string]bool{}, 0
@@ -64,7 +66,7 @@ func (n *Narrower) Query(size int) string {
 	size -= len(n.text)
 	for _, value := range slices.Sorted(maps.Keys(n.excluded)) {
 		pattern := regexp.QuoteMeta(value)
-		if size -= n.copies * (len(pattern) + strings.Count(pattern, `\`) + 1); size < 0 {
+		if size -= n.selectorCount * (len(pattern) + strings.Count(pattern, `\`) + 1); size < 0 {
 			break
 		}
 		patterns = append(patterns, pattern)

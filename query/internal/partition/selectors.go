@@ -8,28 +8,28 @@ import (
 	"github.com/prometheus/prometheus/promql/parser"
 )
 
-// perSeries lists the functions, beside those named *_over_time, that treat each series alone and keep its labels.
-var perSeries = strings.Fields(`
+// perSeriesFunctions lists the functions, beside those named *_over_time, that treat each series alone and keep its labels.
+var perSeriesFunctions = strings.Fields(`
 	abs acos acosh asin asinh atan atanh ceil changes clamp clamp_max clamp_min cos cosh deg delta deriv
 	double_exponential_smoothing exp floor histogram_avg histogram_count histogram_stddev histogram_stdvar
 	histogram_sum idelta increase irate ln log10 log2 predict_linear rad rate resets round sgn sin sinh
 	sort sort_desc sqrt tan tanh timestamp`)
 
-// selectors returns those below node whose series affect only the results that
-// have the same value of label. Leaving a value out of them changes no result with another.
-func selectors(node parser.Expr, label string) []*parser.VectorSelector {
+// narrowableSelectors returns the selectors below node whose series affect only results with the same value of label.
+// Excluding one value from them cannot change a result that has another.
+func narrowableSelectors(node parser.Expr, label string) []*parser.VectorSelector {
 	var found []*parser.VectorSelector
 	if selector, ok := node.(*parser.VectorSelector); ok {
 		return append(found, selector)
 	}
-	for _, operand := range carriers(node, label) {
-		found = append(found, selectors(operand, label)...)
+	for _, operand := range labelSources(node, label) {
+		found = append(found, narrowableSelectors(operand, label)...)
 	}
 	return found
 }
 
-// carriers returns the operands whose value of label is sure to be that of node's result.
-func carriers(node parser.Expr, label string) []parser.Expr {
+// labelSources returns the operands from which node's result is sure to take its value of label.
+func labelSources(node parser.Expr, label string) []parser.Expr {
 	if node.Type() == parser.ValueTypeScalar {
 		return nil
 	}
@@ -47,16 +47,16 @@ func carriers(node parser.Expr, label string) []parser.Expr {
 			return []parser.Expr{n.Expr}
 		}
 	case *parser.Call:
-		if callKeeps(n, label) {
+		if callKeepsLabel(n, label) {
 			return n.Args
 		}
 	case *parser.BinaryExpr:
-		return binaryCarriers(n, label)
+		return binaryLabelSources(n, label)
 	}
 	return nil
 }
 
-func callKeeps(call *parser.Call, label string) bool {
+func callKeepsLabel(call *parser.Call, label string) bool {
 	switch name := call.Func.Name; name {
 	case "label_replace", "label_join":
 		target, ok := call.Args[1].(*parser.StringLiteral)
@@ -66,11 +66,11 @@ func callKeeps(call *parser.Call, label string) bool {
 	case "absent_over_time":
 		return false
 	default:
-		return strings.HasSuffix(name, "_over_time") || slices.Contains(perSeries, name)
+		return strings.HasSuffix(name, "_over_time") || slices.Contains(perSeriesFunctions, name)
 	}
 }
 
-func binaryCarriers(n *parser.BinaryExpr, label string) []parser.Expr {
+func binaryLabelSources(n *parser.BinaryExpr, label string) []parser.Expr {
 	matching := n.VectorMatching
 	switch {
 	case matching == nil: // One side is a scalar.

@@ -17,19 +17,19 @@ import (
 )
 
 const (
-	// maxFrame is Prometheus's own limit as a client. Its frames are about 1 MiB.
-	maxFrame = 50_000_000
-	// maxLabel is well below the size at which the labels package panics.
-	maxLabel = 1 << 20
+	// maxFrameBytes is Prometheus's own limit as a client. Its frames are about 1 MiB.
+	maxFrameBytes = 50_000_000
+	// maxLabelBytes is well below the size at which the labels package panics.
+	maxLabelBytes = 1 << 20
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // decoder reads one reply.
 type decoder struct {
-	room    int // in bytes
-	series  []*rawSeries
-	builder labels.ScratchBuilder
+	bytesLeft int
+	series    []*rawSeries
+	builder   labels.ScratchBuilder
 }
 
 func (d *decoder) decode(contentType string, body io.Reader) error {
@@ -42,14 +42,15 @@ func (d *decoder) decode(contentType string, body io.Reader) error {
 	return d.samples(body)
 }
 
-func (d *decoder) take(bytes int) error {
-	if d.room -= bytes; d.room < 0 {
+// reserve counts bytes against the limit of one evaluation.
+func (d *decoder) reserve(bytes int) error {
+	if d.bytesLeft -= bytes; d.bytesLeft < 0 {
 		return fmt.Errorf("%w: more than %d MiB of raw samples", ErrTooLarge, maxBytes>>20)
 	}
 	return nil
 }
 
-// frames reads messages that each follow their length and checksum.
+// frames reads the streamed form of reply, in which each message is preceded by its length and a checksum.
 func (d *decoder) frames(body *bufio.Reader) error {
 	var frame []byte
 	for {
@@ -59,10 +60,10 @@ func (d *decoder) frames(body *bufio.Reader) error {
 			return nil
 		case err != nil:
 			return err
-		case size > maxFrame:
+		case size > maxFrameBytes:
 			return fmt.Errorf("not a remote read reply: a frame claims %d bytes", size)
 		}
-		if err := d.take(int(size)); err != nil {
+		if err := d.reserve(int(size)); err != nil {
 			return err
 		}
 		frame = slices.Grow(frame[:0], crc32.Size+int(size))[:crc32.Size+size]
@@ -104,8 +105,8 @@ func (d *decoder) frame(message []byte) error {
 
 // seriesFor continues the last series if it has these labels, since one can span frames.
 func (d *decoder) seriesFor(pairs []prompb.Label) (*rawSeries, error) {
-	if slices.ContainsFunc(pairs, func(l prompb.Label) bool { return len(l.Name)+len(l.Value) > maxLabel }) {
-		return nil, fmt.Errorf("a label has more than %d bytes", maxLabel)
+	if slices.ContainsFunc(pairs, func(l prompb.Label) bool { return len(l.Name)+len(l.Value) > maxLabelBytes }) {
+		return nil, fmt.Errorf("a label has more than %d bytes", maxLabelBytes)
 	}
 	set := prompb.TimeSeries{Labels: pairs}.ToLabels(&d.builder, nil)
 	if len(d.series) == 0 || !labels.Equal(d.series[len(d.series)-1].labels, set) {
@@ -118,7 +119,7 @@ func (d *decoder) seriesFor(pairs []prompb.Label) (*rawSeries, error) {
 func (d *decoder) samples(body io.Reader) error {
 	// The compressed message, the plain one and its samples are all held at once.
 	const expansion = 4
-	compressed, err := io.ReadAll(io.LimitReader(body, int64(d.room/expansion)+1))
+	compressed, err := io.ReadAll(io.LimitReader(body, int64(d.bytesLeft/expansion)+1))
 	if err != nil {
 		return err
 	}
@@ -126,7 +127,7 @@ func (d *decoder) samples(body io.Reader) error {
 	if err != nil {
 		return fmt.Errorf("not a remote read reply: %w", err)
 	}
-	if err := d.take(expansion * max(size, len(compressed))); err != nil {
+	if err := d.reserve(expansion * max(size, len(compressed))); err != nil {
 		return err
 	}
 	var response prompb.ReadResponse

@@ -102,7 +102,7 @@ type querier struct {
 	storage.Querier // The engine asks for no label names or values.
 	reader          *Reader
 	bytes           int
-	err             error // The engine would wrap it in words of its own.
+	err             error // Kept here because the engine would wrap it in a message of its own.
 }
 
 func (q *querier) Select(ctx context.Context, _ bool, hints *storage.SelectHints, matchers ...*labels.Matcher) storage.SeriesSet {
@@ -135,11 +135,11 @@ func (q *querier) fetch(ctx context.Context, hints *storage.SelectHints, matcher
 	if err != nil {
 		return nil, err
 	}
-	reply := decoder{room: maxBytes - q.bytes}
+	reply := decoder{bytesLeft: maxBytes - q.bytes}
 	if err := q.reader.post(ctx, snappy.Encode(nil, request), reply.decode); err != nil {
 		return nil, err
 	}
-	q.bytes = maxBytes - reply.room
+	q.bytes = maxBytes - reply.bytesLeft
 	for _, series := range reply.series {
 		series.labels = labels.NewBuilder(series.labels).Del(q.reader.dropLabels...).Labels()
 	}

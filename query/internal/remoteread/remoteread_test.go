@@ -97,7 +97,7 @@ func TestHugeLabelsAreRefused(t *testing.T) {
 
 func TestStreamsAreLimited(t *testing.T) {
 	frame := framed(message(t, prompb.Chunk_XOR, goodChunk(t)))
-	d := decoder{room: 10 * len(frame)}
+	d := decoder{bytesLeft: 10 * len(frame)}
 	require.ErrorIs(t, d.decode(streamed, bytes.NewReader(bytes.Repeat(frame, 100))), ErrTooLarge)
 }
 

@@ -37,19 +37,21 @@ func formatMillis(t int64) string { return time.UnixMilli(t).UTC().Format(time.R
 // the reply leaves out keeps its points, so that one empty answer does not end it.
 // If the batch is abandoned, the span is still to be read.
 type Batch struct {
-	// Dropped counts the live series for which there was no place.
+	// Dropped counts the live series that were left out because of the limit on series.
 	Dropped int
-	// Clash names a series that came twice with a point at the same time. The first value is kept.
-	Clash string
+	// Duplicate names a series that came twice with a point at the same time. The first value is kept.
+	Duplicate string
 
 	store *Store
 	span  Span
 	seen  map[*series]bool
-	// newcomers wait until the whole reply shows which of the followed series have ended.
+	// newcomers are series that the store does not hold yet. They are admitted only at Commit, because it takes the
+	// whole reply to show which of the held series have ended and can give up their places.
 	newcomers map[string]*series
-	key       []byte
-	values    []float64
-	// offGrid waits likewise, as any series may have the first point.
+	// key and values are scratch space for the series being added.
+	key    []byte
+	values []float64
+	// offGrid is also reported only at Commit, as any series of the reply may have the earliest point.
 	offGrid *OffGridError
 }
 
@@ -75,7 +77,7 @@ func (b *Batch) Add(set labels.Labels, points []rangereply.Point) error {
 	if followed && !b.seen[target] {
 		b.seen[target] = true
 		if span.From == b.span.From && !target.has(span.From) {
-			b.doubtSince(target.within(Span{store.grid.From, span.From}))
+			b.requestBackfill(target.within(Span{store.grid.From, span.From}))
 		}
 		fillGaps(b.values)
 	} else {
@@ -84,16 +86,17 @@ func (b *Batch) Add(set labels.Labels, points []rangereply.Point) error {
 	for _, point := range points {
 		if value := &b.values[point.T/store.step-b.span.From]; timeseries.IsAbsent(*value) {
 			*value = point.V
-		} else if b.Clash == "" {
-			b.Clash = set.String()
+		} else if b.Duplicate == "" {
+			b.Duplicate = set.String()
 		}
 	}
-	// Points that it had in the batch's span, and has no more, are erased.
+	// Widen the write to erase the points that the series had in the batch's span, and no longer has.
 	span = span.Union(target.held.Intersect(b.span))
 	target.write(span, b.values[span.From-b.span.From:][:span.Len()])
 	return nil
 }
 
+// onGrid returns the points within the batch's span. If any point is off the grid, it records that and returns none.
 func (b *Batch) onGrid(points []rangereply.Point) ([]rangereply.Point, error) {
 	step := b.store.step
 	for i, point := range points {
@@ -116,10 +119,10 @@ func (b *Batch) onGrid(points []rangereply.Point) ([]rangereply.Point, error) {
 	return points, nil
 }
 
-// doubtSince handles a series that turns up at the oldest point being read
-// again, where it was missing before. It came late or had no place, so the same
-// may be true all the way back to what is held of it.
-func (b *Batch) doubtSince(held Span) {
+// requestBackfill handles a series that turns up at the first point of the batch, where it was missing before. Either
+// its samples came late or it was over the limit on series, and the same may hold for earlier points. So the history
+// since held, the part of it that is already stored, is marked to be read again.
+func (b *Batch) requestBackfill(held Span) {
 	store := b.store
 	before := b.span.From - 1
 	if before < store.grid.From || store.state(before) != read {
@@ -129,31 +132,33 @@ func (b *Batch) doubtSince(held Span) {
 	if held.Len() > 0 {
 		from = held.To - store.overlap // Its last points may have been carried forward from older samples.
 	}
-	store.doubted = store.doubted.Union(Span{from, before})
+	store.toBackfill = store.toBackfill.Union(Span{from, before})
 }
 
+// newcomer finds or adds the new series whose key is b.key. To bound memory, it discards the excess once there are
+// twice as many as could be admitted.
 func (b *Batch) newcomer(set labels.Labels) *series {
 	if known, ok := b.newcomers[string(b.key)]; ok {
 		return known
 	}
 	if limit := b.store.maxSeries; len(b.newcomers)/2 >= limit {
-		for _, loser := range b.losers(slices.Collect(maps.Values(b.newcomers))) {
-			delete(b.newcomers, loser.key)
+		for _, excess := range b.overLimit(slices.Collect(maps.Values(b.newcomers))) {
+			delete(b.newcomers, excess.key)
 		}
 	}
-	created := &series{labels: set, key: string(b.key), held: nowhere}
+	created := &series{labels: set, key: string(b.key), held: emptySpan}
 	b.newcomers[created.key] = created
 	return created
 }
 
-// losers counts and returns the candidates for which there is no place. Live series come
-// first, the followed ones before the new; then the ended, from the most recent.
-func (b *Batch) losers(candidates []*series) []*series {
+// overLimit returns the candidates that exceed the limit on series, and adds the live ones to Dropped. Places go first
+// to live series that are already held, then to new live ones, and then to ended ones, the most recent first.
+func (b *Batch) overLimit(candidates []*series) []*series {
 	store := b.store
 	if len(candidates) <= store.maxSeries {
 		return nil
 	}
-	claim := func(s *series) int64 {
+	priority := func(s *series) int64 {
 		switch {
 		case s.held.Len() == 0:
 			return store.grid.From - 1
@@ -165,15 +170,15 @@ func (b *Batch) losers(candidates []*series) []*series {
 		return store.grid.To + 2
 	}
 	slices.SortFunc(candidates, func(x, y *series) int {
-		return cmp.Or(cmp.Compare(claim(y), claim(x)), labels.Compare(x.labels, y.labels))
+		return cmp.Or(cmp.Compare(priority(y), priority(x)), labels.Compare(x.labels, y.labels))
 	})
-	losers := candidates[store.maxSeries:]
-	for _, loser := range losers {
-		if store.live(loser) {
+	overLimit := candidates[store.maxSeries:]
+	for _, excess := range overLimit {
+		if store.live(excess) {
 			b.Dropped++
 		}
 	}
-	return losers
+	return overLimit
 }
 
 // Commit ends a batch whose reply was read to the end.
@@ -191,26 +196,27 @@ func (b *Batch) Commit() error {
 	}
 	store.change(b.span, unread, read)
 	store.change(b.span, skipped, read)
-	if store.Rounds {
+	if store.Compact {
 		store.round(b.span)
 	}
 	return nil
 }
 
+// admit adds the newcomers to the store, and evicts series if that takes it over its limit.
 func (b *Batch) admit() {
 	store := b.store
-	lost := map[*series]bool{}
-	for _, loser := range b.losers(slices.AppendSeq(slices.Clone(store.sorted), maps.Values(b.newcomers))) {
-		lost[loser] = true
+	evicted := map[*series]bool{}
+	for _, excess := range b.overLimit(slices.AppendSeq(slices.Clone(store.sorted), maps.Values(b.newcomers))) {
+		evicted[excess] = true
 	}
-	store.removeIf(func(s *series) bool { return lost[s] })
+	store.removeIf(func(s *series) bool { return evicted[s] })
 	for _, newcomer := range b.newcomers {
-		if lost[newcomer] {
+		if evicted[newcomer] {
 			continue
 		}
 		store.sorted, store.byKey[newcomer.key] = append(store.sorted, newcomer), newcomer
 		if newcomer.has(b.span.From) {
-			b.doubtSince(nowhere)
+			b.requestBackfill(emptySpan)
 		}
 	}
 	slices.SortFunc(store.sorted, func(x, y *series) int { return labels.Compare(x.labels, y.labels) })

@@ -16,7 +16,7 @@ func fillGaps(values []float64) {
 	}
 }
 
-// series has points only within held, at both ends of which it has one.
+// series is the stored history of one series. held runs from its first point to its last.
 type series struct {
 	labels labels.Labels
 	key    string
@@ -40,9 +40,11 @@ func (s *series) within(span Span) Span {
 	return span
 }
 
+// trim drops the points outside a span.
 func (s *series) trim(to Span) {
 	held := s.within(to)
-	// Points after the end, which are left when the clock goes back, must not show again when the series goes on.
+	// If the clock has gone back, there can be points after the new end. Erase them, or they would show again when the
+	// series goes on.
 	if cut := (Span{held.To + 1, min(s.held.To, held.To+packed.BlockLen)}); held.Len() > 0 && cut.Len() > 0 {
 		s.points = s.points.With(cut.From, slices.Repeat([]float64{timeseries.Absent()}, cut.Len()))
 	}

@@ -11,10 +11,8 @@ import (
 	"forecast_exporter/internal/timeseries/packed"
 )
 
-const (
-	// backfillRate limits reading old points again to this many a step, on average.
-	backfillRate = 100
-)
+// backfillRate is how many old points may be read again at each step, on average.
+const backfillRate = 100
 
 // Span is a stretch of the grid, both ends included. Point i is i steps after the Unix epoch.
 type Span struct{ From, To int64 }
@@ -39,7 +37,7 @@ func (s Span) Union(o Span) Span {
 	return Span{min(s.From, o.From), max(s.To, o.To)}
 }
 
-var nowhere = Span{0, -1}
+var emptySpan = Span{0, -1}
 
 // pointState says whether a point of the grid is still to be read.
 type pointState uint8
@@ -52,8 +50,8 @@ const (
 
 // Store holds the windows. It is not safe for concurrent use.
 type Store struct {
-	// Rounds has older points rounded, as package packed does it.
-	Rounds bool
+	// Compact rounds older points to save memory, as package packed describes.
+	Compact bool
 
 	step      int64 // in milliseconds
 	overlap   int64 // How many of the newest points are read again at the next step.
@@ -62,9 +60,9 @@ type Store struct {
 	grid   Span
 	states []pointState // for each point of the grid
 
-	// doubted is history that may have been read before the source had it. It
-	// is read again once the grid reaches nextBackfill.
-	doubted      Span
+	// toBackfill is history that may have been read before the source had all of it. It is read again once the end of
+	// the grid reaches the point nextBackfill.
+	toBackfill   Span
 	nextBackfill int64
 
 	sorted []*series
@@ -74,13 +72,13 @@ type Store struct {
 // NewStore returns an empty store of windows with that many points.
 func NewStore(step time.Duration, points, maxSeries int) *Store {
 	return &Store{
-		step:      step.Milliseconds(),
-		overlap:   int64(timeseries.TailLen(step) - 1),
-		maxSeries: maxSeries,
-		grid:      Span{int64(-points), -1},
-		states:    make([]pointState, points),
-		doubted:   nowhere,
-		byKey:     map[string]*series{},
+		step:       step.Milliseconds(),
+		overlap:    int64(timeseries.TailLen(step) - 1),
+		maxSeries:  maxSeries,
+		grid:       Span{int64(-points), -1},
+		states:     make([]pointState, points),
+		toBackfill: emptySpan,
+		byKey:      map[string]*series{},
 	}
 }
 
@@ -93,13 +91,14 @@ func (s *Store) Grid() Span { return s.grid }
 // End is the time of the newest point.
 func (s *Store) End() time.Time { return s.Time(s.grid.To) }
 
-// Slide moves the grid to end at or just before now.
+// Slide moves the grid to end at or just before now. The points that were newest become unread again, as samples may
+// have arrived late.
 func (s *Store) Slide(now time.Time) {
 	shift := now.UnixMilli()/s.step - s.grid.To
 	kept := 0
 	if settled := int64(len(s.states)) - s.overlap; shift < 0 {
-		// The clock was ahead, so anything may have been read before it happened.
-		s.doubted, s.nextBackfill = nowhere, 0
+		// The clock has gone back, so any point may have been read before its time. All are read again.
+		s.toBackfill, s.nextBackfill = emptySpan, 0
 	} else if shift < settled {
 		kept = copy(s.states, s.states[shift:settled])
 	}
@@ -110,8 +109,8 @@ func (s *Store) Slide(now time.Time) {
 	}
 }
 
-// Next returns the newest stretch that is still to be read, of at most limit
-// points. Going back in time, live series claim their places before ended ones.
+// Next returns the newest stretch that is still to be read, of at most limit points. Reading from the newest back lets
+// live series take the limited places before ended ones can.
 func (s *Store) Next(limit int) (span Span, ok bool) {
 	if !slices.Contains(s.states, unread) {
 		s.startBackfill()
@@ -140,12 +139,12 @@ func (s *Store) newestUnread(to int64, limit int) Span {
 }
 
 func (s *Store) startBackfill() {
-	span := s.doubted.Intersect(s.grid)
+	span := s.toBackfill.Intersect(s.grid)
 	if span.Len() == 0 || s.grid.To < s.nextBackfill {
 		return
 	}
 	s.change(span, read, unread)
-	s.doubted, s.nextBackfill = nowhere, s.grid.To+1+int64(span.Len()/backfillRate)
+	s.toBackfill, s.nextBackfill = emptySpan, s.grid.To+1+int64(span.Len()/backfillRate)
 }
 
 // Skip keeps the unread points of a span from being read.
@@ -180,16 +179,21 @@ func (s *Store) removeIf(unwanted func(*series) bool) {
 	})
 }
 
-// Tidy forgets the series that have no points left.
-func (s *Store) Tidy() {
+// RemoveEmpty forgets the series that have no points left.
+func (s *Store) RemoveEmpty() {
 	s.removeIf(func(series *series) bool { return series.held.Len() == 0 })
 }
 
-// round rounds the blocks that reading span has made final: they and the next block are read, and will not be read again.
+// round rounds the blocks that have become final now that span is read. A block is final once it and the next block
+// have been read in full, and are too old to be read again.
 func (s *Store) round(span Span) {
 	isFinal := func(block int64) bool {
 		both := Span{block * packed.BlockLen, (block+2)*packed.BlockLen - 1}.Intersect(s.grid)
-		return block <= packed.LastFinal(s.grid.To-s.overlap) && both.Len() > 0 && !slices.ContainsFunc(s.states[both.From-s.grid.From:][:both.Len()], func(state pointState) bool { return state != read })
+		if block > packed.LastFinal(s.grid.To-s.overlap) || both.Len() == 0 {
+			return false
+		}
+		states := s.states[both.From-s.grid.From:][:both.Len()]
+		return !slices.ContainsFunc(states, func(state pointState) bool { return state != read })
 	}
 	for first, last := packed.BlockOf(span.From-1)-1, packed.BlockOf(span.To); first <= last; first++ {
 		end := first

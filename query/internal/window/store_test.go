@@ -50,12 +50,12 @@ func update(t *testing.T, store *Store, now int64, lives map[int]Span) {
 		}
 		require.NoError(t, batch.Commit())
 	}
-	store.Tidy()
+	store.RemoveEmpty()
 }
 
 func TestAWindowTakesUnderFourBytesAPoint(t *testing.T) {
 	store, lives := NewStore(step, points, 1), map[int]Span{0: {0, 2 * epoch}}
-	store.Rounds = true
+	store.Compact = true
 	for now := range int64(200) {
 		update(t, store, epoch+now, lives)
 		require.Less(t, store.sorted[0].points.Size(), points*7/2)
@@ -73,10 +73,10 @@ func valuesOf(store *Store) (values []float64) {
 func TestARestartReadsTheSameValues(t *testing.T) {
 	const points = 700
 	running, lives := NewStore(step, points, 1), map[int]Span{0: {0, 2 * epoch}}
-	running.Rounds = true
+	running.Compact = true
 	for now := int64(epoch); now < epoch+900; now += 1 + now%5 {
 		restarted := NewStore(step, points, 1)
-		restarted.Rounds = true
+		restarted.Compact = true
 		update(t, running, now, lives)
 		update(t, restarted, now, lives)
 		values := valuesOf(running)
