@@ -9,40 +9,40 @@ import (
 	"github.com/prometheus/prometheus/promql"
 )
 
-// kind is an errorType of the API, with its HTTP status.
-type kind struct {
+// errorKind is an errorType of the API, with its HTTP status.
+type errorKind struct {
 	name   string
 	status int
 }
 
 var (
-	badData     = kind{"bad_data", http.StatusBadRequest}
-	tooLarge    = kind{"bad_data", http.StatusRequestEntityTooLarge}
-	execution   = kind{"execution", http.StatusUnprocessableEntity}
-	canceled    = kind{"canceled", 499}
-	timedOut    = kind{"timeout", http.StatusServiceUnavailable}
-	unavailable = kind{"unavailable", http.StatusServiceUnavailable}
+	badData     = errorKind{"bad_data", http.StatusBadRequest}
+	tooLarge    = errorKind{"bad_data", http.StatusRequestEntityTooLarge}
+	execution   = errorKind{"execution", http.StatusUnprocessableEntity}
+	canceled    = errorKind{"canceled", 499}
+	timedOut    = errorKind{"timeout", http.StatusServiceUnavailable}
+	unavailable = errorKind{"unavailable", http.StatusServiceUnavailable}
 )
 
-// failure is an error whose kind is known where it is made.
-type failure struct {
-	kind kind
+// apiError is an error that states its own kind. [kindOf] infers the kind of any other.
+type apiError struct {
+	kind errorKind
 	error
 }
 
 func badParameter(name string, err error) error {
-	return failure{badData, fmt.Errorf("invalid parameter %q: %w", name, err)}
+	return apiError{badData, fmt.Errorf("invalid parameter %q: %w", name, err)}
 }
 
 func badBody(err error) error {
 	if limit, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return failure{tooLarge, fmt.Errorf("the request's body is over the limit of %d bytes", limit.Limit)}
+		return apiError{tooLarge, fmt.Errorf("the request's body is over the limit of %d bytes", limit.Limit)}
 	}
-	return failure{badData, fmt.Errorf("unreadable request: %w", err)}
+	return apiError{badData, fmt.Errorf("unreadable request: %w", err)}
 }
 
-func kindOf(err error) kind {
-	var known failure
+func kindOf(err error) errorKind {
+	var known apiError
 	switch {
 	case errors.As(err, &known):
 		return known.kind

@@ -12,7 +12,7 @@ import (
 const (
 	// maxIntervals is Prometheus's limit on the steps of a range query, which clients know and keep to.
 	maxIntervals = 11_000
-	// maxTokens is far above any written query. A string is one token, however long.
+	// maxTokens is far more than any query written by hand has. A string is one token, however long.
 	maxTokens = 2000
 )
 
@@ -62,12 +62,12 @@ func newGate(l Limits) gate {
 	return gate{admitted: make(chan struct{}, l.Running+l.Waiting), running: make(chan struct{}, l.Running)}
 }
 
-// enter waits for a turn, which leave must end unless there is an error.
+// enter waits for a turn. Unless it returns an error, the caller must call leave.
 func (g gate) enter(ctx context.Context) error {
 	select {
 	case g.admitted <- struct{}{}:
 	default:
-		return failure{unavailable, fmt.Errorf("too many queries: %d are running or waiting", cap(g.admitted))}
+		return apiError{unavailable, fmt.Errorf("too many queries: %d are running or waiting", cap(g.admitted))}
 	}
 	select {
 	case g.running <- struct{}{}:

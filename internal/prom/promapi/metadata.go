@@ -100,6 +100,7 @@ func (a *api) metadata(_ context.Context, p *params) (reply, error) {
 	return reply{data: encoded(found)}, p.err
 }
 
+// constant is an endpoint that always answers with data.
 func constant[T any](data T) endpoint {
 	return func(context.Context, *params) (reply, error) { return reply{data: encoded(data)}, nil }
 }

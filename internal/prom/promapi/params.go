@@ -20,6 +20,7 @@ type params struct {
 	err error
 }
 
+// check records err as the fault of the parameter name, unless err is nil or there is an earlier error.
 func (p *params) check(name string, err error) {
 	if err != nil && p.err == nil {
 		p.err = badParameter(name, err)
@@ -37,7 +38,7 @@ func (p *params) instant(name string) time.Time {
 	return t
 }
 
-// bound is an optional edge of a search, in milliseconds.
+// bound reads an optional start or end of a search, in Unix milliseconds.
 func (p *params) bound(name string, unset int64) int64 {
 	if !p.has(name) {
 		return unset

@@ -11,8 +11,8 @@ import (
 	"forecast_exporter/internal/prom/promstore"
 )
 
-// maxRemarks bounds a reply's warnings, and its infos.
-const maxRemarks = 10
+// maxAnnotations bounds a reply's warnings, and its infos.
+const maxAnnotations = 10
 
 func (a *api) query(ctx context.Context, p *params) (reply, error) {
 	at := a.Now()
@@ -56,7 +56,7 @@ func (a *api) evaluate(ctx context.Context, p *params, prepare func(promql.Query
 		return r, badParameter("query", err)
 	}
 	result := query.Exec(ctx)
-	r.warnings, r.infos = result.Warnings.AsStrings(expr, maxRemarks, maxRemarks)
+	r.warnings, r.infos = result.Warnings.AsStrings(expr, maxAnnotations, maxAnnotations)
 	switch value := result.Value.(type) {
 	case promql.Matrix:
 		result.Value = truncate(&r, value, limit)

@@ -61,7 +61,7 @@ func (a *api) decodeRead(body io.Reader) (*prompb.ReadRequest, error) {
 	}
 	// Decode allocates whatever size the first bytes claim.
 	if size, err := snappy.DecodedLen(compressed); err == nil && size > a.Limits.DecodedBytes {
-		return nil, failure{tooLarge, fmt.Errorf("the request's body decompresses to %d bytes, over the limit of %d", size, a.Limits.DecodedBytes)}
+		return nil, apiError{tooLarge, fmt.Errorf("the request's body decompresses to %d bytes, over the limit of %d", size, a.Limits.DecodedBytes)}
 	}
 	message, err := snappy.Decode(nil, compressed)
 	if err != nil {
@@ -72,12 +72,12 @@ func (a *api) decodeRead(body io.Reader) (*prompb.ReadRequest, error) {
 		return nil, badBody(err)
 	}
 	if accepted := request.AcceptedResponseTypes; len(accepted) > 0 && !slices.Contains(accepted, prompb.ReadRequest_SAMPLES) {
-		return nil, failure{badData, errors.New("the request must accept the response type SAMPLES")}
+		return nil, apiError{badData, errors.New("the request must accept the response type SAMPLES")}
 	}
 	return &request, nil
 }
 
-// readEncoder encodes a series at a time, because prompb's samples take three times the room of their encoding.
+// readEncoder encodes one series at a time, because prompb's samples take three times the memory of their encoding.
 type readEncoder struct {
 	storage      storage.Queryable
 	limit, spent int
@@ -88,7 +88,7 @@ type readEncoder struct {
 func (e *readEncoder) result(ctx context.Context, query *prompb.Query) ([]byte, error) {
 	matchers, err := decodeMatchers(query.Matchers)
 	if err != nil {
-		return nil, failure{badData, err}
+		return nil, apiError{badData, err}
 	}
 	querier, err := e.storage.Querier(query.StartTimestampMs, query.EndTimestampMs)
 	if err != nil {
@@ -119,14 +119,15 @@ func (e *readEncoder) encode(series storage.Series, labelsOnly bool) ([]byte, er
 		e.series.Samples = append(e.series.Samples, prompb.Sample{Timestamp: t, Value: v})
 	}
 	if e.spent > e.limit {
-		return nil, failure{badData, fmt.Errorf("the reply would be over the limit of %d samples: select fewer series, or a shorter time", e.limit)}
+		return nil, apiError{badData, fmt.Errorf("the reply would be over the limit of %d samples: select fewer series, or a shorter time", e.limit)}
 	}
 	return e.series.Marshal()
 }
 
-// appendItem adds to a message whose field 1 is a list of messages, as in ReadResponse and QueryResult.
+// appendItem appends an encoded item to a protobuf message whose field 1 is repeated, as in ReadResponse and
+// QueryResult.
 func appendItem(message, item []byte) []byte {
-	const tag = 1<<3 | 2
+	const tag = 1<<3 | 2 // Field 1, length-delimited.
 	return append(binary.AppendUvarint(append(message, tag), uint64(len(item))), item...)
 }
 

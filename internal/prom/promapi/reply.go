@@ -138,6 +138,7 @@ func (w *writer) series(set labels.Labels, key string, samples func()) {
 	w.text("}")
 }
 
+// point formats a sample as Prometheus does.
 func (w *writer) point(p promql.FPoint) {
 	b := append(w.buffer.AvailableBuffer(), '[')
 	if p.T%1000 == 0 {

@@ -29,8 +29,8 @@ func NewEngine(promQL parser.Parser, maxSamples int, timeout time.Duration, logg
 	})
 }
 
-// CheckSubqueries refuses a subquery of too many steps. The engine makes room for
-// them before it counts samples, so 1ms typed for 1m could exhaust the process's memory.
+// CheckSubqueries refuses a subquery of too many steps. The engine allocates for every step before it applies its limit
+// on samples, so 1ms typed for 1m could exhaust the process's memory.
 func CheckSubqueries(query promql.Query) (err error) {
 	statement := query.Statement().(*parser.EvalStmt)
 	parser.Inspect(statement.Expr, func(node parser.Node, path []parser.Node) error {

@@ -90,7 +90,7 @@ func (q querier) each(ctx context.Context, matchers []*labels.Matcher, visit fun
 	return ctx.Err()
 }
 
-// SeriesSet steps through a list.
+// SeriesSet presents a slice as a [storage.SeriesSet].
 func SeriesSet[S storage.Series](list []S) storage.SeriesSet { return &seriesSet[S]{rest: list} }
 
 type seriesSet[S storage.Series] struct {

@@ -8,14 +8,14 @@ import (
 	"github.com/prometheus/prometheus/tsdb/chunkenc"
 )
 
-// series is the samples from index from up to, and without, index to.
+// series is a view of the samples at the indices from <= i < to.
 type series struct {
 	labels   labels.Labels
 	samples  Samples
 	from, to int
 }
 
-// clip only compares the bounds, which can be as large as an int64 gets.
+// clip returns the samples from mint to maxt. It does no arithmetic on those, as they can be the extremes of an int64.
 func clip(set labels.Labels, samples Samples, mint, maxt int64) series {
 	return series{
 		labels:  set,
