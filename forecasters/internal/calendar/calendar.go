@@ -1,12 +1,12 @@
-// Package calendar stands between a series and a model that knows only ordinary days.
+// Package calendar adjusts for holidays and events, so that a model needs to know only ordinary days.
 //
 // Holidays, events and excluded periods are taken out of the history that the model sees. Where
 // one lies ahead, the model's forecast y of an ordinary day becomes
 //
-//	gain * (y + cushion) - cushion
+//	gain * (y + offset) - offset
 //
 // The gain is declared, or is measured on earlier days of the same name, against what is usual
-// on that day of the week. The cushion keeps it finite where a series is near or below zero.
+// on that day of the week. The offset lifts the series above zero, so that such ratios stay finite.
 package calendar
 
 import (
@@ -26,15 +26,16 @@ type Kind uint8
 
 // The kinds.
 const (
-	// Excluded teaches nothing, and changes no forecast.
+	// Excluded is a period that is left out of the history, and changes no forecast.
 	Excluded Kind = iota
-	// Holiday is a day or more, each of which is like a weekend until the history shows better.
+	// Holiday is one or more days, each of which is taken to be like a weekend until the history shows otherwise.
 	Holiday
-	// Event has a factor, or that of earlier events of its name.
+	// Event multiplies the forecast by its declared factor, or by the one measured on earlier events of its name.
 	Event
 )
 
-// Span is a time that is not ordinary. Start and End are on the clock of [method.Series.Start], and End is left out.
+// Span is a period that is not ordinary. It includes Start and excludes End, both on the clock of
+// [method.Series.Start].
 type Span struct {
 	Kind       Kind
 	Name       string
@@ -43,38 +44,47 @@ type Span struct {
 	Factor float64
 }
 
-// run is the steps over which one span is in force. They may reach past the end of the history.
+// run is the steps from <= i < to over which one span applies. They may reach past the end of the history.
 type run struct {
 	*Span
 	from, to int
-	// seen is what the series did then. It is nil if too little of that is known.
-	seen *measurement
+	// measured is what the series did during the run. It is nil if too little of that is known.
+	measured *measurement
 }
 
 // Days is a series with its calendar.
 type Days struct {
 	series method.Series
 	runs   []run
-	// known has gaps for the excluded periods, and ordinary for all runs.
+	// known is the history with gaps in place of the excluded periods. ordinary has gaps in place of every run.
 	known, ordinary []float64
-	cushion         float64
+	offset          float64
 	week            week
 }
 
-// New sets spans against s and the steps that follow it. Where they overlap, the later one in the list is in force.
-// It returns nil if none bears on the series.
+// New places spans on s and on that many steps after it. Where spans overlap, the later one in the list applies.
+// It returns nil if none affects the series.
 func New(s method.Series, spans []Span, steps int) *Days {
-	d := lay(s, spans, steps)
+	d := newDays(s, spans, steps)
 	isHoliday := func(span Span) bool { return span.Kind == Holiday }
-	if d != nil && !d.week.hasWeekend() && !d.keepsHolidays() && slices.ContainsFunc(spans, isHoliday) {
-		return lay(s, slices.DeleteFunc(slices.Clone(spans), isHoliday), steps)
+	// Holidays are ignored for a series, such as a disk's, that shows neither a weekend nor an effect of earlier ones.
+	if d != nil && slices.ContainsFunc(spans, isHoliday) && !d.week.hasWeekend() && !d.holidaysStandOut() {
+		d = newDays(s, slices.DeleteFunc(slices.Clone(spans), isHoliday), steps)
+	}
+	if d == nil {
+		return nil
+	}
+	for i, r := range d.runs {
+		d.runs[i].measured = d.measure(r)
 	}
 	return d
 }
 
-func lay(s method.Series, spans []Span, steps int) *Days {
+// newDays finds the runs and the weekly pattern, and leaves the runs to be measured. It returns nil if there are no
+// runs.
+func newDays(s method.Series, spans []Span, steps int) *Days {
 	n, runs := len(s.Values), runsOf(s, spans, 2*len(s.Values)+steps)
-	// A run is kept whole, to be set against earlier ones.
+	// A run that starts within the forecast is kept whole, so that it can be compared with earlier ones.
 	runs = slices.DeleteFunc(runs, func(r run) bool { return r.from >= n+steps })
 	if len(runs) == 0 {
 		return nil
@@ -89,19 +99,16 @@ func lay(s method.Series, spans []Span, steps int) *Days {
 	for _, r := range runs {
 		erase(d.ordinary[min(r.from, n):min(r.to, n)])
 	}
-	d.cushion, d.week = cushionFor(d.ordinary), weekOf(s, d.ordinary)
-	for i := range runs {
-		runs[i].seen = d.measure(runs[i])
-	}
+	d.offset, d.week = offsetFor(d.ordinary), weekOf(s, d.ordinary)
 	return d
 }
 
-// runsOf splits the first n steps of s among the spans.
+// runsOf divides the first n steps of s among the spans, as runs that do not overlap, in order.
 func runsOf(s method.Series, spans []Span, n int) []run {
 	var runs []run
 	for i := range spans {
 		from, to := indexFrom(s, spans[i].Start, n), indexFrom(s, spans[i].End, n)
-		// A sample that stands for several days is no holiday.
+		// A holiday cannot be told apart in a sample that covers several days.
 		if from >= to || spans[i].Kind == Holiday && s.Step > day {
 			continue
 		}
@@ -113,7 +120,7 @@ func runsOf(s method.Series, spans []Span, n int) []run {
 		}
 		runs = append(slices.DeleteFunc(runs, func(r run) bool { return r.from >= r.to }), run{Span: &spans[i], from: from, to: to})
 	}
-	// Each day of a long holiday learns from those before it.
+	// Split a long holiday into days, so that each can learn from those before it.
 	for j := 0; j < len(runs); j++ {
 		r := runs[j]
 		if midnight := indexFrom(s, s.Start.Add(time.Duration(r.from)*s.Step).Truncate(day).Add(day), n); r.Kind == Holiday && midnight < r.to {
@@ -136,8 +143,9 @@ func erase(values []float64) {
 	}
 }
 
-// cushionFor lifts values, which are scaled to a mean size of 1, a little above zero.
-func cushionFor(values []float64) float64 {
+// offsetFor is what must be added to values to lift them a little above zero. It expects them scaled to a mean size of
+// 1.
+func offsetFor(values []float64) float64 {
 	lowest := 0.0
 	for _, v := range values {
 		if v < lowest {
@@ -151,7 +159,8 @@ func cushionFor(values []float64) float64 {
 func (d *Days) Ordinary() method.Series {
 	s := d.series
 	s.Values = slices.Clone(d.ordinary)
-	// Nor may a long event leave the model with nothing to learn from.
+	// If under a quarter of the history is ordinary, the model would have too little to learn from. It then gets the
+	// runs too, with their effects removed.
 	if 4*stats.Count(d.ordinary) < stats.Count(d.known) {
 		for _, r := range d.runs {
 			d.undo(s.Values, d.known, r)
@@ -164,8 +173,9 @@ func (d *Days) Ordinary() method.Series {
 	return s
 }
 
-// Present is the history up to the run that it ends in, and then that run, as on an ordinary day. A forecast for the
-// rest of the run must start from there. ordinary is the result of [Days.Ordinary]. ok is false if the history ends in ordinary time.
+// Present is the history from which to forecast the rest of a run that is under way. It is ordinary, the result of
+// [Days.Ordinary], with that run's samples put back and their effect removed. ok is false if the history does not end
+// in a run.
 func (d *Days) Present(ordinary method.Series) (_ method.Series, ok bool) {
 	s, last := d.series, len(d.series.Values)-1
 	i := slices.IndexFunc(d.runs, func(r run) bool { return r.from <= last && last < r.to })
@@ -180,18 +190,18 @@ func (d *Days) Present(ordinary method.Series) (_ method.Series, ok bool) {
 	return s, true
 }
 
-// undo sets the steps of r in dst to those of values, less the effect of r.
+// undo copies the steps of r from values to dst, and removes the effect of r from them.
 func (d *Days) undo(dst, values []float64, r run) {
 	if r.from >= len(dst) {
 		return
 	}
-	for j, effect := range d.expect(r)[:min(r.to, len(dst))-r.from] {
+	for j, effect := range d.expectedEffects(r)[:min(r.to, len(dst))-r.from] {
 		dst[r.from+j] = effect.Undo(values[r.from+j])
 	}
 }
 
-// impute fills the gaps that runs have left in values with what is usual, and says where. The last
-// day of a gap at the end stays, so that the model knows that it has not seen the present.
+// impute fills the gaps that runs have left in values with the usual values, and returns which it filled. If values end
+// in a gap, up to a day of that is left unfilled, so that the model knows that it has not seen the present.
 func (d *Days) impute(values []float64) []bool {
 	imputed, end := make([]bool, len(values)), len(values)
 	for end > max(len(values)-d.stepsIn(1), 0) && math.IsNaN(values[end-1]) {

@@ -2,30 +2,31 @@ package calendar
 
 import "math"
 
-// Effect turns the forecast of an ordinary day into that of one step of the calendar. Its zero value is an ordinary step.
+// Effect turns the forecast for one step of an ordinary day into the forecast under the calendar. Its zero value is
+// that of an ordinary step.
 type Effect struct {
-	gain, cushion float64
-	// up and down are the standard deviations of gain on each side.
+	gain, offset float64
+	// up and down are the standard deviations of gain above and below its expected value.
 	up, down float64
-	// Ongoing is set within the run that the history ends in.
+	// Ongoing is set for the steps of a holiday or event that is already under way when the history ends.
 	Ongoing bool
-	// Unknown is set if nothing says what the series will do.
+	// Unknown is set if neither a declared factor nor an earlier event says what the series will do.
 	Unknown bool
 }
 
 // Ordinary reports whether the calendar has nothing at this step.
 func (e Effect) Ordinary() bool { return e.gain == 0 }
 
-// Certain reports whether the effect adds no doubt of its own.
+// Certain reports whether the gain is known exactly, so that the effect does not widen the band.
 func (e Effect) Certain() bool { return e.up == 0 && e.down == 0 }
 
 // Scaled is the effect on a series whose values are that many times as large.
 func (e Effect) Scaled(by float64) Effect {
-	e.cushion *= by
+	e.offset *= by
 	return e
 }
 
-// Given is the effect if its gain turns out at that normal score.
+// Given is the effect if its gain turns out z standard deviations from the expected one.
 func (e Effect) Given(z float64) Effect {
 	switch {
 	case z > 0:
@@ -38,7 +39,7 @@ func (e Effect) Given(z float64) Effect {
 }
 
 func (e Effect) apply(ordinary float64) float64 {
-	return e.gain*ordinary + (e.gain-1)*e.cushion
+	return e.gain*ordinary + (e.gain-1)*e.offset
 }
 
 // Undo is the value on an ordinary day that the effect turns into v.
@@ -46,11 +47,11 @@ func (e Effect) Undo(v float64) float64 {
 	if e.Ordinary() {
 		return v
 	}
-	return (v - (e.gain-1)*e.cushion) / e.gain
+	return (v - (e.gain-1)*e.offset) / e.gain
 }
 
-// Quantile is that at the normal score z, given the ordinary forecast's median and its quantile at z.
-// The errors of the model and of the gain are taken to be independent.
+// Quantile is the quantile at z standard deviations once the effect is applied, given the ordinary forecast's median
+// and its quantile at z. The errors of the model and of the gain are taken to be independent, and so add in quadrature.
 func (e Effect) Quantile(z, median, quantile float64) float64 {
 	if e.Certain() {
 		return e.apply(quantile)

@@ -8,15 +8,17 @@ import (
 )
 
 const (
-	// A holiday starts from a weekend day, which counts as much as weekendWeight other holidays.
-	// What those give together counts as much as othersWeight earlier days of the same holiday.
+	// A holiday's effect is estimated by shrinkage in two stages. The prior is a weekend day, and weighs as much as
+	// weekendWeight holidays of other names. The result of that stage then weighs as much as othersWeight earlier days
+	// of the same holiday.
 	weekendWeight, othersWeight = 1.0, 0.4
-	// presentEvidence is the share of a holiday's difference from the usual day after which it counts as much as all earlier ones.
-	presentEvidence = 0.02
+	// halfWeightEvidence is the measurement.evidence at which a holiday that is under way weighs as much as all earlier
+	// ones together.
+	halfWeightEvidence = 0.02
 
-	// These are the standard deviations, before any day of that name has been seen, of how much a holiday is
-	// like a weekend, and of the factors of a holiday and an event as shares of the series' swing.
-	weekendLikeDoubt, holidayDoubt, eventDoubt = 0.4, 0.25, 0.35
+	// These are standard deviations before any day of the same name has been seen. The first is that of a holiday's
+	// weekendShare. The others are those of the factor of a holiday and of an event, as shares of [Days.relativeRange].
+	weekendShareSigma, holidaySigma, eventSigma = 0.4, 0.25, 0.35
 )
 
 // Ahead is the effect at each of that many steps after the history.
@@ -26,7 +28,7 @@ func (d *Days) Ahead(steps int) []Effect {
 		if r.to <= n || r.from >= n+steps {
 			continue
 		}
-		for j, effect := range d.expect(r) {
+		for j, effect := range d.expectedEffects(r) {
 			if i := r.from + j - n; i >= 0 && i < steps {
 				effect.Ongoing = r.from < n
 				ahead[i] = effect
@@ -36,42 +38,44 @@ func (d *Days) Ahead(steps int) []Effect {
 	return ahead
 }
 
-// unseen is the share of the doubt about a factor that is left at step j of r. Once r has begun, the present shows how its next hours will be.
-func (d *Days) unseen(r run, j int) float64 {
-	const hoursShown = 6 * time.Hour
+// remainingUncertainty scales the standard deviation of r's factor at its step j. It is 1 before r begins. Once r is
+// under way, the newest samples show its level, so the uncertainty starts near 0 and is back in full after some hours.
+func (d *Days) remainingUncertainty(r run, j int) float64 {
+	const persistence = 6 * time.Hour
 	if r.from >= len(d.known) {
 		return 1
 	}
 	lead := time.Duration(r.from+j+1-len(d.known)) * d.series.Step
-	return math.Sqrt(min(max(float64(lead)/float64(hoursShown), 0), 1))
+	return math.Sqrt(min(max(float64(lead)/float64(persistence), 0), 1))
 }
 
-// Passes reports whether the run that the history ends in is known to leave the series as it found it.
-// A gain says so, and so does a weekend or a daily rhythm. A disk may well not.
+// Passes reports whether the series can be expected to return to its ordinary course after the run that is under way.
+// It can if the run has a gain other than 1, or if the series has a weekly or daily pattern. A disk, which keeps what
+// was written to it, may not.
 func (d *Days) Passes() bool {
 	for _, r := range d.runs {
-		if n := len(d.known); r.from < n && n <= r.to && d.expect(r)[0].gain != 1 {
+		if n := len(d.known); r.from < n && n <= r.to && d.expectedEffects(r)[0].gain != 1 {
 			return true
 		}
 	}
 	return d.week.hasWeekend() || d.hasDailyRhythm()
 }
 
-// expect is the effect at each step of r, from the runs before it and from what has passed of itself.
-func (d *Days) expect(r run) []Effect {
+// expectedEffects is the effect at each step of r, estimated from earlier runs and from the part of r that has passed.
+func (d *Days) expectedEffects(r run) []Effect {
 	effects := make([]Effect, r.to-r.from)
 	for j := range effects {
-		effects[j] = Effect{gain: 1, cushion: d.cushion}
+		effects[j] = Effect{gain: 1, offset: d.offset}
 	}
 	switch {
 	case r.Kind == Holiday:
-		d.expectHoliday(r, effects)
+		d.holidayEffects(r, effects)
 	case r.Factor > 0:
 		for j := range effects {
 			effects[j] = Effect{gain: r.Factor}
 		}
 	case r.Kind == Event:
-		d.expectEvent(r, effects)
+		d.eventEffects(r, effects)
 	default:
 		for j := range effects {
 			effects[j].Unknown = true
@@ -80,23 +84,23 @@ func (d *Days) expect(r run) []Effect {
 	return effects
 }
 
-func (d *Days) expectHoliday(r run, effects []Effect) {
+func (d *Days) holidayEffects(r run, effects []Effect) {
 	same, others := d.precedents(r)
-	learn := func(onWeekends float64, figure func(*measurement) float64) float64 {
-		return shrunk(shrunk(onWeekends, weekendWeight, column(others, figure)), othersWeight, column(same, figure))
+	learn := func(onWeekends float64, field func(*measurement) float64) float64 {
+		return shrunk(shrunk(onWeekends, weekendWeight, collect(others, field)), othersWeight, collect(same, field))
 	}
-	weekendLike, factor := learn(1, func(m *measurement) float64 { return m.weekendLike }), math.Exp(learn(0, logFactor))
-	doubt := 1 / math.Sqrt(1+float64(len(same)))
-	likeDoubt, spread := doubt*weekendLikeDoubt, doubt*max(holidayDoubt*d.swing(), math.Abs(math.Log(factor))/3)
-	if m := r.seen; m != nil && m.evidence > 0 {
-		shown := m.evidence / (m.evidence + presentEvidence)
-		weekendLike, likeDoubt = weekendLike+shown*(m.weekendLike-weekendLike), likeDoubt*math.Sqrt(1-shown)
+	weekendShare, factor := learn(1, func(m *measurement) float64 { return m.weekendShare }), math.Exp(learn(0, logFactor))
+	narrowing := 1 / math.Sqrt(1+float64(len(same)))
+	shareSigma, spread := narrowing*weekendShareSigma, narrowing*max(holidaySigma*d.relativeRange(), math.Abs(math.Log(factor))/3)
+	if m := r.measured; m != nil && m.evidence > 0 {
+		ownWeight := m.evidence / (m.evidence + halfWeightEvidence)
+		weekendShare, shareSigma = weekendShare+ownWeight*(m.weekendShare-weekendShare), shareSigma*math.Sqrt(1-ownWeight)
 	}
 	for j, onWeekend := range d.weekendGains(r) {
 		e := &effects[j]
-		e.gain = factor * (1 + weekendLike*(onWeekend-1))
-		// It may be more like the usual day, or more like a weekend.
-		toUsual, toWeekend, own := likeDoubt*(factor-e.gain), likeDoubt*(factor*onWeekend-e.gain), spread*d.unseen(r, j)*e.gain
+		e.gain = factor * (1 + weekendShare*(onWeekend-1))
+		// The day may turn out more like a usual one or more like a weekend, and its factor is uncertain too.
+		toUsual, toWeekend, own := shareSigma*(factor-e.gain), shareSigma*(factor*onWeekend-e.gain), spread*d.remainingUncertainty(r, j)*e.gain
 		e.up, e.down = math.Hypot(own, max(toUsual, toWeekend)), math.Hypot(own, min(toUsual, toWeekend))
 	}
 }
@@ -110,26 +114,28 @@ func shrunk(prior, weight float64, values []float64) float64 {
 	return prior + (stats.Median(values)-prior)*n/(n+weight)
 }
 
-// expectEvent follows the course of earlier events that were as long, such as a job at night, and takes others as a whole.
-func (d *Days) expectEvent(r run, effects []Effect) {
+// eventEffects takes the median of earlier events of the same name. One of the same length, such as a nightly job,
+// contributes its ratio at each step. Any other contributes its overall factor.
+func (d *Days) eventEffects(r run, effects []Effect) {
 	same, _ := d.precedents(r)
-	spread := eventDoubt * d.swing()
+	spread := eventSigma * d.relativeRange()
 	if len(same) > 0 {
-		// One event shows no variance, so a third of the doubt stands in for it.
+		// A single event has no sample variance, so a third of the prior standard deviation counts as one more
+		// observation.
 		n := float64(len(same))
-		spread = math.Sqrt((spread*spread/9 + (n-1)*stats.Variance(column(same, logFactor))) / n)
+		spread = math.Sqrt((spread*spread/9 + (n-1)*stats.Variance(collect(same, logFactor))) / n)
 	}
 	for j := range effects {
 		e := &effects[j]
 		if e.Unknown = len(same) == 0; !e.Unknown {
-			e.gain = stats.Median(column(same, func(m *measurement) float64 {
+			e.gain = stats.Median(collect(same, func(m *measurement) float64 {
 				if len(m.ratios) == len(effects) && m.ratios[j] > 0 {
 					return m.ratios[j]
 				}
 				return m.factor
 			}))
 		}
-		e.up = spread * d.unseen(r, j) * e.gain
+		e.up = spread * d.remainingUncertainty(r, j) * e.gain
 		e.down = e.up
 	}
 }

@@ -10,49 +10,52 @@ import (
 type measurement struct {
 	// share is the part of the run that has samples.
 	share float64
-	// ratios sets each step of an event against the usual one, and factor the whole.
+	// ratios has actual over usual for each step. Only events use it.
 	ratios []float64
-	// A holiday is the usual day, moved weekendLike of the way to a weekend day, times factor.
-	// weekendLike is NaN if the two do not differ.
-	weekendLike, factor float64
-	// evidence is the share of the difference between those two days that has had its time.
+	// A holiday is modelled as the usual day, moved weekendShare of the way towards a weekend day, and then multiplied
+	// by factor. weekendShare is NaN if the two days do not differ. For an event, factor is actual over usual for the
+	// whole run.
+	weekendShare, factor float64
+	// evidence is the share of the squared difference between those two days that falls on steps with samples.
 	evidence float64
 }
 
+// measure returns nil if r is excluded, lies ahead, or has no samples.
 func (d *Days) measure(r run) *measurement {
 	n := len(d.known)
 	if r.Kind == Excluded || r.from >= n {
 		return nil
 	}
 	actual, usual := d.smoothed(d.known[r.from:min(r.to, n)]), d.smoothed(d.usual(r.from, r.to))
-	gaps := make([]float64, len(usual))
+	// differences is how far a weekend day lies from the usual day at each step.
+	differences := make([]float64, len(usual))
 	if r.Kind == Holiday {
 		for j, gain := range d.weekendGains(r) {
-			gaps[j] = usual[j] * (gain - 1)
+			differences[j] = usual[j] * (gain - 1)
 		}
 	}
 
-	// These sums give the least-squares share of the gaps in actual - usual.
-	var samples, sumActual, sumUsual, sumGaps, products, squares, allSquares float64
-	m := &measurement{ratios: make([]float64, len(actual)), weekendLike: math.NaN()}
-	for j, gap := range gaps {
-		if !math.IsNaN(gap) {
-			allSquares += gap * gap
+	// weekendShare is the least-squares slope of actual - usual on differences.
+	var samples, sumActual, sumUsual, sumDifferences, products, squares, allSquares float64
+	m := &measurement{ratios: make([]float64, len(actual)), weekendShare: math.NaN()}
+	for j, difference := range differences {
+		if !math.IsNaN(difference) {
+			allSquares += difference * difference
 		}
 		if j >= len(actual) {
 			continue
 		}
 		if m.ratios[j] = actual[j] / usual[j]; !math.IsNaN(m.ratios[j]) {
-			samples, sumActual, sumUsual, sumGaps = samples+1, sumActual+actual[j], sumUsual+usual[j], sumGaps+gap
-			products, squares = products+gap*(actual[j]-usual[j]), squares+gap*gap
+			samples, sumActual, sumUsual, sumDifferences = samples+1, sumActual+actual[j], sumUsual+usual[j], sumDifferences+difference
+			products, squares = products+difference*(actual[j]-usual[j]), squares+difference*difference
 		}
 	}
 	if !(sumActual > 0) {
 		return nil
 	}
 	if squares > 0 {
-		m.weekendLike, m.evidence = min(max(products/squares, 0), 1), squares/allSquares
-		sumUsual += m.weekendLike * sumGaps
+		m.weekendShare, m.evidence = min(max(products/squares, 0), 1), squares/allSquares
+		sumUsual += m.weekendShare * sumDifferences
 	}
 	// The run may have begun before the history did.
 	length := r.End.Sub(r.Start)
@@ -80,25 +83,26 @@ func (d *Days) weekendGains(r run) []float64 {
 	return gains
 }
 
-// precedents lists what was seen on the runs of the same kind that ended before r: those of its name, and the others.
+// precedents returns the measurements of the runs of r's kind that ended before it and have at least half of their
+// samples. same has those of r's name, and others the rest.
 func (d *Days) precedents(r run) (same, others []*measurement) {
 	for _, earlier := range d.runs {
 		switch {
-		case earlier.Kind != r.Kind || earlier.to > min(r.from, len(d.known)) || earlier.seen == nil || earlier.seen.share < 0.5:
+		case earlier.Kind != r.Kind || earlier.to > min(r.from, len(d.known)) || earlier.measured == nil || earlier.measured.share < 0.5:
 		case earlier.Name == r.Name:
-			same = append(same, earlier.seen)
+			same = append(same, earlier.measured)
 		default:
-			others = append(others, earlier.seen)
+			others = append(others, earlier.measured)
 		}
 	}
 	return same, others
 }
 
-// column lists one figure of each measurement that has it.
-func column(all []*measurement, figure func(*measurement) float64) []float64 {
+// collect returns one field of each measurement, leaving out NaN.
+func collect(all []*measurement, field func(*measurement) float64) []float64 {
 	values := make([]float64, len(all))
 	for i, m := range all {
-		values[i] = figure(m)
+		values[i] = field(m)
 	}
 	return stats.Present(values)
 }

@@ -14,10 +14,11 @@ const (
 	minMonths = 4
 	// Days are counted up to a week back from a month's end, and from its start as far as every month reaches.
 	firstMonthDay, lastMonthDay MonthDay = -7, 27
-	// longestMonthRun is the most days in a row that stand out together.
-	longestMonthRun = 5
-	// maxMonthLoss is the most that may be left of a day's errors, when earlier months forecast it.
-	maxMonthLoss = 0.6
+	// maxConsecutiveDays is the most days in a row that stand out together.
+	maxConsecutiveDays = 5
+	// maxErrorRatio is the most that a day's error may be when earlier months forecast its effect, relative to the
+	// error without them.
+	maxErrorRatio = 0.6
 )
 
 // MonthDay counts days from the first of a month, so -1 is the last of the month before.
@@ -33,16 +34,17 @@ func (m MonthDay) String() string {
 	return fmt.Sprintf("day %d", m+1)
 }
 
-// MonthSpans lists each time that those days touch the time from from to to, as events that are named after them.
+// MonthSpans returns an event for each occurrence of those days, from the month of from until to. Each is named after
+// its day, so that it learns from earlier months.
 func MonthSpans(days []MonthDay, from, to time.Time) []Span {
 	var spans []Span
-	for _, offset := range days {
+	for _, monthDay := range days {
 		for month := from.Month(); ; month++ {
-			start := time.Date(from.Year(), month, 1+int(offset), 0, 0, 0, 0, time.UTC)
+			start := time.Date(from.Year(), month, 1+int(monthDay), 0, 0, 0, 0, time.UTC)
 			if start.After(to) {
 				break
 			}
-			spans = append(spans, Span{Kind: Event, Name: offset.String(), Start: start, End: start.Add(day)})
+			spans = append(spans, Span{Kind: Event, Name: monthDay.String(), Start: start, End: start.Add(day)})
 		}
 	}
 	return spans
@@ -50,15 +52,16 @@ func MonthSpans(days []MonthDay, from, to time.Time) []Span {
 
 // months is a series by day, prepared for finding days of the month.
 type months struct {
-	// logs has the logarithm of each day's mean, less that of its day of the week.
+	// logs has the logarithm of each day's mean, with the weekly pattern removed.
 	logs []float64
 	// firsts indexes the first day of each month.
 	firsts []int
-	// least is the smallest effect that counts.
-	least float64
+	// threshold is the smallest effect that counts.
+	threshold float64
 }
 
-// FindMonthDays returns the days of the month on which s stands out, if earlier months would have forecast that.
+// FindMonthDays returns the days of the month on which s stands out consistently enough for earlier months to forecast
+// later ones. It is greedy: it takes the stretch of days that saves the most error, blanks it out, and searches again.
 func FindMonthDays(s method.Series) []MonthDay {
 	if s.Step > day || time.Duration(len(s.Values))*s.Step < (minMonths-1)*28*day {
 		return nil
@@ -67,19 +70,19 @@ func FindMonthDays(s method.Series) []MonthDay {
 	for m := monthsOf(s); ; {
 		best, length, most := MonthDay(0), 0, 0.0
 		for first := firstMonthDay; first <= lastMonthDay; first++ {
-			for n := 1; n <= min(longestMonthRun, int(lastMonthDay-first)+1) && m.mostlyJumps(first); n++ {
-				if gain := m.gain(first, n); gain > most {
-					best, length, most = first, n, gain
+			for n := 1; n <= min(maxConsecutiveDays, int(lastMonthDay-first)+1) && m.mostlyJumps(first); n++ {
+				if saved := m.errorSaved(first, n); saved > most {
+					best, length, most = first, n, saved
 				}
 			}
 		}
 		if length == 0 {
 			return found
 		}
-		for offset := best; offset < best+MonthDay(length); offset++ {
-			found = append(found, offset)
+		for monthDay := best; monthDay < best+MonthDay(length); monthDay++ {
+			found = append(found, monthDay)
 			for _, first := range m.firsts {
-				if i := first + int(offset); i >= 0 && i < len(m.logs) {
+				if i := first + int(monthDay); i >= 0 && i < len(m.logs) {
 					m.logs[i] = math.NaN()
 				}
 			}
@@ -88,27 +91,27 @@ func FindMonthDays(s method.Series) []MonthDay {
 }
 
 func monthsOf(s method.Series) months {
-	m, cushion := months{logs: dailyMeans(s, s.Values)}, cushionFor(s.Values)
+	m, offset := months{logs: dailyMeans(s, s.Values)}, offsetFor(s.Values)
 	for i, mean := range m.logs {
-		m.logs[i] = math.Log(mean + cushion)
+		m.logs[i] = math.Log(mean + offset)
 	}
-	// The median change into each day of the week, less their mean, adds up to the weekly pattern.
-	changes, into := stats.Difference(m.logs, 1), make([]float64, 7)
-	for weekday := range into {
-		var column []float64
+	// The weekly pattern is the running sum of the median change into each day of the week, less the drift.
+	changes, changeInto := stats.Difference(m.logs, 1), make([]float64, 7)
+	for weekday := range changeInto {
+		var sameWeekday []float64
 		for i := weekday; i < len(changes); i += 7 {
-			column = append(column, changes[i])
+			sameWeekday = append(sameWeekday, changes[i])
 		}
-		into[weekday] = stats.Median(column)
+		changeInto[weekday] = stats.Median(sameWeekday)
 	}
-	drift, pattern := stats.Mean(into), 0.0
+	drift, pattern := stats.Mean(changeInto), 0.0
 	for i := range m.logs {
-		if change := into[i%7] - drift; !math.IsNaN(change) {
+		if change := changeInto[i%7] - drift; !math.IsNaN(change) {
 			pattern, changes[i] = pattern+change, changes[i]-change
 		}
 		m.logs[i] -= pattern
 	}
-	m.least = max(minEffect, minEffectInDrifts*math.Abs(drift)+2*stats.MAD(changes))
+	m.threshold = max(minEffect, minEffectInDrifts*math.Abs(drift)+2*stats.MAD(changes))
 
 	midnight := s.Start.Truncate(day)
 	for month := midnight.Month(); len(m.firsts) == 0 || m.firsts[len(m.firsts)-1] < len(m.logs); month++ {
@@ -117,21 +120,22 @@ func monthsOf(s method.Series) months {
 	return m
 }
 
-func (m months) at(first int, offset MonthDay) float64 {
-	if i := first + int(offset); i >= 0 && i < len(m.logs) {
+func (m months) at(first int, monthDay MonthDay) float64 {
+	if i := first + int(monthDay); i >= 0 && i < len(m.logs) {
 		return m.logs[i]
 	}
 	return math.NaN()
 }
 
-// mostlyJumps reports whether that day has differed from the one before in most months. It is a cheap first sieve.
-func (m months) mostlyJumps(offset MonthDay) bool {
+// mostlyJumps reports whether that day has differed from the one before, in the same direction, in most months. It is a
+// cheap filter before errorSaved.
+func (m months) mostlyJumps(monthDay MonthDay) bool {
 	rises, falls, seen := 0, 0, 0
 	for _, first := range m.firsts {
-		change := m.at(first, offset) - m.at(first, offset-1)
-		if change > m.least {
+		change := m.at(first, monthDay) - m.at(first, monthDay-1)
+		if change > m.threshold {
 			rises++
-		} else if change < -m.least {
+		} else if change < -m.threshold {
 			falls++
 		}
 		if !math.IsNaN(change) {
@@ -141,15 +145,16 @@ func (m months) mostlyJumps(offset MonthDay) bool {
 	return seen >= minMonths && 2*max(rises, falls) > seen
 }
 
-// gain is the error that earlier months would have saved on n days in a row. It is 0 unless each of them stands
-// out from the days on both sides of the run, which the last days of a sawtooth do not.
-func (m months) gain(from MonthDay, n int) (saved float64) {
+// errorSaved is how much absolute error is saved on n days in a row by forecasting each month's effect from the earlier
+// months. It is 0 unless each of those days stands out from the days on both sides of the stretch, which the last days
+// of a sawtooth do not.
+func (m months) errorSaved(from MonthDay, n int) (saved float64) {
 	to := from + MonthDay(n)
-	for offset := from; offset < to; offset++ {
+	for monthDay := from; monthDay < to; monthDay++ {
 		var effects []float64
 		with, without := 0.0, 0.0
 		for _, first := range m.firsts {
-			v := m.at(first, offset)
+			v := m.at(first, monthDay)
 			effect := stats.NearerZero(v-m.at(first, from-1), v-m.at(first, to))
 			if math.IsNaN(effect) {
 				continue
@@ -159,7 +164,7 @@ func (m months) gain(from MonthDay, n int) (saved float64) {
 			}
 			effects = append(effects, effect)
 		}
-		if len(effects) < minMonths || math.Abs(stats.Median(effects)) < m.least || with > maxMonthLoss*without {
+		if len(effects) < minMonths || math.Abs(stats.Median(effects)) < m.threshold || with > maxErrorRatio*without {
 			return 0
 		}
 		saved += without - with

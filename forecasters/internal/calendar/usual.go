@@ -8,26 +8,29 @@ import (
 )
 
 const (
-	// likeDays is how many days a usual value is the median of.
-	likeDays = 5
-	// levelDays on each side give the level. The nearest few will not do, as the days around a holiday are often quiet too.
+	// similarDays is how many days a usual value is the median of.
+	similarDays = 5
+	// levelDays is how many days on each side give the level. The nearest few will not do, as the days around a holiday
+	// are often quiet too.
 	levelDays = 14
 	// smoothing is how far to each side a curve is averaged before it is divided by another.
 	smoothing = 15 * time.Minute
 )
 
-// usual is what the steps from index from up to to would have been on ordinary days. It has gaps where no like day has a sample.
+// usual estimates what the steps from <= i < to would have been on ordinary days: the typical values, rescaled to the
+// level around them. It has gaps where no similar day has a sample.
 func (d *Days) usual(from, to int) []float64 {
 	values := d.typical(from, to, func(int) int { return 0 })
-	d.lift(values, d.levelAround(from, to))
+	d.rescale(values, d.levelAround(from, to))
 	return values
 }
 
-// typical is for each step the median at that time on like days. away says how many days later than a day those lie.
-func (d *Days) typical(from, to int, away func(dayIndex int) int) []float64 {
+// typical is, for each step, the median at that time of day on similar days. daysLater shifts the day whose like is
+// sought, which is how a weekend's values are found for a working day.
+func (d *Days) typical(from, to int, daysLater func(dayIndex int) int) []float64 {
 	values := make([]float64, to-from)
 	for j := range values {
-		values[j] = d.typicalAt(from + j + d.stepsIn(away(d.dayOf(from+j))))
+		values[j] = d.typicalAt(from + j + d.stepsIn(daysLater(d.dayOf(from+j))))
 	}
 	return values
 }
@@ -42,15 +45,16 @@ func (d *Days) typicalAt(i int) float64 {
 	return d.medianOfNearest(i, 1)
 }
 
-// medianOfNearest looks at the same time on days of the same kind that lie multiples of stride days from step i.
-// It takes later days only if there is no earlier one, so that trials do not see what they forecast.
+// medianOfNearest is the median at the time of step i on the nearest days of the same kind, weekend or working, that
+// lie multiples of stride days away. It uses later days only if there is no earlier one, so that trial forecasts do not
+// see their own future.
 func (d *Days) medianOfNearest(i, stride int) float64 {
-	found, today := make([]float64, 0, likeDays), d.dayOf(i)
+	found, today := make([]float64, 0, similarDays), d.dayOf(i)
 	if d.series.Step > day {
 		stride = int(d.series.Step / day)
 	}
 	for _, direction := range [...]int{-1, 1} {
-		for days := direction * stride; len(found) < likeDays; days += direction * stride {
+		for days := direction * stride; len(found) < similarDays; days += direction * stride {
 			at := i + d.stepsIn(days)
 			if direction < 0 && at < 0 || direction > 0 && at >= len(d.ordinary) {
 				break
@@ -83,7 +87,7 @@ func (d *Days) levelAround(from, to int) float64 {
 			}
 			found++
 			if v := d.typicalAt(i); !math.IsNaN(v) {
-				actual, typical = actual+d.ordinary[i]+d.cushion, typical+v+d.cushion
+				actual, typical = actual+d.ordinary[i]+d.offset, typical+v+d.offset
 			}
 		}
 	}
@@ -93,13 +97,13 @@ func (d *Days) levelAround(from, to int) float64 {
 	return actual / typical
 }
 
-func (d *Days) lift(values []float64, ratio float64) {
+func (d *Days) rescale(values []float64, ratio float64) {
 	for i, v := range values {
-		values[i] = ratio*(v+d.cushion) - d.cushion
+		values[i] = ratio*(v+d.offset) - d.offset
 	}
 }
 
-// smoothed averages values with their neighbours, and adds the cushion, for use in a ratio.
+// smoothed returns a centred moving average of values, with the offset added, for use in a ratio.
 func (d *Days) smoothed(values []float64) []float64 {
 	reach, means := int(smoothing/d.series.Step), make([]float64, len(values))
 	// At a step of seconds, a few of the neighbours stand for all.
@@ -111,20 +115,20 @@ func (d *Days) smoothed(values []float64) []float64 {
 				sum, count = sum+values[j], count+1
 			}
 		}
-		means[i] = sum/count + d.cushion
+		means[i] = sum/count + d.offset
 	}
 	return means
 }
 
-// swing is the share of its level over which the series ranges in a typical week, at most 1.
-// It is what a day that is not ordinary could plausibly change: much of a shop's traffic, and little of a disk.
-func (d *Days) swing() float64 {
+// relativeRange is the range of the series in a typical week as a share of its level, at most 1. It measures how much a
+// holiday or event could plausibly change: much of a shop's traffic, and little of a disk.
+func (d *Days) relativeRange() float64 {
 	const mostWeeks = 8
 	var shares []float64
 	width := max(d.stepsIn(7), 2)
 	for end := len(d.ordinary); end > 0 && len(shares) < mostWeeks; end -= width {
 		if values := stats.Present(d.ordinary[max(end-width, 0):end]); len(values) > 1 {
-			shares = append(shares, (stats.Quantile(values, 0.95)-stats.Quantile(values, 0.05))/(stats.Mean(values)+d.cushion))
+			shares = append(shares, (stats.Quantile(values, 0.95)-stats.Quantile(values, 0.05))/(stats.Mean(values)+d.offset))
 		}
 	}
 	if len(shares) == 0 {

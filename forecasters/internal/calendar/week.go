@@ -11,9 +11,10 @@ import (
 const (
 	// minCoverage is the share of its samples that a day needs for its mean to count.
 	minCoverage = 0.8
-	// minEffect is the least share of the level by which a kind of day must differ. Less is not worth a forecast's changing.
+	// minEffect is the least share of the level by which a kind of day must differ to be worth adjusting for.
 	minEffect = 0.03
-	// minEffectInDrifts is that least difference in days of steady change, which tells a kind of day from a disk that fills and is cleaned.
+	// minEffectInDrifts is the least difference as a multiple of the series' daily drift. It keeps a disk that fills
+	// and is cleaned from seeming to have special days.
 	minEffectInDrifts = 2.5
 )
 
@@ -24,7 +25,7 @@ type week struct {
 	// means has the mean of each day, or NaN. level is the mean of their sizes.
 	means []float64
 	level float64
-	// weekend is its first day. It is Sunday, the zero value, if there is none.
+	// weekend is the first day of the series' weekend. It is Sunday, the zero value, if there is none.
 	weekend time.Weekday
 }
 
@@ -49,7 +50,7 @@ func weekOf(s method.Series, ordinary []float64) week {
 	return w
 }
 
-// dailyMeans begins with the day of the first step. A day with too few samples is NaN.
+// dailyMeans returns the mean of each day, starting with the day of the first step. A day with too few samples is NaN.
 func dailyMeans(s method.Series, values []float64) []float64 {
 	var means []float64
 	for from, midnight := 0, s.Start.Truncate(day); from < len(values); {
@@ -79,12 +80,13 @@ func (w week) mean(from, to int) float64 {
 	return stats.Mean(w.means[min(max(from, 0), len(w.means)):min(max(to, 0), len(w.means))])
 }
 
-// standsOut is how far value lies from the two days before index from and also from the two days from index to on.
+// standsOut compares value with the two days before index from, and with the two days from index to on. It returns the
+// smaller difference, or 0 if they have opposite signs.
 func (w week) standsOut(value float64, from, to int) float64 {
 	return stats.NearerZero(value-w.mean(from-2, from), value-w.mean(to, to+2))
 }
 
-// contrast is how far the two days from first typically stand out, or 0 if that could be drift or noise.
+// contrast is how far a weekend that begins on first typically stands out, or 0 if that could be drift or noise.
 func (w week) contrast(first time.Weekday) float64 {
 	var contrasts, oneSided, changes []float64
 	for i := range w.means {
@@ -96,29 +98,31 @@ func (w week) contrast(first time.Weekday) float64 {
 			changes = append(changes, w.means[i]-w.means[i-1])
 		}
 	}
-	// Beside a week off, no weekend has working days on both sides. One side will do for the usual weekend.
+	// In a short history with a week off, no weekend may have working days on both sides. One side is enough for a
+	// Saturday and Sunday.
 	if stats.Count(contrasts) == 0 && first == time.Saturday {
 		contrasts = oneSided
 	}
 	return w.significant(contrasts, changes, 2)
 }
 
-// significant is the size of the median effect, or 0 unless that clears what the changes
-// between ordinary days could explain: their drift, and that many standard errors of their noise.
+// significant returns the size of the median effect, or 0 if the day-to-day changes could explain it by their drift
+// plus sigmas standard errors of their noise.
 func (w week) significant(effects, changes []float64, sigmas float64) float64 {
 	effects, changes = stats.Present(effects), stats.Present(changes)
 	if len(effects) == 0 || len(changes) < 2 {
 		return 0
 	}
 	noise := stats.MAD(changes) / math.Sqrt(float64(len(effects)))
-	least := max(minEffect*w.level, minEffectInDrifts*math.Abs(stats.Median(changes))+sigmas*noise)
-	if size := math.Abs(stats.Median(effects)); size > least {
+	smallest := max(minEffect*w.level, minEffectInDrifts*math.Abs(stats.Median(changes))+sigmas*noise)
+	if size := math.Abs(stats.Median(effects)); size > smallest {
 		return size
 	}
 	return 0
 }
 
-// hasDailyRhythm reports whether the series goes much further within a day than it gets from one day to the next.
+// hasDailyRhythm reports whether the series ranges much further within a day than its mean moves from one day to the
+// next.
 func (d *Days) hasDailyRhythm() bool {
 	const minRange, minRangeInChanges = 0.2, 5
 	var ranges, changes []float64
@@ -137,8 +141,8 @@ func (d *Days) dayOf(i int) int {
 	return int((d.series.Start.Sub(d.week.midnight) + time.Duration(i)*d.series.Step) / day)
 }
 
-// keepsHolidays reports whether the earlier holidays stand out from the days around them.
-func (d *Days) keepsHolidays() bool {
+// holidaysStandOut reports whether the earlier holidays stand out from the days around them.
+func (d *Days) holidaysStandOut() bool {
 	var effects []float64
 	means := dailyMeans(d.series, d.known)
 	for _, r := range d.runs {

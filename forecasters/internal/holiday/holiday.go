@@ -27,7 +27,7 @@ type Calendar struct {
 	byYear map[int][]Day
 }
 
-// Add takes in the holidays of the region with that code. It must come before any other use.
+// Add includes the holidays of the region with that ISO 3166 code. All calls of it must come before any other use of c.
 func (c *Calendar) Add(code string) error {
 	holidays, ok := regions[strings.ToUpper(code)]
 	if !ok {
@@ -72,7 +72,7 @@ func (c *Calendar) Between(from, to time.Time) []Day {
 	defer c.mutex.Unlock()
 	var days []Day
 	for year := from.Year(); year <= to.Year(); year++ {
-		for _, day := range c.in(year) {
+		for _, day := range c.inYear(year) {
 			if !day.Date.Before(dateOf(from)) && !day.Date.After(dateOf(to)) {
 				days = append(days, day)
 			}
@@ -81,7 +81,8 @@ func (c *Calendar) Between(from, to time.Time) []Day {
 	return days
 }
 
-func (c *Calendar) in(year int) []Day {
+// inYear returns a year's holidays, which it caches. The caller must hold the mutex.
+func (c *Calendar) inYear(year int) []Day {
 	if days, ok := c.byYear[year]; ok {
 		return days
 	}
@@ -89,8 +90,9 @@ func (c *Calendar) in(year int) []Day {
 	// New Year's Day may be observed in the year before.
 	for y := year - 1; y <= year+1; y++ {
 		for _, h := range c.holidays {
-			falls, isObserved := h.Calc(y)
-			actual, observed = append(actual, Day{h.Name, dateOf(falls)}), append(observed, Day{h.Name, dateOf(isObserved)})
+			fallsOn, observedOn := h.Calc(y)
+			actual = append(actual, Day{h.Name, dateOf(fallsOn)})
+			observed = append(observed, Day{h.Name, dateOf(observedOn)})
 		}
 	}
 	days := slices.DeleteFunc(append(actual, observed...), func(d Day) bool { return d.Date.Year() != year })
