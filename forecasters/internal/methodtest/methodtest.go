@@ -62,8 +62,8 @@ func MeanError(median []float64, n int, signal func(i int) float64) float64 {
 	return sum / float64(len(median))
 }
 
-// RequireContract checks that m is causal, deterministic and finite on a window
-// that has slid, that it copes with short and awkward series, and that it can be cancelled.
+// RequireContract checks that m is deterministic, that it neither changes nor keeps its input, that it is causal and
+// finite on a window that has slid, that it copes with short and awkward series, and that it can be cancelled.
 func RequireContract(t *testing.T, m method.Method) {
 	t.Helper()
 	s := Generate(time.Hour, 260, 0.1, func(i int) float64 { return 2 + Wave(i, 24) })
@@ -71,8 +71,9 @@ func RequireContract(t *testing.T, m method.Method) {
 		s.Values[i] = math.NaN()
 	}
 	fit, first := Forecast(t, m, s.Slice(0, 200), 30)
-	_, again := Forecast(t, m, s.Slice(0, 200), 30)
-	require.Equal(t, first, again, "not deterministic")
+	refit, again := forecastFromBuffer(t, m, s.Slice(0, 200), 30)
+	require.Equal(t, first, again, "not deterministic, or the fit keeps its input")
+	require.Equal(t, fit.String(), refit.String())
 
 	slid := s.Slice(20, 260)
 	var origins []method.Origin

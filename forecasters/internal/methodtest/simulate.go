@@ -59,6 +59,12 @@ func RequireOwnDistribution(t *testing.T, m method.Method) {
 			require.True(t, slices.IsSorted(band) && band[4]-band[0] < math.Inf(1), "%s gave %v", name, band)
 		}
 	}
+	RequireCancellableFit(t, m)
+}
+
+// RequireCancellableFit checks that the Fit of m returns the error of a context that has ended.
+func RequireCancellableFit(t *testing.T, m method.Method) {
+	t.Helper()
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
 	_, err := m.Fit(cancelled, Generate(time.Hour, 100, 1, awkward["zero"]), 5)
@@ -75,7 +81,7 @@ func RequireLeadingInput(t *testing.T, m method.Method) {
 	s.Inputs = [][]float64{input[delay:]}
 	s.Inputs[0][300], s.Inputs[0][0] = math.NaN(), math.NaN()
 
-	fit, median := Forecast(t, m, s.Slice(0, 800), 20)
+	fit, median := forecastFromBuffer(t, m, s.Slice(0, 800), 20)
 	require.Contains(t, fit.String(), "input 1 at lag 6")
 	require.InDeltaSlice(t, s.Values[800:800+delay], median[:delay], 0.1)
 	require.InDelta(t, 1.3, median[19], 0.3, "beyond the delay the input is unknown")
