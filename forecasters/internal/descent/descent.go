@@ -19,7 +19,7 @@ type Problem struct {
 	Grad func(grad []float64)
 	// Hess may be an approximation. With it the method is Newton's, and without it BFGS.
 	Hess func(hess *mat.SymDense)
-	// Tolerance ends the search when an iteration gains less.
+	// Tolerance ends the search when an iteration lowers the function by no more than this.
 	Tolerance float64
 	// Evaluations limits the calls of Func.
 	Evaluations int

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
-// Search runs a method that only optimize.Minimize can drive, for that many evaluations
-// or until ctx ends. It gives no result: however the search ends, the best point that
-// p.Func saw will do. A panic in p.Func is raised again on the caller's goroutine.
+// Search runs a method that only optimize.Minimize can drive, for that many evaluations or until ctx ends. It returns
+// nothing: p.Func should record the best point that it sees, which serves however the search ends. A panic in p.Func is
+// raised again on the caller's goroutine.
 func Search(ctx context.Context, p optimize.Problem, start []float64, evaluations int, m optimize.Method) {
 	var cause any
 	objective := p.Func

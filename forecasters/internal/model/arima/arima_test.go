@@ -110,7 +110,7 @@ func TestFindsOrdersAndParameters(t *testing.T) {
 	}
 }
 
-func TestOwnBandHoldsUnderEitherLaw(t *testing.T) {
+func TestOwnBandHoldsUnderEitherDistribution(t *testing.T) {
 	student := func(random *rand.Rand) float64 { return distuv.StudentsT{Sigma: 1, Nu: 4, Src: random}.Rand() }
 	for distribution, noise := range map[stats.Distribution]func(*rand.Rand) float64{stats.Normal: (*rand.Rand).NormFloat64, 4: student} {
 		s := methodtest.Simulate(1, 4000, process(0.7, 0, 0, 0, noise))

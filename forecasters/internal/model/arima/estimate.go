@@ -12,14 +12,14 @@ import (
 )
 
 const (
-	// maxSamples and searchSamples bound the work: the newest so many values give
-	// the coefficients, and choose the orders.
+	// These bound the work. The coefficients are fitted to the newest maxSamples values, and the orders are chosen on
+	// the newest searchSamples.
 	maxSamples, searchSamples = 16384, 2048
-	// samplesPerParam keeps a short history from being fitted by rote.
+	// samplesPerParam is how many values each coefficient needs, which keeps a short history from being overfitted.
 	samplesPerParam = 6
-	// rough is a gain in log-likelihood too small to pursue while models are compared.
-	// fine is that at the end, for each value.
-	rough, fine = 1, 1e-5
+	// A search stops once an iteration gains less log-likelihood than its tolerance.
+	// The rough one serves while models are compared, and the fine one for the final fit.
+	roughTolerance, fineTolerancePerSample = 1, 1e-5
 )
 
 // Estimate is a model together with the data that it is fitted to.
@@ -29,13 +29,13 @@ type Estimate struct {
 	source    *source
 	sample    sample
 	maximiser maximiser
-	// room is how many coefficients the data can bear.
-	room int
+	// maxCoefficients is how many AR and MA coefficients the history can support.
+	maxCoefficients int
 }
 
 // Estimate chooses a model of constant variance for s, and fits it roughly.
 func (c Settings) Estimate(ctx context.Context, s method.Series, horizon int) (*Estimate, error) {
-	e := c.begin(s)
+	e := c.initialEstimate(s)
 	if err := e.chooseTerms(ctx, c.Mean, horizon); err != nil {
 		return nil, err
 	}
@@ -45,9 +45,9 @@ func (c Settings) Estimate(ctx context.Context, s method.Series, horizon int) (*
 	return e, nil
 }
 
-// begin guesses a small model, to judge the terms with.
-func (c Settings) begin(s method.Series) *Estimate {
-	e := &Estimate{errors: c.Errors, room: s.Samples() / samplesPerParam}
+// initialEstimate guesses a small model, against which the candidate terms are judged.
+func (c Settings) initialEstimate(s method.Series) *Estimate {
+	e := &Estimate{errors: c.Errors, maxCoefficients: s.Samples() / samplesPerParam}
 	e.transform = newTransform(s.Values, c.Log)
 	e.source = &source{Series: s, y: e.transform.apply(s.Values), training: true, shapes: map[int][]float64{}}
 	e.sample.y = e.source.y
@@ -61,16 +61,18 @@ func (c Settings) begin(s method.Series) *Estimate {
 		e.beta[0] = slope
 	}
 	if c.Errors != NormalErrors {
-		e.distribution = 4
+		e.distribution = 4 // Student's t with 4 degrees of freedom.
 	}
+	// The innovations need some variance to be set, and then give the real one.
 	e.variance = constant(0)
 	e.variance = constant(math.Log(max(e.distribution.Fit(e.innovations().squares).Variance, MinVariance)))
 	return e
 }
 
-// guessARMA takes orders up to p and q, and lets their first coefficient explain the first autocorrelation.
+// guessARMA sets the orders to p and q, or lower if the history is short, and starts one coefficient from the
+// autocorrelation at lag 1.
 func (e *Estimate) guessARMA(y []float64, p, q int) {
-	for p+q > e.room {
+	for p+q > e.maxCoefficients {
 		e.reduced = true
 		if p > q {
 			p--
@@ -109,6 +111,7 @@ func orderOr(given *int, otherwise int) int {
 	return otherwise
 }
 
+// extended returns the model and the sample with terms added, and leaves e as it is.
 func (e *Estimate) extended(terms ...term) (Model, sample) {
 	s := sample{y: e.sample.y, x: slices.Clone(e.sample.x)}
 	for _, t := range terms {
@@ -123,7 +126,7 @@ func (e *Estimate) chooseTerms(ctx context.Context, mean Mean, horizon int) erro
 	if err != nil {
 		return err
 	}
-	best, err := e.maximiser.maximise(ctx, e.Model, e.sample.newest(maxSamples), 0, rough)
+	best, err := e.maximiser.maximise(ctx, e.Model, e.sample.newest(maxSamples), 0, roughTolerance)
 	if err != nil {
 		return err
 	}
@@ -131,7 +134,7 @@ func (e *Estimate) chooseTerms(ctx context.Context, mean Mean, horizon int) erro
 	penalty := math.Log(float64(stats.Count(e.sample.y))) / 2
 	for _, terms := range candidates {
 		model, s := e.extended(terms...)
-		fit, err := e.maximiser.maximise(ctx, model, s.newest(maxSamples), 0, rough)
+		fit, err := e.maximiser.maximise(ctx, model, s.newest(maxSamples), 0, roughTolerance)
 		if err != nil {
 			return err
 		}
@@ -139,7 +142,7 @@ func (e *Estimate) chooseTerms(ctx context.Context, mean Mean, horizon int) erro
 			best, e.Model, e.sample = fit, fit.Model, s
 		}
 	}
-	e.chooseLaw()
+	e.chooseDistribution()
 	return nil
 }
 
@@ -163,23 +166,23 @@ func (e *Estimate) candidateTerms(ctx context.Context, mean Mean, horizon int) (
 	return candidates, nil
 }
 
-// chooseOrders walks from the present orders to any neighbour with a lower AIC.
+// chooseOrders is a stepwise search: it moves to any neighbouring (p, q) with a lower AIC, until there is none.
 func (e *Estimate) chooseOrders(ctx context.Context, mean Mean) error {
 	const maxTotal = 5
 	s := e.sample.newest(searchSamples)
-	best, err := e.maximiser.maximise(ctx, e.Model, s, len(e.beta), rough)
+	best, err := e.maximiser.maximise(ctx, e.Model, s, len(e.beta), roughTolerance)
 	tried := map[[2]int]bool{{len(e.ar), len(e.ma)}: true}
 	moves := [][2]int{{-1, -1}, {1, 0}, {0, -1}, {-1, 0}, {0, 1}, {1, -1}}
 	for i := 0; i < len(moves) && err == nil; i++ {
 		p, q := len(best.ar)+moves[i][0], len(best.ma)+moves[i][1]
 		added := moves[i][0] + moves[i][1]
 		fixed := mean.P != nil && moves[i][0] != 0 || mean.Q != nil && moves[i][1] != 0
-		if fixed || p < 0 || q < 0 || added > 0 && p+q > min(maxTotal, e.room) || tried[[2]int{p, q}] {
+		if fixed || p < 0 || q < 0 || added > 0 && p+q > min(maxTotal, e.maxCoefficients) || tried[[2]int{p, q}] {
 			continue
 		}
 		tried[[2]int{p, q}] = true
-		var fit scored
-		if fit, err = e.maximiser.maximise(ctx, best.withOrder(p, q), s, len(e.beta), rough); fit.logLikelihood-best.logLikelihood > float64(added) {
+		var fit scoredModel
+		if fit, err = e.maximiser.maximise(ctx, best.withOrder(p, q), s, len(e.beta), roughTolerance); fit.logLikelihood-best.logLikelihood > float64(added) {
 			best, i = fit, -1
 		}
 	}
@@ -187,12 +190,12 @@ func (e *Estimate) chooseOrders(ctx context.Context, mean Mean) error {
 	return err
 }
 
-// chooseLaw picks the distribution of the present errors by AIC, and reports whether that changed it.
-func (e *Estimate) chooseLaw() bool {
+// chooseDistribution picks the distribution of the present errors by AIC, and reports whether that changed it.
+func (e *Estimate) chooseDistribution() bool {
 	if e.errors == NormalErrors {
 		return false
 	}
-	squares := e.standardSquares()
+	squares := e.standardisedSquares()
 	best, previous := stats.FitStudent(squares), e.distribution
 	if normal := stats.Normal.Fit(squares); e.errors == AutoErrors && normal.LogLikelihood+1 >= best.LogLikelihood {
 		best = normal
@@ -201,31 +204,31 @@ func (e *Estimate) chooseLaw() bool {
 	return e.distribution != previous
 }
 
-// Finish fits all parameters together, closely.
+// Finish fits all parameters together, to the fine tolerance.
 func (e *Estimate) Finish(ctx context.Context) (Model, error) {
 	s := e.sample.newest(maxSamples)
-	fit, err := e.maximiser.maximise(ctx, e.Model, s, 0, fine*float64(stats.Count(s.y)))
+	fit, err := e.maximiser.maximise(ctx, e.Model, s, 0, fineTolerancePerSample*float64(stats.Count(s.y)))
 	e.Model = fit.Model
 	return e.Model, err
 }
 
-// innovations are good until the next use of e.
+// innovations returns those of the current model. They are valid until the next use of e.
 func (e *Estimate) innovations() innovations {
-	e.maximiser.innovate(e.Model, e.sample.newest(maxSamples), &e.maximiser.at)
+	e.maximiser.computeInnovations(e.Model, e.sample.newest(maxSamples), &e.maximiser.at)
 	return e.maximiser.at
 }
 
-// Residuals returns the one-step errors, without gaps, in units of the series or its logarithm.
-// logStretch is the mean logarithm of the slope of that transform: added to the mean
-// log-likelihood of the errors, it gives that of the series.
-func (e *Estimate) Residuals() (errors []float64, logStretch float64) {
+// Residuals returns the one-step errors, without gaps, in units of the series or its logarithm. logJacobian is the mean
+// logarithm of the transform's derivative. Adding it to the mean log-likelihood of the errors gives that of the series,
+// so that models with and without a logarithm can be compared.
+func (e *Estimate) Residuals() (errors []float64, logJacobian float64) {
 	in := e.innovations()
 	errors = make([]float64, len(in.errors))
 	for t, err := range in.errors {
 		errors[t] = err / math.Sqrt(in.inflation[t]) * e.transform.scale
 	}
 	if e.transform.log {
-		logStretch = -(e.transform.centre + e.transform.scale*stats.Mean(e.sample.newest(len(errors)).y))
+		logJacobian = -(e.transform.centre + e.transform.scale*stats.Mean(e.sample.newest(len(errors)).y))
 	}
-	return errors, logStretch
+	return errors, logJacobian
 }

@@ -8,10 +8,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// settled is the uncertainty about the state below which the filter stops tracking it.
-const settled = 1e-7
+// steadyStateThreshold is the variance of the state below which the filter stops updating its covariance.
+const steadyStateThreshold = 1e-7
 
-const smallSize = 4
+// maxUnrolledSize is the largest state that [filter.recurseSmall] handles.
+const maxUnrolledSize = 4
 
 // filter is a Kalman filter for an ARIMA process in Harvey's state-space form,
 // with the differences multiplied into the AR side. Variances are in units of that of e.
@@ -20,10 +21,11 @@ type filter struct {
 	// ar and ma are the first column of the transition and the weights of e: φ1, φ2, ... and 1, θ1, ...
 	// Like state, and the rows and columns of covariance, they end in an extra zero.
 	ar, ma []float64
-	// state is what is expected of the next step; its first element is the value.
+	// state is the prediction for the next step, of which the first element is the value itself.
 	state, covariance []float64
 	column            []float64
-	steady            bool
+	// steady is set once the covariance has converged, and until the next gap.
+	steady bool
 }
 
 func newFilter(phi []float64, d int, theta []float64) *filter {
@@ -43,8 +45,8 @@ func newFilter(phi []float64, d int, theta []float64) *filter {
 	return f
 }
 
-// longRunCovariance is that of a process that began thousands of steps ago, by
-// repeated doubling. So it is the stationary one, and vast along any unit root.
+// longRunCovariance is the state's covariance for a process that began thousands of steps ago, found by the doubling
+// algorithm. It equals the stationary covariance where there is one, and acts as a diffuse prior along any unit root.
 func (f *filter) longRunCovariance(d int) []float64 {
 	n := f.size + 1
 	transition, covariance := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
@@ -59,7 +61,7 @@ func (f *filter) longRunCovariance(d int) []float64 {
 		half.Mul(transition, covariance)
 		whole.Mul(half, transition.T())
 		covariance.Add(covariance, whole)
-		if whole.Trace() < settled {
+		if whole.Trace() < steadyStateThreshold {
 			break
 		}
 		half.Mul(transition, transition)
@@ -68,8 +70,8 @@ func (f *filter) longRunCovariance(d int) []float64 {
 	return covariance.RawMatrix().Data
 }
 
-// run takes in values, less level. For each that is no gap it appends the error
-// of its prediction to out.errors, and that error's variance to out.inflation.
+// run filters values, from which it subtracts level. For each that is not a gap, it appends the error of its prediction
+// to out.errors, and that error's variance to out.inflation.
 func (f *filter) run(values []float64, level float64, out *innovations) {
 	for len(values) > 0 {
 		switch y := values[0] - level; {
@@ -87,21 +89,22 @@ func (f *filter) run(values []float64, level float64, out *innovations) {
 	}
 }
 
+// observe updates the filter with one value, and returns the error of its prediction and that error's variance.
 func (f *filter) observe(y float64) (e, variance float64) {
 	n, p, column := f.size+1, f.covariance, f.column
 	copy(column, p)
 	e, variance = y-f.state[0], max(p[0], 1)
-	doubt, precision := 0.0, 1/variance
+	stateVariance, precision := 0.0, 1/variance
 	for i := range f.size {
 		gain := column[i+1] * precision
 		f.state[i] = f.ar[i]*y + f.state[i+1] + gain*e
 		row, below := p[i*n:i*n+f.size], p[(i+1)*n+1:]
-		doubt += below[i] - gain*column[i+1]
+		stateVariance += below[i] - gain*column[i+1]
 		for j := range row {
 			row[j] = below[j] - gain*column[j+1] + f.ma[i]*f.ma[j]
 		}
 	}
-	f.steady = doubt < settled
+	f.steady = stateVariance < steadyStateThreshold
 	return e, variance
 }
 
@@ -111,7 +114,7 @@ func (f *filter) runSteady(values []float64, level float64, out *innovations) in
 	errors := slices.Grow(out.errors, len(values))[:from+len(values)]
 	inflation := slices.Grow(out.inflation, len(values))[:from+len(values)]
 	recursion := f.recurse
-	if f.size <= smallSize {
+	if f.size <= maxUnrolledSize {
 		recursion = f.recurseSmall
 	}
 	taken := recursion(values, level, errors[from:], inflation[from:])
@@ -136,7 +139,7 @@ func (f *filter) recurse(values []float64, level float64, errors, inflation []fl
 
 // recurseSmall is recurse with the state in registers. Most of the time of a fit is spent here.
 func (f *filter) recurseSmall(values []float64, level float64, errors, inflation []float64) (taken int) {
-	var ar, ma, state [smallSize]float64
+	var ar, ma, state [maxUnrolledSize]float64
 	copy(ar[:], f.ar)
 	copy(ma[:], f.ma)
 	copy(state[:], f.state)
@@ -159,7 +162,7 @@ func (f *filter) advanceState(state []float64) {
 	}
 }
 
-// advanceCovariance does so for the covariance p, when the next e has that variance.
+// advanceCovariance moves the covariance p over a step that is not observed, whose e has that variance.
 func (f *filter) advanceCovariance(p []float64, variance float64) {
 	n, column := f.size+1, f.column
 	copy(column, p)

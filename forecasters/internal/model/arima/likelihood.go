@@ -15,15 +15,15 @@ import (
 // innovations are a model's one-step errors on a series, without its gaps.
 type innovations struct {
 	errors []float64
-	// inflation is the factor by which an error's variance exceeds that of e, as it
-	// does at the start and after a gap. squares are the squared errors, less that factor.
+	// inflation is the factor by which an error's variance exceeds that of e, as it does at the start and after a gap.
+	// squares are the squared errors divided by that factor.
 	inflation, squares []float64
 	// variances are those of e.
 	variances []float64
 }
 
-// weigh drops the first d errors, which only find the level, and derives the rest of the fields.
-func (in *innovations) weigh(m Model) {
+// complete drops the first d errors, which serve only to find the level, and then fills squares and variances.
+func (in *innovations) complete(m Model) {
 	skip := min(m.d, len(in.errors))
 	in.errors, in.inflation = slices.Delete(in.errors, 0, skip), slices.Delete(in.inflation, 0, skip)
 	n := len(in.errors)
@@ -57,48 +57,49 @@ func (s sample) newest(n int) sample {
 	return end
 }
 
-// scored is a model with its log-likelihood on some sample.
-type scored struct {
+// scoredModel is a model with its log-likelihood on some sample.
+type scoredModel struct {
 	Model
 	logLikelihood float64
 }
 
-// maximiser finds the maximum of the likelihood by Fisher scoring. It holds memory
-// that one fit passes on to the next.
+// maximiser finds the maximum of the likelihood by Fisher scoring. Its slices are reused from one fit to the next.
 type maximiser struct {
 	sample sample
 	model  Model
 
-	noise     []float64
+	noise []float64
+	// at has the innovations at the current parameters, and moved those with one parameter perturbed.
 	at, moved innovations
-	// Each of these has an element per error. The scores are slopes of the negative
-	// log-likelihood: by the error, and by the logarithm of its variance.
+	// Each of these has an element for each error. The scores are derivatives of the negative log-likelihood, with
+	// respect to the error and to the logarithm of its variance.
 	precision, errorScore, varianceScore, errorWeight []float64
 	// Each of these has an element per free parameter.
-	gradient  []float64
-	responses []response
+	gradient      []float64
+	sensitivities []sensitivity
 }
 
-// nudge is the step of the numerical derivatives.
-const nudge = 1e-6
+// derivativeStep is the step of the forward differences.
+const derivativeStep = 1e-6
 
-// response is how a nudge changes each error, weighted, and each variance, as a share of it.
-// A parameter of the variance leaves errors empty.
-type response struct{ errors, variances []float64 }
+// sensitivity is the effect of perturbing one parameter: the weighted change in each error, and the relative change in
+// each variance. errors is empty for a parameter of the variance.
+type sensitivity struct{ errors, variances []float64 }
 
-// maximise improves start, but for its first few parameters, which are held. It
-// stops when an iteration gains less than tolerance in log-likelihood.
-func (o *maximiser) maximise(ctx context.Context, start Model, s sample, held int, tolerance float64) (scored, error) {
+// maximise fits start to s, and keeps its first held parameters fixed. It stops when an iteration gains less than
+// tolerance in log-likelihood.
+func (o *maximiser) maximise(ctx context.Context, start Model, s sample, held int, tolerance float64) (scoredModel, error) {
 	o.sample = s
 	params := start.params()
-	with := func(free []float64) Model { return start.with(slices.Concat(params[:held], free)) }
+	with := func(free []float64) Model { return start.withParams(slices.Concat(params[:held], free)) }
+	// If all parameters of the mean are held, the errors need to be computed only once.
 	meanIsKnown := false
 	problem := descent.Problem{
 		Func: func(free []float64) float64 {
 			if o.model = with(free); meanIsKnown {
 				o.model.variance.Filter(o.at.squares, o.at.variances)
 			} else {
-				o.innovate(o.model, s, &o.at)
+				o.computeInnovations(o.model, s, &o.at)
 				meanIsKnown = held == start.meanParams()
 			}
 			return stats.SumOfLogs(o.at.inflation)/2 - start.distribution.LogLikelihood(o.at.squares, o.at.variances)
@@ -106,40 +107,42 @@ func (o *maximiser) maximise(ctx context.Context, start Model, s sample, held in
 		Grad: o.differentiate, Hess: o.information, Tolerance: tolerance, Evaluations: 40,
 	}
 	best, lowest, err := problem.Minimize(ctx, params[held:])
-	return scored{with(best), -lowest}, err
+	return scoredModel{with(best), -lowest}, err
 }
 
-func (o *maximiser) innovate(m Model, s sample, out *innovations) {
+func (o *maximiser) computeInnovations(m Model, s sample, out *innovations) {
 	n := len(s.y)
 	o.noise = resize(o.noise, n)
 	first, level := m.noise(o.noise, s.y, s.x)
 	out.errors, out.inflation = slices.Grow(out.errors[:0], n), slices.Grow(out.inflation[:0], n)
 	m.newFilter().run(o.noise[first:], level, out)
-	out.weigh(m)
+	out.complete(m)
 }
 
-// differentiate nudges each free parameter in turn, to see how the errors and their variances respond.
+// differentiate sets gradient by forward differences, and keeps each parameter's sensitivity for the information
+// matrix.
 func (o *maximiser) differentiate(gradient []float64) {
 	o.setWeights()
 	o.gradient = gradient
-	for len(o.responses) < len(gradient) {
-		o.responses = append(o.responses, response{})
+	for len(o.sensitivities) < len(gradient) {
+		o.sensitivities = append(o.sensitivities, sensitivity{})
 	}
 	params := o.model.params()
 	held := len(params) - len(gradient)
 	for i := range gradient {
-		nudged := slices.Clone(params)
-		nudged[held+i] += nudge
-		gradient[i] = o.respond(o.model.with(nudged), held+i < o.model.meanParams(), &o.responses[i]) / nudge
+		perturbed := slices.Clone(params)
+		perturbed[held+i] += derivativeStep
+		gradient[i] = o.sensitivityTo(o.model.withParams(perturbed), held+i < o.model.meanParams(), &o.sensitivities[i]) / derivativeStep
 	}
 }
 
-// respond sets r to the difference that m makes, and returns that in the negative log-likelihood.
-func (o *maximiser) respond(m Model, inMean bool, r *response) (change float64) {
+// sensitivityTo sets r to the difference between the perturbed model m and the current one, and returns the resulting
+// change in the negative log-likelihood. inMean says whether the perturbed parameter belongs to the mean.
+func (o *maximiser) sensitivityTo(m Model, inMean bool, r *sensitivity) (change float64) {
 	at, moved, n := &o.at, &o.moved, len(o.at.errors)
 	r.errors, r.variances = r.errors[:0], resize(r.variances, n)
 	if inMean {
-		o.innovate(m, o.sample, moved)
+		o.computeInnovations(m, o.sample, moved)
 		r.errors = floats.SubTo(resize(r.errors, n), moved.errors, at.errors)
 		change = floats.Dot(r.errors, o.errorScore)
 		floats.Mul(r.errors, o.errorWeight)
@@ -168,19 +171,19 @@ func (o *maximiser) setWeights() {
 	}
 }
 
-// information is Fisher's, which stands in for the Hessian.
+// information sets hessian to the Fisher information matrix, which stands in for the Hessian.
 func (o *maximiser) information(hessian *mat.SymDense) {
 	aboutError, aboutVariance := 1.0, 0.5
 	if nu := float64(o.model.distribution); o.model.distribution != stats.Normal {
 		aboutError, aboutVariance = (nu+1)/(nu+3), nu/(nu+3)/2
 	}
-	for i, a := range o.responses[:len(o.gradient)] {
-		for j, b := range o.responses[:i+1] {
+	for i, a := range o.sensitivities[:len(o.gradient)] {
+		for j, b := range o.sensitivities[:i+1] {
 			shared := aboutVariance * floats.Dot(a.variances, b.variances)
 			if len(a.errors) > 0 && len(b.errors) > 0 {
 				shared += aboutError * floats.Dot(a.errors, b.errors)
 			}
-			hessian.SetSym(j, i, shared/(nudge*nudge))
+			hessian.SetSym(j, i, shared/(derivativeStep*derivativeStep))
 		}
 		// The ridge shortens steps along parameters that the data says little about.
 		hessian.SetSym(i, i, hessian.At(i, i)+0.05+math.Abs(o.gradient[i])/2)

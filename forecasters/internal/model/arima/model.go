@@ -11,7 +11,7 @@ import (
 	"forecast_exporter/forecasters/internal/stats"
 )
 
-// maxPartial keeps roots off the unit circle.
+// maxPartial bounds the partial autocorrelations, which keeps the polynomials' roots off the unit circle.
 const maxPartial = 0.9999
 
 // Model is a fitted model. It implements [method.Fit].
@@ -24,7 +24,7 @@ type Model struct {
 	beta         []float64
 	variance     Variance
 	distribution stats.Distribution
-	// reduced notes that the history could not bear the orders that were asked for.
+	// reduced is set if the history was too short for the orders that were asked for.
 	reduced bool
 }
 
@@ -67,6 +67,8 @@ func (m Model) String() string {
 	return line.String()
 }
 
+// stationary maps any real numbers to the coefficients of a stationary AR process, by way of its partial
+// autocorrelations.
 func stationary(unconstrained []float64) []float64 {
 	coefficients := make([]float64, 0, len(unconstrained))
 	for _, x := range unconstrained {
@@ -80,8 +82,8 @@ func (m Model) meanParams() int { return len(m.ar) + len(m.ma) + len(m.beta) }
 
 func (m Model) params() []float64 { return slices.Concat(m.beta, m.ar, m.ma, m.variance.Params()) }
 
-// with keeps params, which are in the order of [Model.params].
-func (m Model) with(params []float64) Model {
+// withParams returns the model with other parameters, in the order of [Model.params]. It keeps the slice.
+func (m Model) withParams(params []float64) Model {
 	take := func(n int) (head []float64) {
 		head, params = params[:n:n], params[n:]
 		return head
@@ -91,7 +93,8 @@ func (m Model) with(params []float64) Model {
 	return m
 }
 
-// withOrder keeps the coefficients that it can. New ones are zero, which changes no prediction.
+// withOrder returns the model with other orders, and keeps the coefficients that still fit. New ones are zero, which
+// changes no prediction.
 func (m Model) withOrder(p, q int) Model {
 	ar, ma := make([]float64, p), make([]float64, q)
 	copy(ar, m.ar)
@@ -105,8 +108,8 @@ func (m Model) withTerms(terms ...term) Model {
 	return m
 }
 
-// weight is the coefficient of term i. That of a season is bounded: the shape of
-// an idle series is next to nothing, and a vast weight on it explodes when it wakes.
+// weight is the coefficient of term i. That of a season is bounded: an idle series has a tiny seasonal shape, and a
+// huge weight on that would blow up the forecast once the series becomes active.
 func (m Model) weight(i int) float64 {
 	const bound = 1.5
 	if _, ok := m.terms[i].(seasonal); ok {
@@ -120,8 +123,8 @@ func (m Model) newFilter() *filter {
 	return newFilter(phi, m.d, theta)
 }
 
-// noise sets dst to n(t), what is left of y after the regression on x. It returns
-// the index of the first value, and the level from which the filter should count.
+// noise sets dst to n(t), which is y less the regression on x. It returns the index of the first value that is not a
+// gap, and a level for the filter to subtract, so that an integrated process starts at zero.
 func (m Model) noise(dst, y []float64, x [][]float64) (first int, level float64) {
 	copy(dst, y)
 	for i, column := range x {

@@ -16,7 +16,7 @@ func (m Model) Predict(ctx context.Context, s method.Series, origins []method.Or
 	r := m.replay(s)
 	var all innovations
 	m.newFilter().run(r.noise[r.next:], r.level, &all)
-	all.weigh(m)
+	all.complete(m)
 
 	var expected, median, spreads []float64
 	standard := stats.Memoize(m.distribution.Quantile)
@@ -43,7 +43,7 @@ type replay struct {
 	model    Model
 	columns  []column
 	y, noise []float64
-	// peak is the highest y so far, and at least the fitted median.
+	// level is as [Model.noise] returns it. peak is the highest y so far, and at least the fitted median.
 	level, peak float64
 	filter      *filter
 	// first is the index of the first value, and next that of the first that the filter has not taken.
@@ -89,14 +89,17 @@ func (r *replay) expect(origin int, dst []float64) {
 		floats.AddScaled(dst, r.model.weight(i), r.scratch)
 	}
 	if r.model.transform.log {
-		r.restrain(dst)
+		r.capGrowth(dst)
 	}
 }
 
-// restrain keeps a model of the logarithm below twice the highest value so far, and
-// as much again for each further history's length. Overshooting a jump there, or
-// compounding a drift, would be an error of orders of magnitude.
-func (r *replay) restrain(expected []float64) {
+// capGrowth limits the forecast of a model of the logarithm to
+//
+//	2 × peak × (1 + lead / length of the history)
+//
+// on the scale of the series. Without it, overshooting a jump or compounding a drift could be wrong by orders of
+// magnitude.
+func (r *replay) capGrowth(expected []float64) {
 	for i, z := range expected {
 		if z > r.peak {
 			histories := float64(i+1) / float64(r.next-r.first)
@@ -105,5 +108,5 @@ func (r *replay) restrain(expected []float64) {
 	}
 }
 
-// resize reuses the memory of x, but not its values.
+// resize returns a slice of length n with unspecified values, in the memory of x if that is large enough.
 func resize(x []float64, n int) []float64 { return slices.Grow(x[:0], n)[:n] }

@@ -13,15 +13,15 @@ import (
 	"forecast_exporter/forecasters/internal/stats"
 )
 
-// term is one element of x.
+// term is one regressor, an element of x.
 type term interface {
 	over(src *source) column
 	fmt.Stringer
 }
 
-// column is a term on one series.
+// column holds the values of a term for one series.
 type column struct {
-	// past has a value for each of the series, and no gap. None depends on a later value.
+	// past has a value for each step of the series, and no gaps. None depends on a later value.
 	past []float64
 	// future sets dst to what is expected after origin, from what is known by then. Origins must ascend.
 	future func(origin int, dst []float64)
@@ -56,7 +56,7 @@ func (src *source) shape(period int) []float64 {
 	return shape
 }
 
-// power is time to the power of 0, a constant, or of 1, a drift.
+// power is a term that is a power of time: 0 for a constant, and 1 for a drift.
 type power int
 
 func (p power) String() string { return [...]string{"", "drift"}[p] }

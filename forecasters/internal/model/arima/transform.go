@@ -9,8 +9,9 @@ import (
 	"forecast_exporter/forecasters/internal/stats"
 )
 
-// clearance is where the lowest value is shifted to, as a share of the mean's height above it.
-const clearance = 0.01
+// shiftMargin says how far above zero the lowest value is shifted before a logarithm, as a share of the distance from
+// it to the mean.
+const shiftMargin = 0.01
 
 // transform takes a series to the scale on which it is modelled, where its
 // median is 0 and its steps typically vary by 1.
@@ -28,7 +29,7 @@ func newTransform(values []float64, log bool) transform {
 	if log {
 		lowest := floats.Min(present)
 		if lowest <= 0 {
-			t.shift = clearance*cmp.Or(stats.Mean(present)-lowest, 1) - lowest
+			t.shift = shiftMargin*cmp.Or(stats.Mean(present)-lowest, 1) - lowest
 		}
 		t.floor = (lowest + t.shift) / 2
 		present = t.apply(present)

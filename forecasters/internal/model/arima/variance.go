@@ -41,20 +41,20 @@ func (c constant) Filter(_, variances []float64) {
 	}
 }
 
-// Vary gives the model a variance that changes, and fits that roughly. guess is given
-// the constant variance, and returns first guesses, the simplest first. The others
-// compete by AIC only if that one leaves a pattern in the squared errors.
+// Vary gives the model a variance that changes over time, and fits that roughly. guess is called with the constant
+// variance, and returns starting models, the simplest first. The others are tried, and compared by AIC, only if the
+// simplest leaves autocorrelation in the squared errors.
 func (e *Estimate) Vary(ctx context.Context, guess func(level float64) []Variance) error {
 	var level [1]float64
 	e.variance.Forecast(nil, nil, level[:])
 	guesses := guess(level[0])
 	best, err := e.fitVariance(ctx, guesses[0])
-	if e.Model = best.Model; err == nil && e.chooseLaw() {
+	if e.Model = best.Model; err == nil && e.chooseDistribution() {
 		best, err = e.fitVariance(ctx, e.variance)
 		e.Model = best.Model
 	}
 	const lags = 10
-	if err != nil || len(guesses) == 1 || !stats.LjungBox(e.standardSquares(), lags, 0).Rejects() {
+	if err != nil || len(guesses) == 1 || !stats.LjungBox(e.standardisedSquares(), lags, 0).Rejects() {
 		return err
 	}
 	for _, other := range guesses[1:] {
@@ -69,14 +69,14 @@ func (e *Estimate) Vary(ctx context.Context, guess func(level float64) []Varianc
 	return nil
 }
 
-func (e *Estimate) fitVariance(ctx context.Context, start Variance) (scored, error) {
+func (e *Estimate) fitVariance(ctx context.Context, start Variance) (scoredModel, error) {
 	m := e.Model
 	m.variance = start
-	return e.maximiser.maximise(ctx, m, e.sample.newest(maxSamples), m.meanParams(), rough)
+	return e.maximiser.maximise(ctx, m, e.sample.newest(maxSamples), m.meanParams(), roughTolerance)
 }
 
-// standardSquares are the squared errors over their variances. They are good until the next use of e.
-func (e *Estimate) standardSquares() []float64 {
+// standardisedSquares are the squared errors divided by their variances. They are valid until the next use of e.
+func (e *Estimate) standardisedSquares() []float64 {
 	in := e.innovations()
 	return floats.DivTo(in.squares, in.squares, in.variances)
 }

@@ -75,7 +75,7 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	return f, nil
 }
 
-// design settles which regressors s can bear.
+// design chooses the regressors that s has enough history for.
 func (c Settings) design(s method.Series, horizon int) design {
 	d := design{shift: shiftOf(s.Values), slots: 1, stride: 1}
 	day, samples := s.Steps(24*time.Hour), s.Samples()
@@ -97,8 +97,8 @@ func (c Settings) design(s method.Series, horizon int) design {
 	if c.Q != nil {
 		d.q = *c.Q
 	}
-	if room := max(samples/d.slots/6, 1); d.p > room || d.q > room {
-		d.p, d.q, d.reduced = min(d.p, room), min(d.q, room), d.reduced || c.P != nil || c.Q != nil
+	if highestOrder := max(samples/d.slots/6, 1); d.p > highestOrder || d.q > highestOrder {
+		d.p, d.q, d.reduced = min(d.p, highestOrder), min(d.q, highestOrder), d.reduced || c.P != nil || c.Q != nil
 	}
 	for _, values := range s.Inputs {
 		d.inputs = append(d.inputs, input{shift: shiftOf(values), delay: stats.Delay(s.Values, values, horizon)})
@@ -116,15 +116,15 @@ func (d design) fillsEverySlot(s method.Series) bool {
 	return slices.Min(counts) >= minSlotSamples
 }
 
-// lastPositivePartial is the longest lag whose partial autocorrelation is clearly
-// above zero. Lags of whole days are too few to tell, and get one.
+// lastPositivePartial is the longest lag whose partial autocorrelation is clearly above zero. If lags are whole days, a
+// history has too few of them to tell, and the answer is 1.
 func lastPositivePartial(values []float64, stride int) int {
 	if stride > 1 {
 		return 1
 	}
-	pacf, chance := stats.PACF(values, maxFoundOrder), 3/math.Sqrt(float64(stats.Count(values)))
+	pacf, threshold := stats.PACF(values, maxFoundOrder), 3/math.Sqrt(float64(stats.Count(values)))
 	lag := maxFoundOrder
-	for lag > 0 && pacf[lag] < chance {
+	for lag > 0 && pacf[lag] < threshold {
 		lag--
 	}
 	return lag
@@ -141,8 +141,8 @@ func shiftOf(values []float64) float64 {
 	return shift
 }
 
-// laterLeads doubles up to the horizon, or as far as the history can test. An input's
-// delay is a lead too, as it is the last at which that input is known.
+// laterLeads returns the leads after the first that get equations of their own. They double up to the horizon, or to a
+// quarter of the history. An input's delay is among them, as it is the longest lead at which that input is known.
 func (d design) laterLeads(horizon, samples int) []int {
 	last := min(horizon, samples/4)
 	leads := []int{last}

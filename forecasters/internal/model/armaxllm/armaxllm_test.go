@@ -54,9 +54,9 @@ func TestGradientMatchesTheLikelihood(t *testing.T) {
 	r := design{p: 2, q: 2, slots: 1, stride: 1}.regressors(s)
 	e := newEstimator(r.firstTable(r.targets(1)[0]))
 	params := []float64{0.7, 0.5, 0.4, 0.3, 0.2}
-	want := fd.Gradient(nil, e.misfit, params, &fd.Settings{Formula: fd.Central})
+	want := fd.Gradient(nil, e.negativeLogLikelihood, params, &fd.Settings{Formula: fd.Central})
 	got := make([]float64, len(params))
-	e.misfit(params)
+	e.negativeLogLikelihood(params)
 	e.gradient(got)
 	require.InDeltaSlice(t, want, got, 1e-5)
 }

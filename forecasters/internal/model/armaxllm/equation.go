@@ -10,14 +10,14 @@ import (
 	"forecast_exporter/forecasters/internal/stats"
 )
 
-// These bound the softness of the errors, in units of the mean change over the lead.
-const leastSoftness, softnessRange = 0.01, 0.3
+// These bound [gamma]'s softness, in units of the mean absolute change over the lead.
+const minRelativeSoftness, relativeSoftnessRange = 0.01, 0.3
 
 // equation predicts one slot at one lead.
 type equation struct {
 	coefficients []float64
 	errors       gamma
-	// median is that of the errors themselves, which spikes move less than they do the gamma's.
+	// median is that of the observed errors, which spikes move less than they move the fitted gamma's.
 	median float64
 }
 
@@ -25,8 +25,8 @@ type equation struct {
 type table struct {
 	y       []float64
 	columns [][]float64
-	// previous[j][row] is the row whose error is j+1 lags older, or row itself if there is
-	// none. It is set when past errors are not columns, as they depend on this very equation.
+	// previous[j][row] is the row whose error is j+1 lags older, or row itself if there is none. It is set only for the
+	// first lead, whose past errors cannot be columns because they depend on the coefficients being fitted.
 	previous [][]int
 }
 
@@ -40,14 +40,15 @@ func (t *table) add(y float64, row []float64) {
 	}
 }
 
-// estimator maximises the likelihood over the square root of each coefficient, and last the logit of the softness.
+// estimator maximises the likelihood of one equation. Its parameters are the square root of each coefficient, which
+// keeps those from going negative, followed by the logit of the softness's place in its range.
 type estimator struct {
 	table
-	fitter                  gammaFitter
-	leastSoft, softRange    float64
-	params, errors, slopes  []float64
-	equation                equation
-	bySoftness, shareOfSoft float64
+	fitter                     gammaFitter
+	minSoftness, softnessRange float64
+	params, errors, slopes     []float64
+	equation                   equation
+	bySoftness, softnessShare  float64
 }
 
 func newEstimator(t table) *estimator {
@@ -56,7 +57,7 @@ func newEstimator(t table) *estimator {
 	e := &estimator{table: t, fitter: gammaFitter{column(), column()}, errors: column(), slopes: column()}
 	e.equation.coefficients = make([]float64, width)
 	change := max(floats.Distance(t.y, t.columns[0], 1)/float64(n), 1e-6)
-	e.leastSoft, e.softRange = change*leastSoftness, change*softnessRange
+	e.minSoftness, e.softnessRange = change*minRelativeSoftness, change*relativeSoftnessRange
 	return e
 }
 
@@ -67,24 +68,25 @@ func (e *estimator) estimate(ctx context.Context) (_ equation, logLikelihood flo
 		start[i] = math.Sqrt(0.3 / float64(width))
 	}
 	start[0] = math.Sqrt(0.4)
-	problem := descent.Problem{Func: e.misfit, Grad: e.gradient, Tolerance: 0.005 / float64(n), Evaluations: 150}
+	problem := descent.Problem{Func: e.negativeLogLikelihood, Grad: e.gradient, Tolerance: 0.005 / float64(n), Evaluations: 150}
 	best, lowest, err := problem.Minimize(ctx, start)
-	// A square root only creeps towards zero, so each coefficient that fails AIC is set there.
+	// The optimiser never brings a square root quite to zero, so set each coefficient to zero that AIC does not
+	// justify.
 	for i, root := range best[:width] {
 		best[i] = 0
-		if without := e.misfit(best); without < lowest+1/float64(n) {
+		if without := e.negativeLogLikelihood(best); without < lowest+1/float64(n) {
 			lowest = without
 		} else {
 			best[i] = root
 		}
 	}
-	logLikelihood = -e.misfit(best) * float64(n)
+	logLikelihood = -e.negativeLogLikelihood(best) * float64(n)
 	e.equation.median = stats.Median(e.errors)
 	return e.equation, logLikelihood, err
 }
 
-// misfit is minus the mean log-likelihood.
-func (e *estimator) misfit(params []float64) float64 {
+// negativeLogLikelihood is the objective, as a mean over the rows. It leaves in e what gradient needs.
+func (e *estimator) negativeLogLikelihood(params []float64) float64 {
 	coefficients := e.equation.coefficients
 	e.params = params
 	floats.MulTo(coefficients, params[:len(coefficients)], params[:len(coefficients)])
@@ -94,16 +96,17 @@ func (e *estimator) misfit(params []float64) float64 {
 	}
 	c := coefficients[len(e.columns):]
 	floats.Scale(1/(1+floats.Sum(c)), c) // A sum below 1 keeps the recursion from exploding.
-	stretch := e.subtractPastErrors(c)
-	e.shareOfSoft = 1 / (1 + math.Exp(-params[len(coefficients)]))
+	logJacobian := e.subtractPastErrors(c)
+	e.softnessShare = 1 / (1 + math.Exp(-params[len(coefficients)]))
 	var logLikelihood float64
-	e.equation.errors, logLikelihood, e.bySoftness = e.fitter.fit(e.errors, e.leastSoft+e.softRange*e.shareOfSoft, e.slopes)
-	return (stretch - logLikelihood) / float64(len(e.y))
+	e.equation.errors, logLikelihood, e.bySoftness = e.fitter.fit(e.errors, e.minSoftness+e.softnessRange*e.softnessShare, e.slopes)
+	return (logJacobian - logLikelihood) / float64(len(e.y))
 }
 
-// subtractPastErrors runs the moving-average recursion. An error that has no earlier
-// one takes its place too, which shrinks it; the result is the logarithm of all such shrinking.
-func (e *estimator) subtractPastErrors(c []float64) (stretch float64) {
+// subtractPastErrors runs the moving-average recursion with the coefficients c. Where an error has no earlier one, it
+// stands in for that itself, and so is divided by 1 + c. The result is the sum of the logarithms of those divisors, by
+// which the likelihood must be corrected.
+func (e *estimator) subtractPastErrors(c []float64) (logJacobian float64) {
 	if len(c) == 0 {
 		return 0
 	}
@@ -118,17 +121,17 @@ func (e *estimator) subtractPastErrors(c []float64) (stretch float64) {
 		}
 		if own != 1 {
 			e.errors[row] /= own
-			stretch += math.Log(own)
+			logJacobian += math.Log(own)
 		}
 	}
-	return stretch
+	return logJacobian
 }
 
 func (e *estimator) gradient(gradient []float64) {
 	clear(gradient)
 	width := len(e.equation.coefficients)
 	c, byC := e.equation.coefficients[len(e.columns):], gradient[len(e.columns):width]
-	e.passSlopesBack(c, byC)
+	e.backpropagate(c, byC)
 	floats.AddConst(-floats.Dot(c, byC), byC)
 	floats.Scale(1-floats.Sum(c), byC)
 	for i, column := range e.columns {
@@ -137,13 +140,13 @@ func (e *estimator) gradient(gradient []float64) {
 	for i := range width {
 		gradient[i] *= 2 * e.params[i]
 	}
-	gradient[width] = -e.bySoftness * e.softRange * e.shareOfSoft * (1 - e.shareOfSoft)
+	gradient[width] = -e.bySoftness * e.softnessRange * e.softnessShare * (1 - e.softnessShare)
 	floats.Scale(1/float64(len(e.y)), gradient)
 }
 
-// passSlopesBack runs the recursion in reverse, so that each slope includes the
-// effect on later errors, and adds up the derivatives by c.
-func (e *estimator) passSlopesBack(c, byC []float64) {
+// backpropagate runs the moving-average recursion in reverse, so that each slope includes the effect on later errors.
+// It adds the derivatives with respect to c to byC.
+func (e *estimator) backpropagate(c, byC []float64) {
 	for row := len(e.errors) - 1; row >= 0 && len(c) > 0; row-- {
 		own := 1.0
 		for j, previous := range e.previous {

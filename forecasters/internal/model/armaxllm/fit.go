@@ -76,6 +76,7 @@ func (r *regressors) targets(lead int) [][]int {
 	return targets
 }
 
+// firstTable is the table for a lead of one step.
 func (r *regressors) firstTable(targets []int) table {
 	t := table{previous: make([][]int, r.q)}
 	var row []float64
@@ -96,6 +97,7 @@ func (r *regressors) firstTable(targets []int) table {
 	return t
 }
 
+// laterTable is the table for a longer lead, in which the errors of the first lead are ordinary columns.
 func (r *regressors) laterTable(targets []int, lead int, typicalError float64) table {
 	var t table
 	var row []float64
@@ -108,7 +110,8 @@ func (r *regressors) laterTable(targets []int, lead int, typicalError float64) t
 	return t
 }
 
-// oneStepErrors is nil if the equations use none.
+// oneStepErrors returns the errors of the first lead's equations over the series, or nil if the equations use no past
+// errors.
 func (f *fit) oneStepErrors(r *regressors) []float64 {
 	if f.q == 0 {
 		return nil
@@ -129,27 +132,29 @@ func (f *fit) oneStepErrors(r *regressors) []float64 {
 func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
 	r := f.regressors(s)
 	r.errors = f.oneStepErrors(r)
-	var laws []func(p float64) float64 // Those of each equation's errors, lead by lead.
+	var errorQuantiles []func(p float64) float64 // One for each equation, by lead and then by slot.
 	for _, equations := range f.equations {
 		for _, eq := range equations {
-			laws = append(laws, stats.Memoize(eq.errors.quantile))
+			errorQuantiles = append(errorQuantiles, stats.Memoize(eq.errors.quantile))
 		}
 	}
 	var median, row []float64
-	var lawOf []int
+	var equationOf []int
 	floor := -f.shift
-	quantile := func(i int, p float64) float64 { return max(median[i]+laws[lawOf[i]](p)-laws[lawOf[i]](0.5), floor) }
+	quantile := func(i int, p float64) float64 {
+		return max(median[i]+errorQuantiles[equationOf[i]](p)-errorQuantiles[equationOf[i]](0.5), floor)
+	}
 	for _, origin := range origins {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		median, lawOf = median[:0], lawOf[:0]
+		median, equationOf = median[:0], equationOf[:0]
 		for lead := 1; lead <= origin.Steps; lead++ {
 			slot := f.slot(s, origin.Index+lead)
 			row = r.all(row[:0], origin.Index, origin.Index+lead, f.equations[0][slot].median)
 			before, after, share := f.around(lead)
 			value := (1-share)*f.equations[before][slot].predict(row) + share*f.equations[after][slot].predict(row)
-			median, lawOf = append(median, max(value, 0)+floor), append(lawOf, after*f.slots+slot)
+			median, equationOf = append(median, max(value, 0)+floor), append(equationOf, after*f.slots+slot)
 		}
 		emit(origin, method.Prediction{Median: median, Quantile: quantile})
 	}

@@ -29,8 +29,8 @@ type gammaFitter struct {
 	g, roots []float64
 }
 
-// fit returns the shape and scale that are most likely at that softness, and the
-// log-likelihood. It sets slopes to its derivatives by each error, and returns that by the softness.
+// fit returns the most likely shape and scale at that softness, the log-likelihood, and its derivative with respect to
+// the softness. It sets slopes to the derivatives with respect to each error.
 func (f gammaFitter) fit(errors []float64, softness float64, slopes []float64) (d gamma, logLikelihood, bySoftness float64) {
 	square := softness * softness
 	for t, e := range errors {
@@ -46,7 +46,7 @@ func (f gammaFitter) fit(errors []float64, softness float64, slopes []float64) (
 	shape := shapeFor(math.Log(mean) - logs/n)
 	d = gamma{shape: shape, scale: mean / shape, softness: softness}
 
-	// dg/de is g/root, which joins the density of g.
+	// The density of e is that of g times the Jacobian dg/de, which is g/root.
 	logGamma, _ := math.Lgamma(shape)
 	logLikelihood = shape*logs - stats.SumOfLogs(f.roots) - n*(shape+logGamma+shape*math.Log(d.scale))
 	rate := 1 / d.scale
@@ -60,8 +60,8 @@ func (f gammaFitter) fit(errors []float64, softness float64, slopes []float64) (
 
 // shapeFor solves ln k - digamma(k) = spread, the logarithm of the arithmetic over the geometric mean.
 func shapeFor(spread float64) float64 {
-	const narrowest = 1e-8 // Beyond it rounding takes over.
-	spread = max(spread, narrowest)
+	const minSpread = 1e-8 // Beyond it rounding takes over.
+	spread = max(spread, minSpread)
 	shape := 0.5 / spread
 	for range 12 {
 		shape *= (math.Log(shape) - mathext.Digamma(shape)) / spread

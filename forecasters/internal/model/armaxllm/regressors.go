@@ -16,7 +16,7 @@ type design struct {
 	// day and week are periods in steps, or 0 where their inputs are not used.
 	day, week int
 	inputs    []input
-	// reduced notes that the history could not bear the settings.
+	// reduced is set if the history was too short for the settings.
 	reduced bool
 }
 
@@ -46,7 +46,9 @@ type regressors struct {
 	y, latest []float64
 	u         [][]float64
 	// errors are those of one step. A gap is filled by the error one stride before it.
-	errors                []float64
+	errors []float64
+	// dayMean is the mean of the last day, usual the median at each time of day, and curve is usual averaged over reach
+	// steps on each side.
 	dayMean, usual, curve []float64
 	reach                 int
 }
@@ -84,8 +86,8 @@ func filled(values []float64) []float64 {
 	return out
 }
 
-// known appends the values and inputs that bear on index t, as they stood at origin.
-// The last value comes first, and stands in for any of the series that is missing.
+// known appends the regressors for index t, other than past errors, as they stood at origin. The last value comes
+// first, and stands in for any value of the series that is missing.
 func (r *regressors) known(row []float64, origin, t int) []float64 {
 	last := at(r.latest, origin, 0)
 	if r.stride > 1 {
@@ -112,7 +114,7 @@ func (r *regressors) known(row []float64, origin, t int) []float64 {
 	return row
 }
 
-// all appends the past errors as well. One that is missing is taken to be typical.
+// all is known with the past errors appended. typical stands in for one that is missing.
 func (r *regressors) all(row []float64, origin, t int, typical float64) []float64 {
 	row = r.known(row, origin, t)
 	for j := range r.q {

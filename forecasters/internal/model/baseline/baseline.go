@@ -1,9 +1,7 @@
 // Package baseline holds the simple methods that the others are measured against, one in each file.
 package baseline
 
-import (
-	"math"
-)
+import "math"
 
 // newest returns up to n of known that are not gaps, newest first, and how many steps old each is.
 func newest(known []float64, n int) (values, ages []float64) {

@@ -48,7 +48,8 @@ func (c SeasonalNaive) Fit(_ context.Context, s method.Series, _ int) (method.Fi
 	}}, nil
 }
 
-// cyclesBack is the newest of known that lies whole cycles before k steps after its end.
+// cyclesBack returns the newest known value that lies a whole number of periods before the step k ahead, or otherwise
+// if there is none.
 func cyclesBack(known []float64, k int, period, otherwise float64) float64 {
 	for cycles := math.Ceil((float64(k) - 0.5) / period); ; cycles++ {
 		i := len(known) - 1 + k - int(math.Round(cycles*period))

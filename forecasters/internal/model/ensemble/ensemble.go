@@ -70,7 +70,7 @@ func FitAndTest(ctx context.Context, members []Member, s method.Series, horizon 
 	return f, tests, nil
 }
 
-// matrices joins the members' tests, which hold the same trials.
+// matrices builds an error matrix for each lead from the members' tests, which all hold the same trials.
 func matrices(space *scratch.Space, s method.Series, byMember [][]method.Test) []pool.ErrorMatrix {
 	var all []pool.ErrorMatrix
 	for row, test := range byMember[0] {

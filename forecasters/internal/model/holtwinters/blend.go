@@ -2,8 +2,8 @@ package holtwinters
 
 import "math"
 
-// blend runs a smoother for each tuned lead, and passes from one's forecast to
-// the next one's in proportion to the logarithm of the lead.
+// blend runs a smoother for each tuned lead. Between two of those leads it interpolates their forecasts, linearly in
+// the logarithm of the lead.
 type blend struct {
 	members []member
 	median  []float64
@@ -17,18 +17,18 @@ type member struct {
 
 func (f *fit) newBlend(steps int) *blend {
 	b := &blend{median: make([]float64, steps)}
-	for _, t := range f.tuned {
+	for _, t := range f.tunings {
 		b.members = append(b.members, member{smoother{constants: t.constants}, t.leads(steps), make([]float64, steps)})
 	}
 	near := 0
 	for i := range steps {
 		k := float64(i + 1)
-		for near+1 < len(f.tuned) && f.tuned[near+1].lead <= k {
+		for near+1 < len(f.tunings) && f.tunings[near+1].lead <= k {
 			near++
 		}
 		passed := 0.0
-		if near+1 < len(f.tuned) && k > f.tuned[near].lead {
-			passed = math.Log(k/f.tuned[near].lead) / math.Log(f.tuned[near+1].lead/f.tuned[near].lead)
+		if near+1 < len(f.tunings) && k > f.tunings[near].lead {
+			passed = math.Log(k/f.tunings[near].lead) / math.Log(f.tunings[near+1].lead/f.tunings[near].lead)
 			b.members[near+1].shares[i] = passed
 		}
 		b.members[near].shares[i] = 1 - passed

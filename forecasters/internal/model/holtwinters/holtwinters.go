@@ -42,14 +42,14 @@ type structure struct {
 type fit struct {
 	structure
 	step time.Duration
-	// tuned ascends by lead.
-	tuned []tuned
+	// tunings ascend by lead.
+	tunings []tuning
 	// fallback says what the settings asked for and the series did not allow.
 	fallback string
 }
 
-// tuned is the constants that suit the leads around one number of steps.
-type tuned struct {
+// tuning holds the constants that suit the leads around one number of steps.
+type tuning struct {
 	constants
 	lead float64
 }
@@ -62,13 +62,13 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	switch {
 	case !c.Detect && len(f.seasons) < len(c.Seasons):
 		f.fallback = "a season was left out, as it needs two cycles of two or more whole steps"
-	case c.Seasonality == seasons.Multiplicative && !suitsRatios(s):
+	case c.Seasonality == seasons.Multiplicative && !allowsMultiplicative(s):
 		f.fallback = "multiplicative indices need positive values"
 	}
-	from := f.start(s, stretch{f.warmUp, f.warmUp})
+	from := f.start(s, initialisation{f.warmUp, f.warmUp})
 	for _, leads := range ranges {
 		best := c.newProblem(from, s.Values[f.warmUp:], leads).solve(ctx)
-		f.tuned = append(f.tuned, tuned{constants: best, lead: leads.middle()})
+		f.tunings = append(f.tunings, tuning{constants: best, lead: leads.middle()})
 	}
 	return f, ctx.Err()
 }
@@ -77,8 +77,9 @@ func firstSample(s method.Series) int {
 	return max(slices.IndexFunc(s.Values, func(v float64) bool { return !math.IsNaN(v) }), 0)
 }
 
-// suitsRatios tolerates a few zeros, which are outages more often than a part of the pattern.
-func suitsRatios(s method.Series) bool {
+// allowsMultiplicative reports whether s is positive enough for multiplicative indices. It tolerates a few zeros, which
+// are more often outages than a part of the pattern.
+func allowsMultiplicative(s method.Series) bool {
 	return stats.Quantile(s.Values, 0) >= 0 && stats.Quantile(s.Values, 0.05) > 0
 }
 
@@ -91,7 +92,7 @@ func (c Settings) chooseStructure(s method.Series, leads leadRange) structure {
 	in := func(form seasons.Form) structure {
 		return structure{form: form, seasons: find(s, seasons.Periods(s, c.Seasons), form), warmUp: len(s.Values) / 2}
 	}
-	if c.Seasonality == seasons.Additive || !suitsRatios(s) {
+	if c.Seasonality == seasons.Additive || !allowsMultiplicative(s) {
 		return in(seasons.Additive)
 	}
 	ratios := in(seasons.Multiplicative)
@@ -99,7 +100,7 @@ func (c Settings) chooseStructure(s method.Series, leads leadRange) structure {
 		return ratios
 	}
 	loss := func(st structure) float64 {
-		p := c.newProblem(st.start(s, stretch{st.warmUp, st.warmUp}), s.Values[st.warmUp:], leads)
+		p := c.newProblem(st.start(s, initialisation{st.warmUp, st.warmUp}), s.Values[st.warmUp:], leads)
 		return p.bestOf(p.guesses()).loss
 	}
 	sums := in(seasons.Additive)
@@ -109,11 +110,12 @@ func (c Settings) chooseStructure(s method.Series, leads leadRange) structure {
 	return sums
 }
 
-// stretch counts the values from which a starting state is measured: the
-// recursions begin after warmUp of them, with the indices of the first measured.
-type stretch struct{ warmUp, measured int }
+// initialisation says which values give the starting state. The level and trend come from the first warmUp values,
+// after which the recursions begin. The seasonal indices come from the first measured values.
+type initialisation struct{ warmUp, measured int }
 
-func (st structure) start(s method.Series, over stretch) start {
+// start estimates the starting state.
+func (st structure) start(s method.Series, over initialisation) start {
 	indices, adjusted := seasons.Measure(s.Slice(0, over.measured), st.seasons, st.form)
 	adjusted = adjusted.Slice(0, over.warmUp)
 	from := start{form: st.form, indices: indices}
@@ -141,14 +143,14 @@ func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Ori
 		steps = max(steps, origin.Steps)
 	}
 	blend := f.newBlend(steps)
-	var current stretch
+	var current initialisation
 	seen := -1
 	for _, origin := range origins {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		known := max(origin.Index+1-first, 0)
-		if next := f.stretchWithin(known); next != current || seen < 0 {
+		if next := f.initialisationFor(known); next != current || seen < 0 {
 			current, seen = next, next.warmUp
 			blend.reset(f.start(s, current))
 		}
@@ -159,17 +161,17 @@ func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Ori
 	return ctx.Err()
 }
 
-// stretchWithin is the stretch for an origin with known values up to it. A
-// forecast is better for indices from all but the newest values. Their count
-// moves in strides, so that a replay seldom has to start again.
-func (f *fit) stretchWithin(known int) stretch {
+// initialisationFor is the initialisation for an origin that has known values up to it. Forecasts are better if the
+// indices are measured on all but the newest values. That count grows in strides, so that a replay over many origins
+// seldom has to start again.
+func (f *fit) initialisationFor(known int) initialisation {
 	warmUp := f.warmUp
 	for warmUp > 1 && warmUp > known*3/4 {
 		warmUp /= 2
 	}
 	warmUp = min(warmUp, known)
 	stride := max(f.warmUp/7, 1)
-	return stretch{warmUp: warmUp, measured: max((known/stride-1)*stride, warmUp)}
+	return initialisation{warmUp: warmUp, measured: max((known/stride-1)*stride, warmUp)}
 }
 
 func (f *fit) String() string {
@@ -177,7 +179,7 @@ func (f *fit) String() string {
 	if len(f.seasons) > 0 {
 		words = fmt.Sprintf("Holt-Winters with %s seasons of %s", f.form, strings.Join(seasons.Names(f.seasons, f.step), ", "))
 	}
-	switch farthest := f.tuned[len(f.tuned)-1]; {
+	switch farthest := f.tunings[len(f.tunings)-1]; {
 	case farthest.damping == 1:
 		words += " and a linear trend"
 	case farthest.damping > 0:

@@ -1,7 +1,6 @@
 package holtwinters
 
 import (
-	"context"
 	"testing"
 	"time"
 
@@ -65,11 +64,8 @@ func TestSaysWhatItCouldNotDo(t *testing.T) {
 }
 
 func TestFitStopsWhenCancelled(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
 	for _, optimizer := range []Optimizer{local, bees} {
-		_, err := with(func(c *Settings) { c.Optimizer = optimizer }).Fit(ctx, methodtest.Of(1, 2, 3, 4, 5, 6, 7, 8, 9, 8, 7, 6), 1)
-		require.ErrorIs(t, err, context.Canceled)
+		methodtest.RequireCancellableFit(t, with(func(c *Settings) { c.Optimizer = optimizer }))
 	}
 }
 

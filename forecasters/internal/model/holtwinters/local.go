@@ -4,12 +4,12 @@ import (
 	"context"
 	"math"
 
-	"forecast_exporter/forecasters/internal/descent"
-
 	"gonum.org/v1/gonum/optimize"
+
+	"forecast_exporter/forecasters/internal/descent"
 )
 
-const trialsPerConstant = 15
+const evaluationsPerConstant = 15
 
 // searchLocally improves on guess by the Nelder-Mead simplex, as clipping and
 // absolute errors leave the loss without a useful gradient.
@@ -19,7 +19,7 @@ func (p *problem) searchLocally(ctx context.Context, guess candidate) candidate 
 		Func: func(x []float64) float64 {
 			at := make([]float64, len(x))
 			for i, v := range x {
-				at[i] = math.Abs(math.Remainder(v, 2)) // Mirrors at the faces of the cube.
+				at[i] = math.Abs(math.Remainder(v, 2)) // Reflect the point into the unit cube.
 			}
 			loss := p.loss(at)
 			if loss < best.loss {
@@ -28,6 +28,6 @@ func (p *problem) searchLocally(ctx context.Context, guess candidate) candidate 
 			return loss
 		},
 	}
-	descent.Search(ctx, objective, guess.at, trialsPerConstant*(len(guess.at)+1), &optimize.NelderMead{SimplexSize: 0.2})
+	descent.Search(ctx, objective, guess.at, evaluationsPerConstant*(len(guess.at)+1), &optimize.NelderMead{SimplexSize: 0.2})
 	return best
 }

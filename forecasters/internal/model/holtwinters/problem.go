@@ -17,7 +17,7 @@ func (r leadRange) middle() float64 { return math.Sqrt(float64(r.first * r.last)
 // rangeRatio is the most by which the last lead of a range exceeds that of the range before.
 const rangeRatio = 8
 
-// leadRanges splits the leads that s can test into ranges that are equally long in the logarithm.
+// leadRanges splits the leads that s is long enough to test into ranges of equal length on a logarithmic scale.
 func (c Settings) leadRanges(s method.Series, horizon int) []leadRange {
 	testable := max(len(s.Values)/6, 1)
 	if c.Lead > 0 {
@@ -58,6 +58,8 @@ func (c Settings) newProblem(from start, values []float64, leads leadRange) *pro
 // false trend costs more, far ahead, than a missed one.
 const minTrendGain = 0.1
 
+// solve finds the best constants. With a damped trend it first searches without any, and keeps a trend only if that
+// removes minTrendGain of the error.
 func (p *problem) solve(ctx context.Context) constants {
 	search := p.searchLocally
 	if p.Optimizer == bees {
@@ -79,7 +81,7 @@ func (p *problem) solve(ctx context.Context) constants {
 	return flat
 }
 
-// guesses is a coarse grid, in the order of decode.
+// guesses is a coarse grid of starting points, with their coordinates in the order in which decode reads them.
 func (p *problem) guesses() [][]float64 {
 	grid := extend([][]float64{nil}, 0.2, 0.45, 0.7, 0.9)
 	for range p.from.indices {
@@ -118,8 +120,8 @@ func (p *problem) bestOf(points [][]float64) candidate {
 	return best
 }
 
-// decode spreads most constants over orders of magnitude, as a memory of 10
-// steps differs from one of 100 as much as that does from one of 1000.
+// decode turns a point of the unit cube into constants. The scales are logarithmic, as a memory of 10 steps differs
+// from one of 100 as much as that does from one of 1000.
 func (p *problem) decode(at []float64) constants {
 	next := func(low, high float64) float64 {
 		u := at[0]
@@ -145,7 +147,8 @@ func (p *problem) decode(at []float64) constants {
 	return c
 }
 
-// loss is the error of forecasts from every origin, each at one lead of the range in turn.
+// loss sums the errors of forecasts from every origin. To save time, each origin is scored at just one lead, and the
+// leads of the range take turns.
 func (p *problem) loss(at []float64) float64 {
 	c := p.decode(at)
 	leads := c.leads(p.leads.last)[p.leads.first-1:]

@@ -6,7 +6,7 @@ import (
 	"forecast_exporter/forecasters/internal/seasons"
 )
 
-// constants steer the recursions.
+// constants are the smoothing parameters.
 type constants struct {
 	alpha, beta float64
 	gammas      []float64
@@ -74,9 +74,9 @@ func (m *smoother) observe(y float64) {
 	case math.IsNaN(y):
 		m.residual *= m.carry
 	case m.multiplicative:
-		m.learnRatios(y)
+		m.updateMultiplicative(y)
 	default:
-		m.learnSums(y)
+		m.updateAdditive(y)
 	}
 	for i := range m.cycles {
 		c := &m.cycles[i]
@@ -86,34 +86,34 @@ func (m *smoother) observe(y float64) {
 	}
 }
 
-// learnSums is the additive recursions, rearranged as corrections by the error.
-func (m *smoother) learnSums(y float64) {
+// updateAdditive is the additive recursions, in error-correction form.
+func (m *smoother) updateAdditive(y float64) {
 	e := y - m.level - m.sum(1)
-	believed := m.believe(e)
-	m.level += m.alpha * believed
-	m.trend += m.alpha * m.beta * believed
+	clipped := m.clipError(e)
+	m.level += m.alpha * clipped
+	m.trend += m.alpha * m.beta * clipped
 	for i, c := range m.cycles {
-		c.index[c.slot] += m.gammas[i] * (1 - m.alpha) * believed
+		c.index[c.slot] += m.gammas[i] * (1 - m.alpha) * clipped
 	}
-	m.residual = e - m.alpha*believed
+	m.residual = e - m.alpha*clipped
 }
 
-// learnRatios is the multiplicative recursions, rearranged likewise.
-func (m *smoother) learnRatios(y float64) {
+// updateMultiplicative is the multiplicative recursions, in error-correction form.
+func (m *smoother) updateMultiplicative(y float64) {
 	factor := atLeast(m.product(1), seasons.MinFactor)
-	believed := m.believe(y-m.level*factor) / factor
-	m.level = atLeast(m.level+m.alpha*believed, seasons.MinFactor)
-	m.trend += m.alpha * m.beta * believed
-	surprise := (1 - m.alpha) * believed / m.level
+	clipped := m.clipError(y-m.level*factor) / factor
+	m.level = atLeast(m.level+m.alpha*clipped, seasons.MinFactor)
+	m.trend += m.alpha * m.beta * clipped
+	surprise := (1 - m.alpha) * clipped / m.level
 	for i, c := range m.cycles {
 		c.index[c.slot] = atLeast(c.index[c.slot]*(1+m.gammas[i]*surprise), seasons.MinFactor)
 	}
 	m.residual = y - m.level*factor
 }
 
-// believe clips the error e. The limit widens while errors keep reaching it, so
+// clipError clips the error e. The limit widens while errors keep reaching it, so
 // a spike is ignored and a lasting shift is followed.
-func (m *smoother) believe(e float64) float64 {
+func (m *smoother) clipError(e float64) float64 {
 	spread, size := atLeast(m.spread, minSpread), math.Abs(e)
 	m.spread += spreadRate * (-atLeast(-size, -3*spread) - spread)
 	if limit := m.clip * spread; size > limit {

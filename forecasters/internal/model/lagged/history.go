@@ -9,13 +9,14 @@ import (
 	"forecast_exporter/forecasters/internal/stats"
 )
 
-// The longer medians are medians of the medians of blocks, which is far cheaper than sorting each span.
-const block = 12
+// blockLen is the number of steps in a block. The long-run medians are medians of the blocks' medians, which is far
+// cheaper than sorting each span.
+const blockLen = 12
 
-// spans are the lengths of the longer medians, in blocks.
-var spans = [...]int{1, 4, 24}
+// medianSpans are the lengths of the long-run medians, in blocks.
+var medianSpans = [...]int{1, 4, 24}
 
-// baseLags is the number of newest values whose median is the base.
+// baseLags is the number of newest values whose median is the base, the level that inputs and targets are relative to.
 const baseLags = 5
 
 // history is a series without its seasons.
@@ -23,8 +24,8 @@ type history struct {
 	values []float64
 	// filled repeats the last value over each gap.
 	filled []float64
-	// medians holds the longer medians at the end of each block.
-	medians [][len(spans)]float64
+	// medians holds the long-run medians at the end of each block.
+	medians [][len(medianSpans)]float64
 	// offset is the place of the first value in its block.
 	offset int
 }
@@ -34,12 +35,12 @@ func (d Design) newHistory(s method.Series) history {
 	for _, index := range d.indices {
 		seasons.Remove(s, index, seasons.Additive)
 	}
-	h := history{values: s.Values, filled: Filled(s.Values), offset: s.Slot(0, block)}
+	h := history{values: s.Values, filled: Filled(s.Values), offset: s.Slot(0, blockLen)}
 	var blocks []float64
-	for end := block - h.offset; end <= len(h.values); end += block {
-		blocks = append(blocks, stats.Median(h.values[max(end-block, 0):end]))
-		var medians [len(spans)]float64
-		for i, span := range spans {
+	for end := blockLen - h.offset; end <= len(h.values); end += blockLen {
+		blocks = append(blocks, stats.Median(h.values[max(end-blockLen, 0):end]))
+		var medians [len(medianSpans)]float64
+		for i, span := range medianSpans {
 			medians[i] = stats.Median(blocks[max(len(blocks)-span, 0):])
 		}
 		h.medians = append(h.medians, medians)
@@ -70,9 +71,9 @@ func (h history) base(origin int) float64 {
 	return stats.SortedQuantile(newest, 0.5)
 }
 
-// levels are the longer medians over the blocks that are complete at origin. One without any value is NaN.
-func (h history) levels(origin int) (medians [len(spans)]float64) {
-	if complete := (origin + 1 + h.offset) / block; complete > 0 {
+// levels are the long-run medians over the blocks that are complete at origin. One without any value is NaN.
+func (h history) levels(origin int) (medians [len(medianSpans)]float64) {
+	if complete := (origin + 1 + h.offset) / blockLen; complete > 0 {
 		return h.medians[complete-1]
 	}
 	for i := range medians {

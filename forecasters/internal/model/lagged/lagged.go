@@ -1,10 +1,10 @@
 // Package lagged turns forecasting into regression on a sliding window.
 //
-// The series is freed of its seasons. A sample then pairs the window that ends at
+// The seasons are removed first. A sample then pairs the window that ends at
 // some origin with the value some steps later, both relative to the median of the
 // newest values, so that a level never seen before needs no extrapolation. The
-// window ends with a few longer medians, which show how far the series has strayed.
-// Everything passes through asinh, which tames spikes and keeps medians.
+// window ends with a few long-run medians, which show how far the series has strayed.
+// Everything passes through asinh, which shrinks spikes and preserves medians.
 //
 // The lead is an input too, so one regression serves leads of 1, 2, 4, ... steps
 // directly. Leads between those are interpolated.
@@ -34,11 +34,11 @@ type Design struct {
 	Leads   int
 	indices [][]float64
 	seasons string
-	// scales holds the typical target at each lead.
+	// scales holds the typical size of the target at each lead.
 	scales []float64
-	// spread is the typical input.
+	// spread is the typical size of an input.
 	spread float64
-	// extent is the range of the values, which no change may exceed: sinh would magnify a wild prediction.
+	// extent is the range of the values. Predicted changes are limited to it, as sinh would magnify a wild prediction.
 	extent float64
 }
 
@@ -81,7 +81,8 @@ func NewSource(s method.Series, horizon int, seasonal bool) *Source {
 	return source
 }
 
-// typicalTarget is the median size, with a trace of the mean for a series that is flat but for spikes.
+// typicalTarget is the median absolute target. A thousandth of the mean is added, so that it is not zero for a series
+// that is flat but for spikes.
 func (s *Source) typicalTarget(lead int) float64 {
 	var sizes []float64
 	for _, origin := range s.origins(lead, 0, 1, 200) {
@@ -121,8 +122,8 @@ func (s *Source) Samples(from, to float64, limit int) []Sample {
 	return samples
 }
 
-// origins spreads at most limit picks over those that are no gap and have a target at lead.
-// The result is valid until the next call.
+// origins picks at most limit origins, spread evenly over those where neither the value nor its target is a gap. The
+// result is valid until the next call.
 func (s *Source) origins(lead int, from, to float64, limit int) []int {
 	values := s.history.values
 	usable := s.scratch[:0]
@@ -138,7 +139,7 @@ func (s *Source) origins(lead int, from, to float64, limit int) []int {
 	}
 	picked := usable[:limit]
 	for i := range picked {
-		// The golden ratio jitters the picks, which must not keep step with a cycle.
+		// Jitter the picks by the golden ratio, so that they do not all fall on the same phase of a cycle.
 		_, jitter := math.Modf(float64(i+lead*limit) * math.Phi)
 		picked[i] = usable[i+int((float64(i)+jitter)/float64(limit)*float64(len(usable)-limit))]
 	}
@@ -148,7 +149,7 @@ func (s *Source) origins(lead int, from, to float64, limit int) []int {
 // inputs appends the inputs at origin to buffer, and returns the base that they are relative to.
 func (d Design) inputs(h history, origin int, buffer []float64) (inputs []float64, base float64) {
 	base = h.base(origin)
-	inputs = slices.Grow(buffer, d.Window+len(spans))
+	inputs = slices.Grow(buffer, d.Window+len(medianSpans))
 	for lag := range d.Window {
 		inputs = append(inputs, asinh((h.filled[max(origin-lag, 0)]-base)/d.spread))
 	}
@@ -200,7 +201,8 @@ func (d Design) Predict(ctx context.Context, regress Regression, s method.Series
 	return ctx.Err()
 }
 
-// interpolate appends the values 1 to steps ahead, and holds the farthest that is known.
+// interpolate appends the values 1 to steps ahead, interpolated from those at leads of 1, 2, 4, ... steps. Beyond the
+// last lead, its value is held.
 func interpolate(values, atLeads []float64, steps int) []float64 {
 	for k := 1; k <= steps; k++ {
 		lead := bits.Len(uint(k)) - 1

@@ -70,7 +70,7 @@ func (c Settings) methodFor(d Diagnosis) method.Method {
 		settings.Mean = c.Mean
 		return settings
 	}
-	return arima.Settings{Mean: c.Mean, Errors: arima.AutoErrors, Log: d.logs}
+	return arima.Settings{Mean: c.Mean, Errors: arima.AutoErrors, Log: d.needsLog}
 }
 
 type fit struct {

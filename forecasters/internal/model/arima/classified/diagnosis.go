@@ -16,10 +16,10 @@ import (
 // A linear series must pass three tests, so each is stricter than usual: together
 // they raise about as many false alarms as one test at 5%.
 const (
-	// strict is the p-value below which squared errors count as autocorrelated.
-	strict = 0.01
-	// margin is how far below the normal's AIC another distribution's must lie.
-	margin = 4
+	// maxSquaresP is the p-value below which squared errors count as autocorrelated.
+	maxSquaresP = 0.01
+	// aicMargin is how far below the normal's AIC another distribution's must lie.
+	aicMargin = 4
 )
 
 // Distribution names a family of errors.
@@ -39,8 +39,8 @@ type Diagnosis struct {
 	Skewness     float64
 	// Errors and Squares are Ljung-Box tests.
 	Errors, Squares stats.Test
-	// logs notes that it takes logarithms to reach stationarity with one difference.
-	logs bool
+	// needsLog is set if the series needs two differences to become stationary, and its logarithm fewer.
+	needsLog bool
 }
 
 // Diagnose classifies s.
@@ -63,14 +63,14 @@ func (c Settings) Diagnose(ctx context.Context, s method.Series) (Diagnosis, err
 
 	const lags = 10
 	diagnosis := Diagnosis{
-		Class: Linear, Skewness: stat.Skew(errors, nil), logs: d == 2 && loggedD < d,
+		Class: Linear, Skewness: stat.Skew(errors, nil), needsLog: d == 2 && loggedD < d,
 		Errors: stats.LjungBox(errors, lags+p+q, p+q), Squares: stats.LjungBox(squared(errors), lags, 0),
 	}
 	diagnosis.Distribution = likeliest(errors, diagnosis.Skewness, logged)
 	switch {
 	case diagnosis.Distribution == Lognormal:
 		diagnosis.Class = Hybrid
-	case diagnosis.Distribution == Student || diagnosis.Squares.P < strict:
+	case diagnosis.Distribution == Student || diagnosis.Squares.P < maxSquaresP:
 		diagnosis.Class = Nonlinear
 	}
 	return diagnosis, nil
@@ -84,12 +84,12 @@ func (c Settings) fitNormal(ctx context.Context, s method.Series, log bool) (*ar
 	return e, err
 }
 
-// likeliest compares distributions by AIC. The lognormal competes only for errors
-// with a right tail. Its errors may be added to the mean, or multiply it as in logged.
+// likeliest compares distributions by AIC. The lognormal competes only if the errors are skewed to the right. It is
+// tried both as errors added to the mean, and as errors that multiply it, which are those of logged.
 func likeliest(errors []float64, skewness float64, logged *arima.Estimate) Distribution {
 	n, squares := float64(len(errors)), squared(errors)
 	aic := func(logLikelihood, params float64) float64 { return 2 * (params - logLikelihood) }
-	best, lowest := Normal, aic(normalLikelihood(errors)*n, 2)-margin
+	best, lowest := Normal, aic(normalLikelihood(errors)*n, 2)-aicMargin
 	// The unit keeps the fit clear of its lower limit on variances.
 	unit := stats.Mean(squares)
 	floats.Scale(1/unit, squares)
@@ -97,8 +97,8 @@ func likeliest(errors []float64, skewness float64, logged *arima.Estimate) Distr
 		best, lowest = Student, student
 	}
 	if standardError := math.Sqrt(6 / n); skewness > 3*standardError {
-		ratios, stretch := logged.Residuals()
-		if aic(max(shiftedLognormalLikelihood(errors), normalLikelihood(ratios)+stretch)*n, 3) < lowest {
+		ratios, logJacobian := logged.Residuals()
+		if aic(max(shiftedLognormalLikelihood(errors), normalLikelihood(ratios)+logJacobian)*n, 3) < lowest {
 			return Lognormal
 		}
 	}
@@ -110,8 +110,8 @@ func normalLikelihood(x []float64) float64 {
 	return -(math.Log(2*math.Pi*stat.PopVariance(x, nil)) + 1) / 2
 }
 
-// shiftedLognormalLikelihood is that of the best lognormal, with its lower end
-// tried from just below the lowest error to far below it.
+// shiftedLognormalLikelihood is the mean log-likelihood of the best three-parameter lognormal. Its lower bound is tried
+// from just below the lowest error to far below it.
 func shiftedLognormalLikelihood(errors []float64) float64 {
 	best, lowest, spread := math.Inf(-1), slices.Min(errors), stat.StdDev(errors, nil)
 	logs := make([]float64, len(errors))

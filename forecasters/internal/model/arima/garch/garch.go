@@ -83,7 +83,7 @@ func guess(p, q int, level float64) arima.Variance {
 }
 
 type variance struct {
-	// params are ln ω, then the logarithm of each α and β relative to what their sum leaves of 1.
+	// params are ln ω, followed by ln(w / (1 - Σα - Σβ)) for each weight w in α and β.
 	params []float64
 	// initial stands in for the squares and variances before the first.
 	initial, omega float64

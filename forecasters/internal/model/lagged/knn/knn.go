@@ -48,7 +48,8 @@ func (c Settings) within(n int) Settings {
 	return Settings{Neighbors: min(c.Neighbors, most), Window: min(c.Window, most)}
 }
 
-// forecast holds its last value beyond what a short history lets the neighbours show.
+// forecast averages what followed the nearest windows. It follows them for at most half the length of the history, and
+// holds the last value from there on.
 func (c Settings) forecast(known []float64, horizon int, median []float64) {
 	filled := lagged.Filled(known)
 	reach := min(horizon, len(known)/2)

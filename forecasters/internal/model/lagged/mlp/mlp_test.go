@@ -1,7 +1,6 @@
 package mlp
 
 import (
-	"context"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -26,12 +25,7 @@ func TestLearnsANonlinearMap(t *testing.T) {
 	require.Less(t, methodtest.TentError(t, Default()), 0.7)
 }
 
-func TestFitStopsWhenCancelled(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	_, err := Default().Fit(ctx, methodtest.Of(1, 2, 3, 4, 5, 6, 7, 8, 9, 8, 7, 6), 1)
-	require.ErrorIs(t, err, context.Canceled)
-}
+func TestFitStopsWhenCancelled(t *testing.T) { methodtest.RequireCancellableFit(t, Default()) }
 
 func TestValidate(t *testing.T) {
 	require.EqualError(t, Settings{MaxSamples: 100}.Validate(), "hidden_units: 0 is not between 1 and 256")

@@ -17,8 +17,8 @@ const (
 	maxEvaluations = 50
 	// weightDecay is the penalty on each squared weight, against the summed errors.
 	weightDecay = 4
-	// rounding is the size of error below which the loss is more square than absolute.
-	rounding = 0.1
+	// lossSmoothing is δ in the loss √(e² + δ²), which is quadratic for smaller errors and absolute for larger ones.
+	lossSmoothing = 0.1
 )
 
 // network holds, for each hidden unit in turn, its output weight, its bias, its
@@ -44,7 +44,7 @@ func (n network) unit(j int) []float64 {
 // leadInput brings the usual leads to about the size of the other inputs.
 func leadInput(lead int) float64 { return float64(lead)/3 - 1 }
 
-// forward leaves the activations in hidden.
+// forward returns the network's output, and leaves the activations in hidden.
 func (n network) forward(inputs []float64, lead int, hidden []float64) float64 {
 	if n.weights == nil {
 		return 0
@@ -59,14 +59,14 @@ func (n network) forward(inputs []float64, lead int, hidden []float64) float64 {
 	return output
 }
 
-// loss also fills gradient, by backpropagation.
+// loss returns the training loss, and fills gradient by backpropagation.
 func (n network) loss(samples []lagged.Sample, gradient network) float64 {
 	loss := weightDecay * floats.Dot(n.weights, n.weights)
 	floats.ScaleTo(gradient.weights, 2*weightDecay, n.weights)
 	hidden := make([]float64, n.units)
 	for _, sample := range samples {
 		e := n.forward(sample.Inputs, sample.Lead, hidden) - sample.Target
-		size := math.Sqrt(e*e + rounding*rounding)
+		size := math.Sqrt(e*e + lossSmoothing*lossSmoothing)
 		loss += size
 		slope := e / size
 		gradient.weights[len(n.weights)-1] += slope

@@ -14,7 +14,7 @@ import (
 const (
 	targetSize = 100
 	inputSize  = 10
-	// leadSpacing is how far apart two leads lie, of which one is twice the other.
+	// leadSpacing is the distance, in the kernel's space, between one lead and its double.
 	leadSpacing = 6
 )
 
@@ -57,7 +57,7 @@ func (p points) similarities(row []float32, i int, others points, sigma float64)
 	}
 	rate, square := float32(1/(2*sigma*sigma)), p.squares[i]
 	for j, rest := range row {
-		row[j] = decay(rate * (rest + square))
+		row[j] = expNeg(rate * (rest + square))
 	}
 }
 
@@ -69,8 +69,8 @@ type kernel struct {
 	cached []bool
 }
 
-// spareKernels saves the page faults of a fresh matrix, which cost about as much as filling it.
-// A sync.Pool would lose them to every other collection.
+// spareKernels keeps matrices for reuse, as the page faults of a fresh one cost about as much as filling it. A
+// sync.Pool would be emptied by the garbage collector too often.
 var spareKernels = make(chan *kernel, runtime.GOMAXPROCS(0))
 
 func borrowKernel() *kernel {
@@ -82,14 +82,14 @@ func borrowKernel() *kernel {
 	}
 }
 
-func (k *kernel) giveBack() {
+func (k *kernel) release() {
 	select {
 	case spareKernels <- k:
 	default:
 	}
 }
 
-// load makes k the kernel of samples, in the memory that it has.
+// load makes k the kernel of samples, and reuses its memory.
 func (k *kernel) load(samples []lagged.Sample) *kernel {
 	n := len(samples)
 	*k = kernel{points: pointsOf(samples), matrix: slices.Grow(k.matrix[:0], n*n)[:n*n], cached: make([]bool, n)}
@@ -110,23 +110,23 @@ func (k *kernel) row(i int) []float32 {
 	return row
 }
 
-// decayTable holds exp(-x) at decayKnots points per unit of x, and the rise to the next point.
-var decayTable = func() (table [16 * decayKnots]struct{ value, rise float32 }) {
+// expTable holds exp(-x) at knotsPerUnit points per unit of x, and the rise to the next point.
+var expTable = func() (table [16 * knotsPerUnit]struct{ value, rise float32 }) {
 	for i := range table {
-		value := math.Exp(-float64(i) / decayKnots)
-		table[i].value, table[i].rise = float32(value), float32(value*math.Expm1(-1.0/decayKnots))
+		value := math.Exp(-float64(i) / knotsPerUnit)
+		table[i].value, table[i].rise = float32(value), float32(value*math.Expm1(-1.0/knotsPerUnit))
 	}
 	return table
 }()
 
-const decayKnots = 256
+const knotsPerUnit = 256
 
-// decay is exp(-x) to about 2e-6, several times faster than [math.Exp].
+// expNeg is exp(-x) to about 2e-6, several times faster than [math.Exp].
 // Rounding can make a squared distance negative, so the sign of x is dropped.
-func decay(x float32) float32 {
-	place := math.Float32frombits(math.Float32bits(x)&^(1<<31)) * decayKnots
-	if knot := int(place); uint(knot) < uint(len(decayTable)) {
-		return decayTable[knot].value + (place-float32(knot))*decayTable[knot].rise
+func expNeg(x float32) float32 {
+	place := math.Float32frombits(math.Float32bits(x)&^(1<<31)) * knotsPerUnit
+	if knot := int(place); uint(knot) < uint(len(expTable)) {
+		return expTable[knot].value + (place-float32(knot))*expTable[knot].rise
 	}
 	return 0
 }

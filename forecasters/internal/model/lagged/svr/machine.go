@@ -27,7 +27,7 @@ func train(ctx context.Context, samples []lagged.Sample, leads int, h hyperparam
 		return m
 	}
 	k := borrowKernel()
-	defer k.giveBack()
+	defer k.release()
 	solved := solve(ctx, k.load(samples), targetsOf(samples), h, tolerance)
 	m.bias = solved.bias
 	for i, weight := range solved.weights {
@@ -65,11 +65,11 @@ func (m machine) regress(inputs, targets []float64) {
 			for j, v := range inputs {
 				squared += (v - float64(support[j])) * (v - float64(support[j]))
 			}
-			sum += float64(weight) * float64(decay(float32(rate*scale*scale*squared)))
+			sum += float64(weight) * float64(expNeg(float32(rate*scale*scale*squared)))
 		}
 		for lead := range targets {
 			apart := leadSpacing * float64(lead-own)
-			targets[lead] += sum * float64(decay(float32(rate*apart*apart))) / targetSize
+			targets[lead] += sum * float64(expNeg(float32(rate*apart*apart))) / targetSize
 		}
 	}
 }

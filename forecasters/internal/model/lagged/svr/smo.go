@@ -26,7 +26,7 @@ type smo struct {
 // maxSweeps bounds the steps per sample. A solution cut short is still feasible.
 const maxSweeps = 50
 
-// solve stops once no pair of weights is further than tolerance from balance.
+// solve trains on targets. It stops once no pair of weights violates the optimality conditions by more than tolerance.
 func solve(ctx context.Context, k *kernel, targets []float64, h hyperparameters, tolerance float64) solution {
 	k.setSigma(h.sigma)
 	n := len(targets)
@@ -84,7 +84,8 @@ func (s *smo) bestToLower(row []float32, lowest float64) (best int, highest floa
 		if slope > highest {
 			highest = slope
 		}
-		// The signed square lets one well-predicted branch also pass over uphill pairs.
+		// Keeping the sign in the square lets one branch, which the processor predicts well, also reject pairs that
+		// would raise the objective.
 		if square := (slope - lowest) * math.Abs(slope-lowest); square > gain*curvature(row[j]) {
 			best, gain = j, square/curvature(row[j])
 		}
@@ -92,7 +93,8 @@ func (s *smo) bestToLower(row []float32, lowest float64) (best int, highest floa
 	return best, highest
 }
 
-// curvature is the objective's along a pair of samples with that kernel value. It stays positive for equal samples.
+// curvature is the objective's second derivative along a pair of samples with that kernel value. It stays positive for
+// equal samples.
 func curvature(k float32) float64 { return 2 + 1e-9 - 2*float64(k) }
 
 // exchange moves weight from j to i: to the minimum, or to the first bound or zero on the way.

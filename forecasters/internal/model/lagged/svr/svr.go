@@ -85,7 +85,8 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	return c.train(ctx, source, t)
 }
 
-// chooseWindow validates the order of the partial autocorrelations against a short window.
+// chooseWindow returns the number of lags, and the validation set for it. Unless the settings give one, it takes the
+// better of the order that the partial autocorrelations suggest and a window of two.
 func (c Settings) chooseWindow(ctx context.Context, source *lagged.Source) (window int, scorer *validation) {
 	candidates := []int{c.Window}
 	if c.Window == 0 {

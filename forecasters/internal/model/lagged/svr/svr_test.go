@@ -1,7 +1,6 @@
 package svr
 
 import (
-	"context"
 	"encoding/json"
 	"math"
 	"os"
@@ -53,9 +52,9 @@ func TestAgreesWithLibsvm(t *testing.T) {
 	}
 }
 
-func TestDecayIsExp(t *testing.T) {
+func TestExpNegAgreesWithExp(t *testing.T) {
 	for x := 0.0; x < 20; x += 0.0137 {
-		require.InDelta(t, math.Exp(-x), decay(float32(x)), 2.5e-6)
+		require.InDelta(t, math.Exp(-x), expNeg(float32(x)), 2.5e-6)
 	}
 }
 
@@ -103,12 +102,7 @@ func TestRefitKeepsTheTuning(t *testing.T) {
 	require.Greater(t, whole.(*fit).machine.supportVectors(), half.(*fit).machine.supportVectors())
 }
 
-func TestFitStopsWhenCancelled(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	_, err := Default().Fit(ctx, methodtest.Of(1, 2, 3, 4, 5, 6, 7, 8, 9, 8, 7, 6), 1)
-	require.ErrorIs(t, err, context.Canceled)
-}
+func TestFitStopsWhenCancelled(t *testing.T) { methodtest.RequireCancellableFit(t, Default()) }
 
 func TestValidate(t *testing.T) {
 	require.EqualError(t, tunedBy("grid").Validate(), `tuner: "grid" is not one of ga_pso, ga, pso, none`)

@@ -75,7 +75,7 @@ func (t Tuner) search(ctx context.Context, costOf func(hyperparameters) float64)
 			stalled++
 		}
 		if t != genetic {
-			p.fly(firstInertia - (firstInertia-lastInertia)*float64(round)/maxRounds)
+			p.moveSwarm(firstInertia - (firstInertia-lastInertia)*float64(round)/maxRounds)
 			stalled++
 		}
 		if p.best.cost < before*(1-minRoundGain) {
@@ -109,7 +109,7 @@ func (p *population) breed() {
 	slices.SortStableFunc(p.members, func(a, b individual) int { return cmp.Compare(a.cost, b.cost) })
 	next := slices.Clone(p.members[:elites])
 	for len(next) < populationSize {
-		pair := [2]individual{p.spin(), p.spin()}
+		pair := [2]individual{p.selectParent(), p.selectParent()}
 		if p.random.Float64() < crossoverRate {
 			for i := 1 + p.random.IntN(len(genes{})-1); i < len(genes{}); i++ {
 				pair[0].genes[i], pair[1].genes[i] = pair[1].genes[i], pair[0].genes[i]
@@ -123,9 +123,9 @@ func (p *population) breed() {
 	p.members = next
 }
 
-// spin is roulette selection among the sorted members. Costs differ by only a few
-// percent, so a slot's width is its lead over the worst member.
-func (p *population) spin() individual {
+// selectParent is roulette-wheel selection among the sorted members. Costs differ by only a few percent, so each
+// member's chance is in proportion to how much better it is than the worst.
+func (p *population) selectParent() individual {
 	worst, total := p.members[len(p.members)-1].cost, 0.0
 	for _, member := range p.members {
 		total += worst - member.cost
@@ -148,8 +148,8 @@ func (p *population) mutate(g genes) genes {
 	return g
 }
 
-// fly is one step of the particle swarm: each member is drawn to its own best place and to the swarm's.
-func (p *population) fly(inertia float64) {
+// moveSwarm is one step of the particle swarm: each member is drawn to its own best place and to the swarm's.
+func (p *population) moveSwarm(inertia float64) {
 	for m := range p.members {
 		member := &p.members[m]
 		g := member.genes

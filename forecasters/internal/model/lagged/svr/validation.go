@@ -37,15 +37,15 @@ func (v *validation) cost(ctx context.Context, h hyperparameters) float64 {
 	return floats.Sum(v.errors(ctx, h)) / float64(max(len(v.laterTargets), 1))
 }
 
-// minEvidence is in standard errors. It is high because the challenger is the best of many tried on the same samples.
-const minEvidence = 3
+// minGainInStandardErrors is high because the challenger is the best of many that were tried on the same samples.
+const minGainInStandardErrors = 3
 
-// beats reports whether challenger's errors are lower than holder's by more than chance.
-func (v *validation) beats(ctx context.Context, challenger, holder hyperparameters) bool {
-	gains := v.errors(ctx, holder)
+// beats reports whether challenger's errors are lower than incumbent's by more than chance.
+func (v *validation) beats(ctx context.Context, challenger, incumbent hyperparameters) bool {
+	gains := v.errors(ctx, incumbent)
 	floats.Sub(gains, v.errors(ctx, challenger))
 	mean, deviation := stat.MeanStdDev(gains, nil)
-	return mean > minEvidence*stat.StdErr(deviation, float64(len(gains)))
+	return mean > minGainInStandardErrors*stat.StdErr(deviation, float64(len(gains)))
 }
 
 // errors returns the absolute error on each later sample.
