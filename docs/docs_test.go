@@ -16,6 +16,7 @@ import (
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/prom/promtest"
 	"forecast_exporter/internal/recipe"
+	"forecast_exporter/rules"
 )
 
 var update = flag.Bool("update", false, "rewrite the recipes in the manual")
@@ -24,6 +25,8 @@ var (
 	yamlBlock = regexp.MustCompile("(?s)```yaml\n(.*?)```")
 	topKey    = regexp.MustCompile(`(?m)^(\w+):`)
 	link      = regexp.MustCompile(`\]\(([^):#]*)(?:#([\w-]+))?\)`)
+
+	healthAlertRow = regexp.MustCompile("(?m)^\\| `(Forecast\\w+)` \\|.*\\| (\\w+) \\|$")
 )
 
 func read(t *testing.T, path string) string {
@@ -147,4 +150,25 @@ func TestEveryMetricIsDocumented(t *testing.T) {
 	for _, name := range regexp.MustCompile(`= (?:Namespace \+ )?"((?:predicted)?_\w+)"`).FindAllStringSubmatch(read(t, "../internal/metric/names.go"), -1) {
 		require.Contains(t, manual, name[1]+"`")
 	}
+}
+
+func TestEveryHealthAlertIsDocumentedWithItsDelay(t *testing.T) {
+	var text strings.Builder
+	require.NoError(t, rules.WriteFile(&text, []rules.Forecast{{Name: "example", Confidence: []float64{0.9}}}))
+	var file struct {
+		Groups []struct {
+			Rules []struct{ Alert, For string }
+		}
+	}
+	require.NoError(t, yaml.Unmarshal([]byte(text.String()), &file))
+	require.Len(t, file.Groups, 1)
+
+	generated, documented := map[string]string{}, map[string]string{}
+	for _, rule := range file.Groups[0].Rules {
+		generated[rule.Alert] = rule.For
+	}
+	for _, row := range healthAlertRow.FindAllStringSubmatch(read(t, "alerting.md"), -1) {
+		documented[row[1]] = row[2]
+	}
+	require.Equal(t, generated, documented)
 }
