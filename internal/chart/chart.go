@@ -64,19 +64,20 @@ const (
 	Outcome Style = "outcome"
 )
 
-// Line is a run of evenly spaced values. One that is not finite is a gap.
-// Lines of the same name share an entry in the legend, and so do bands.
+// Line is a series of evenly spaced values. A value that is not finite is a gap. Lines
+// of the same name share an entry in the legend, and so do bands.
 type Line struct {
 	Name   string
 	Style  Style
 	Start  time.Time
 	Step   time.Duration
 	Values []float64
-	// Unframed keeps a line that may shoot far off from flattening the others. It ends where it leaves the chart.
+	// Unframed leaves the line out when the axes are fitted, so that one that shoots far off
+	// does not flatten the others. It ends where it leaves the chart.
 	Unframed bool
 }
 
-// Band is the area between two runs of the same length.
+// Band is the area between a lower and an upper line of the same length.
 type Band struct {
 	Name         string
 	Start        time.Time
@@ -84,7 +85,7 @@ type Band struct {
 	Lower, Upper []float64
 }
 
-// Limit is a threshold. One so far away that it would flatten the lines is only named.
+// Limit is a threshold. If it is so far away that it would flatten the lines, it appears only in the legend.
 type Limit struct {
 	Name  string
 	Value float64
@@ -112,7 +113,8 @@ func (c Chart) HTML() (template.HTML, error) {
 	return render("chart", c.figure(f))
 }
 
-// Sparkline is a small picture of the chart, without text. As it cannot name a far limit, it draws it.
+// Sparkline is a small picture of the chart, without text. It has no legend
+// to name a far limit in, so it always draws the limit.
 func (c Chart) Sparkline() (template.HTML, error) {
 	f, ok := c.fit(math.Inf(1))
 	if !ok {
@@ -121,7 +123,8 @@ func (c Chart) Sparkline() (template.HTML, error) {
 	return render("sparkline", &figure{drawing: c.draw(f, sparklineColumns)})
 }
 
-// Formatter writes values as the chart does: with the digits that tell its own apart.
+// Formatter returns a function that formats values as the chart does, with
+// enough digits to tell the chart's values apart.
 func (c Chart) Formatter() func(float64) string {
 	f, ok := c.frame()
 	if !ok {
@@ -143,7 +146,7 @@ func (c Chart) location() *time.Location {
 	return c.Location
 }
 
-// run is what lines and the edges of bands have in common.
+// run is a sequence of evenly spaced values: a line, or one edge of a band.
 type run struct {
 	start  time.Time
 	step   time.Duration

@@ -13,22 +13,22 @@ import (
 const (
 	// canvas is the side of the square in which paths are drawn. The browser stretches it.
 	canvas = 10000
-	// A run with several values in a column is drawn by their least and greatest.
+	// These are the widths in columns. Where several values fall in one column, only the least and the greatest are drawn.
 	chartColumns, sparklineColumns = 700, 60
 )
 
-// drawing is the part of a chart that stretches.
+// drawing is the part of a chart that the browser stretches to fit.
 type drawing struct {
 	Bands  []string
-	Lines  []stroke
+	Lines  []svgPath
 	Limits []int
-	Strips []stroke
+	Strips []svgPath
 	// Future is where the shading starts, if HasFuture.
 	Future    int
 	HasFuture bool
 }
 
-type stroke struct {
+type svgPath struct {
 	Style Style
 	// Dots are the values with a gap on both sides.
 	Path, Dots string
@@ -53,8 +53,8 @@ func (c Chart) draw(f frame, columns int) drawing {
 	return d
 }
 
-// strip lies in the margin below the values, that many places above the lowest.
-func (f frame) strip(s Strip, place int) stroke {
+// strip draws s in the margin below the values. place counts rows from the bottom.
+func (f frame) strip(s Strip, place int) svgPath {
 	const height, spacing, narrowest = 200, 280, 15
 	var path []byte
 	for _, span := range s.Spans {
@@ -64,10 +64,10 @@ func (f frame) strip(s Strip, place int) stroke {
 			path = fmt.Appendf(path, "M%d,%dh%dv%dh%dZ", left, canvas-(place+1)*spacing, width, height, -width)
 		}
 	}
-	return stroke{Style: s.Style, Path: string(path)}
+	return svgPath{Style: s.Style, Path: string(path)}
 }
 
-func (f frame) line(l Line, columns int) stroke {
+func (f frame) line(l Line, columns int) svgPath {
 	var path, dots []byte
 	r := l.run()
 	if l.Unframed {
@@ -78,20 +78,20 @@ func (f frame) line(l Line, columns int) stroke {
 			}
 		}
 	}
-	for from, to := range stretches(r) {
+	for from, to := range gaplessRanges(r) {
 		if to-from == 1 {
 			dots = append(f.appendPoints(append(dots, 'M'), r, []int{from}), "h0"...)
 		} else {
 			path = f.appendPoints(append(path, 'M'), r, f.extremes(r, from, to, columns))
 		}
 	}
-	return stroke{l.Style, string(path), string(dots)}
+	return svgPath{l.Style, string(path), string(dots)}
 }
 
 func (f frame) area(b Band, columns int) string {
 	lower, upper := b.edges()
 	var path []byte
-	for from, to := range stretches(lower, upper) {
+	for from, to := range gaplessRanges(lower, upper) {
 		back := f.extremes(lower, from, to, columns)
 		slices.Reverse(back)
 		path = f.appendPoints(append(path, 'M'), upper, f.extremes(upper, from, to, columns))
@@ -130,8 +130,8 @@ func (f frame) extremes(r run, from, to, columns int) []int {
 	return slices.Compact(append(picked, to-1))
 }
 
-// stretches yields each [from, to) in which none of the runs, all of one length, has a gap.
-func stretches(runs ...run) iter.Seq2[int, int] {
+// gaplessRanges yields each [from, to) in which none of the runs, all of one length, has a gap.
+func gaplessRanges(runs ...run) iter.Seq2[int, int] {
 	return func(yield func(from, to int) bool) {
 		from, n := 0, len(runs[0].values)
 		for i := range n + 1 {

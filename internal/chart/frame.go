@@ -10,19 +10,20 @@ import (
 const (
 	// margin is the share of the values' range left free above and below them.
 	margin = 0.07
-	// limitReach is how far away a limit is still drawn, in ranges of the values.
-	limitReach = 6
+	// maxLimitDistance is how far from the values a limit is still drawn, as a multiple of their range.
+	maxLimitDistance = 6
 )
 
-// frame is the stretch of time and values on show.
+// frame is the range of times and values that the axes show.
 type frame struct {
 	from, to  time.Time
 	low, high float64
 }
 
-func (c Chart) frame() (frame, bool) { return c.fit(limitReach) }
+func (c Chart) frame() (frame, bool) { return c.fit(maxLimitDistance) }
 
-// fit frames all values, and the limits within reach of them. It fails if there is no value.
+// fit returns a frame around all values, and around the limits that are within reach
+// times their range. It reports false if there is no value.
 func (c Chart) fit(reach float64) (frame, bool) {
 	f := frame{low: math.Inf(1), high: math.Inf(-1)}
 	for _, r := range c.runs() {
@@ -65,26 +66,26 @@ func (f *frame) include(r run) {
 func (f *frame) pad() {
 	room := 2 * margin * f.halfRange()
 	if f.flat() {
-		if room = f.magnitude() / 10; room < tiny {
+		if room = f.magnitude() / 10; room < minRange {
 			room = 1
 		}
 	}
 	f.low, f.high = max(f.low-room, -math.MaxFloat64), min(f.high+room, math.MaxFloat64)
 }
 
-// tiny is the smallest range that is told from none.
-const tiny = 1e-290
+// minRange is the smallest range of values that is not treated as zero.
+const minRange = 1e-290
 
 // flat reports whether the values differ by no more than rounding.
-func (f frame) flat() bool { return f.halfRange() <= max(f.magnitude()*1e-14, tiny) }
+func (f frame) flat() bool { return f.halfRange() <= max(f.magnitude()*1e-14, minRange) }
 
-// halfRange cannot overflow, as the whole range could.
+// halfRange is half the range of values. Unlike the whole range, it cannot overflow.
 func (f frame) halfRange() float64 { return f.high/2 - f.low/2 }
 
 func (f frame) magnitude() float64 { return max(math.Abs(f.low), math.Abs(f.high)) }
 
-// format shows the smallest difference that the eye makes out. A value far
-// off the chart has no use for that, and gets no more than five digits.
+// format writes v with enough digits for the smallest difference that is visible on the chart. A
+// value far off the chart does not need those, and gets at most five digits.
 func (f frame) format(u Unit, v float64) string {
 	outside := max(v-f.high, f.low-v)
 	return u.FormatTo(v, max(f.halfRange()/50, min(outside/100, math.Abs(v)/2000)))

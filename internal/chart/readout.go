@@ -8,8 +8,8 @@ import (
 	"forecast_exporter/internal/timeseries"
 )
 
-// readout is what the script shows. It comes formatted, so that numbers and
-// times read the same as on the rest of the page.
+// readout is the data that hover.js shows under the pointer. It is formatted here, so
+// that numbers and times read the same as on the rest of the page.
 type readout struct {
 	Keys    []key    `json:"keys"`
 	Moments []moment `json:"moments"`
@@ -54,7 +54,7 @@ func (c Chart) readout(f frame) readout {
 	return r
 }
 
-// moments are the times that the pointer can pick, by Unix millisecond: those that are drawn.
+// moments returns the times that the pointer can pick, which are those that are drawn, by Unix millisecond.
 func (c Chart) moments(f frame, columns int) map[int64]*moment {
 	moments := map[int64]*moment{}
 	for _, r := range c.runs() {
@@ -62,7 +62,7 @@ func (c Chart) moments(f frame, columns int) map[int64]*moment {
 		if r.step%time.Minute != 0 {
 			layout = "Mon 2 Jan 15:04:05 MST"
 		}
-		for from, to := range stretches(r) {
+		for from, to := range gaplessRanges(r) {
 			for _, i := range f.extremes(r, from, to, chartColumns) {
 				if t := r.time(i); moments[t.UnixMilli()] == nil {
 					moments[t.UnixMilli()] = &moment{X: onCanvas(f.x(t)), Time: t.In(c.location()).Format(layout), Values: make([]string, columns)}

@@ -13,10 +13,11 @@ type shade struct {
 	Label *label
 }
 
-// mostNamed is how many occasions the legend lists.
-const mostNamed = 6
+// maxNamedShades is how many occasions the legend lists.
+const maxNamedShades = 6
 
-// shades also returns an entry for the legend, as a narrow chart has no room for all names.
+// shades returns the shaded occasions, and entries for the legend, since
+// a narrow chart has no room for all their labels.
 func (c Chart) shades(f frame) (shades []shade, legend []key) {
 	if c.Occasions == nil {
 		return nil, nil
@@ -35,7 +36,7 @@ func (c Chart) shades(f frame) (shades []shade, legend []key) {
 			names = append(names, s.Name)
 		}
 	}
-	if len(names) > mostNamed {
+	if len(names) > maxNamedShades {
 		names = []string{"Holidays and events"}
 	}
 	for _, name := range names {

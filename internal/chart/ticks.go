@@ -15,16 +15,16 @@ const (
 func (f frame) valueTicks(u Unit) []label {
 	rough := f.halfRange() / maxValueTicks * 2
 	m := u.multiple(f.magnitude(), rough)
-	step := roundUp(rough / m.size)
+	step := niceStep(rough / m.size)
 	var ticks []label
 	for i := math.Ceil(f.low / m.size / step); len(ticks) <= maxValueTicks && i*step*m.size <= f.high; i++ {
-		ticks = append(ticks, label{At: percent(f.y(i * step * m.size)), Text: number(i*step, step) + m.suffix})
+		ticks = append(ticks, label{At: percent(f.y(i * step * m.size)), Text: formatNumber(i*step, step) + m.suffix})
 	}
 	return ticks
 }
 
-// roundUp gives the next of 1, 2 and 5 times a power of ten.
-func roundUp(v float64) float64 {
+// niceStep rounds v up to 1, 2 or 5 times a power of ten.
+func niceStep(v float64) float64 {
 	power := math.Pow10(exponent(v))
 	for _, factor := range []float64{1, 2, 5} {
 		if factor*power >= v {
@@ -62,7 +62,8 @@ func (f frame) timeTicks(loc *time.Location) []label {
 	return ticks
 }
 
-// tickTimes counts in round steps no shorter than least, from a round time before from.
+// tickTimes returns the nth tick and the layout of its label. The ticks start at a round time
+// before from, and are a round step apart that is no shorter than least.
 func tickTimes(from time.Time, least time.Duration) (nth func(int) time.Time, layout string) {
 	year, month, date := from.Date()
 	for _, step := range clockSteps {

@@ -49,7 +49,7 @@ func (u Unit) FormatTo(v, resolution float64) string {
 		step = min(step, resolution)
 	}
 	m := u.multiple(math.Abs(v), step)
-	return trimZeros(number(v/m.size, step/m.size)) + m.suffix
+	return trimZeros(formatNumber(v/m.size, step/m.size)) + m.suffix
 }
 
 // multiple is a unit or one of its multiples, such as GiB.
@@ -75,7 +75,7 @@ func binary(per string) []multiple {
 	return all
 }
 
-// multiple is the largest in which magnitude has one to six digits, and step at most four decimals.
+// multiple picks the largest multiple of u in which magnitude has one to six digits, and step at most four decimals.
 func (u Unit) multiple(magnitude, step float64) multiple {
 	all := multiples[u]
 	chosen := all[0]
@@ -93,8 +93,8 @@ func (u Unit) multiple(magnitude, step float64) multiple {
 	return chosen
 }
 
-// number writes v down to the leading digit of step.
-func number(v, step float64) string {
+// formatNumber writes v down to the leading digit of step.
+func formatNumber(v, step float64) string {
 	if v == 0 {
 		return "0"
 	}
@@ -104,7 +104,8 @@ func number(v, step float64) string {
 	return groupThousands(strconv.FormatFloat(v, 'f', min(max(-exponent(step), 0), 20), 64))
 }
 
-// exponent is the power of ten of v's leading digit, forgiving of rounding just below one.
+// exponent is the power of ten of v's leading digit. A value that rounding has
+// put just below a power of ten counts as that power.
 func exponent(v float64) int { return int(math.Floor(math.Log10(max(v, 1e-300)) + 1e-9)) }
 
 func groupThousands(s string) string {

@@ -12,10 +12,11 @@ import (
 	"forecast_exporter/rules"
 )
 
-// labelReference is all that is filled in in a plain annotation.
+// labelReference matches {{ $labels.name }}, the only template that works in a plain annotation.
 var labelReference = regexp.MustCompile(`\{\{ *\$labels\.[a-zA-Z_]\w* *\}\}`)
 
-// warnOfAnnotations finds text that is meant as a template, and templates that Prometheus would refuse, with the whole rule file.
+// warnOfAnnotations warns of plain annotations that look like templates, and of
+// templates that would make Prometheus refuse the whole rule file.
 func (c *checker) warnOfAnnotations(a rules.Alerting, at place) {
 	for _, name := range slices.Sorted(maps.Keys(a.Annotations)) {
 		if strings.Contains(labelReference.ReplaceAllString(string(a.Annotations[name]), ""), "{{") {

@@ -23,7 +23,7 @@ type checker struct {
 	forecastOrigins, planOrigins []origin
 }
 
-// place gives an error the path of the part that is being checked.
+// place wraps an error with the path of the part that is being checked. It returns nil for nil.
 type place func(error) error
 
 func (p place) key(key string) place {
@@ -77,7 +77,7 @@ func (c *checker) checkSource(i int, at place) error {
 	return at(source.Validate())
 }
 
-// resolveSource fills in the only source's name, and returns the source.
+// resolveSource returns the named source. If the name is empty and there is only one source, it fills in that name.
 func (c *checker) resolveSource(name *string, at place) (query.Config, error) {
 	if *name == "" && len(c.Sources) == 1 {
 		*name = c.Sources[0].Name
@@ -127,6 +127,8 @@ func (c *checker) checkMetricNames() error {
 	return nil
 }
 
+// sharedMetrics lists the exporter's own predicted_ metrics that this
+// configuration gives, with which no forecast's may collide.
 func (c *checker) sharedMetrics() []string {
 	shared := slices.Clone(metric.Shared)
 	if slices.ContainsFunc(c.Capacity, func(p rules.Capacity) bool { return len(p.Machines) > 0 }) {
@@ -192,4 +194,17 @@ func (c *checker) checkCurrent(plan *rules.Capacity, at place) error {
 		return err
 	}
 	return c.checkQuery(source, plan.Current, first.Step, at.key("current"))
+}
+
+// add takes over a document's forecasts, plans and warnings.
+func (c *checker) add(d *document) {
+	for i, f := range d.Forecasts {
+		c.Forecasts, c.forecastOrigins = append(c.Forecasts, f), append(c.forecastOrigins, origin{d, "forecasts", i})
+	}
+	for i, plan := range d.Capacity {
+		c.Capacity, c.planOrigins = append(c.Capacity, plan), append(c.planOrigins, origin{d, "capacity", i})
+	}
+	for _, warning := range d.Warnings {
+		c.warnings = append(c.warnings, d.name(errors.New(warning)))
+	}
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/prometheus/common/model"
 
-	"forecast_exporter/forecasters"
 	"forecast_exporter/internal/metric"
 	"forecast_exporter/internal/timeseries"
 	"forecast_exporter/query"
@@ -32,7 +31,7 @@ func (c *checker) checkForecast(f *Forecast, at place) error {
 	if err := checkWindow(f, at); err != nil {
 		return err
 	}
-	f.fillIn()
+	f.applyStepDefaults()
 	c.warnOfEvents(f, at)
 	if f.Anomaly != nil {
 		c.warnOfAnnotations(f.Anomaly.Alerting, at.key("anomaly"))
@@ -66,29 +65,6 @@ func checkWindow(f *Forecast, at place) error {
 		return at.errorf("partition_by", "cannot be %s, which forecasts do not keep", model.MetricNameLabel)
 	}
 	return nil
-}
-
-func (c *checker) warnOfEvents(f *Forecast, at place) {
-	var earlier []forecasters.Occasion
-	for i, event := range f.Forecaster.Events {
-		alone := forecasters.Config{Timezone: f.Forecaster.Timezone, Events: []forecasters.Event{event}}
-		for _, o := range alone.Occasions(time.Time{}, time.Date(10_000, 1, 1, 0, 0, 0, 0, time.UTC)) {
-			warn := func(format string, args ...any) {
-				c.warnings = append(c.warnings, at.item("events", i)(fmt.Errorf(format, args...)))
-			}
-			// An event within a longer one, and after it in the list, is the way to say that it differs from the rest.
-			hides := func(e forecasters.Occasion) bool {
-				return o.Start.Before(e.End) && e.Start.Before(o.End) && (o.Start.Before(e.Start) || o.End.After(e.End) || o.End.Sub(o.Start) == e.End.Sub(e.Start))
-			}
-			if j := slices.IndexFunc(earlier, hides); j >= 0 {
-				warn("%q overlaps %q, and wins there, as it is later in the list", o.Name, earlier[j].Name)
-			}
-			if event.Factor == nil && o.End.Sub(o.Start) > time.Duration(f.History)*3/4 {
-				warn("%q will leave little or nothing of a history of %s to learn ordinary days from: lengthen history, or give it a factor", o.Name, f.History)
-			}
-			earlier = append(earlier, o)
-		}
-	}
 }
 
 func checkReach(ahead time.Duration, step model.Duration) error {
@@ -159,12 +135,8 @@ func (c *checker) checkSLAs(f *Forecast, source query.Config, forecastAt place) 
 			return at.errorf("name", "another SLA of this forecast is named %q", sla.Name)
 		}
 		c.warnOfAnnotations(sla.Alerting, at)
-		key := "above"
-		if sla.Below != "" {
-			key = "below"
-		}
 		if _, isNumber := sla.Threshold().Number(); !isNumber {
-			if err := c.checkQuery(source, string(sla.Threshold()), f.Step, at.key(key)); err != nil {
+			if err := c.checkQuery(source, string(sla.Threshold()), f.Step, at.key(ThresholdKey(sla))); err != nil {
 				return err
 			}
 		}

@@ -25,7 +25,7 @@ var (
 	defaultHorizons = []rules.Horizon{"15m", "1h", "24h"}
 )
 
-// Limits, each far above what is useful, that keep a slip from exhausting memory.
+// These limits are far above what is useful. They keep a typo from exhausting memory.
 const (
 	maxFileBytes = 2 << 20
 	maxNodes     = 1_000_000 // with aliases expanded
@@ -40,7 +40,8 @@ type Config struct {
 	Defaults  Settings         `yaml:"defaults"`
 	Forecasts []Forecast       `yaml:"forecasts"`
 	Capacity  []rules.Capacity `yaml:"capacity"`
-	// ForecastFiles are patterns. The forecasts and plans of the files that they match are among those above.
+	// ForecastFiles are glob patterns. The forecasts and plans of the
+	// matching files are included in Forecasts and Capacity.
 	ForecastFiles []string `yaml:"forecast_files"`
 
 	// Warnings are about settings that are valid, but seldom meant.
@@ -89,7 +90,7 @@ type Demand struct {
 	rules.Demand
 }
 
-// Source finds a source by name. The loader has seen to it that every name in use exists.
+// Source finds a source by name. Loading has checked that every name that the configuration uses exists.
 func (c *Config) Source(name string) (query.Config, bool) {
 	i := slices.IndexFunc(c.Sources, func(s query.Config) bool { return s.Name == name })
 	if i < 0 {
@@ -116,8 +117,8 @@ func (c *Config) Rules() []rules.Forecast {
 	return forecasts
 }
 
-// ShardKey decides which shard runs f, unless f is partitioned. Forecasts that
-// plans tie together, however indirectly, have the same key.
+// ShardKey is the key that decides which shard runs f, unless f is partitioned. Forecasts that share a
+// capacity plan, directly or through others, have the same key and so run on the same shard.
 func (c *Config) ShardKey(f *Forecast) string {
 	tied := []string{f.Name}
 	for i := 0; i < len(tied); i++ {

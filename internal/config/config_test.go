@@ -128,7 +128,7 @@ func TestFilesAsEditorsSaveThem(t *testing.T) {
 func TestLimits(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "config.yaml")
 	require.NoError(t, os.WriteFile(path, []byte(minimal+strings.Repeat("#", maxFileBytes)), 0o600))
-	_, err := Load(path)
+	_, err := Loader{}.Load(path)
 	require.ErrorContains(t, err, "larger than the limit of 2 MiB")
 
 	var bomb strings.Builder

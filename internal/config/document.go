@@ -23,9 +23,9 @@ type document struct {
 	// parent is the configuration that lists it under forecast_files, or nil.
 	parent *document
 	root   *yaml.Node
-	// defaults is the value of that key, or empty.
+	// defaults is the value of the key `defaults`, or an empty node.
 	defaults yaml.Node
-	// unexpanded is the text, if its variables were left as they stand.
+	// unexpanded is the file's text if its variables were not expanded, and otherwise nil.
 	unexpanded []byte
 }
 
@@ -48,7 +48,7 @@ func (d *document) decode(text []byte, lookupEnv func(string) (string, bool)) er
 	if len(text) > maxFileBytes {
 		return fmt.Errorf("the file is larger than the limit of %d MiB", maxFileBytes>>20)
 	}
-	doubt := textenc.Doubt(text)
+	encodingWarning := textenc.Warning(text)
 	text, err := textenc.Decode(text)
 	if err != nil {
 		return err
@@ -59,13 +59,13 @@ func (d *document) decode(text []byte, lookupEnv func(string) (string, bool)) er
 		}
 	}
 	if err != nil {
-		return errors.Join(hintAtExpansion(explainSyntax(err, text), d.unexpanded), doubt)
+		return errors.Join(hintAtExpansion(explainSyntax(err, text), d.unexpanded), encodingWarning)
 	}
-	if doubt != nil {
-		d.Warnings = append(d.Warnings, doubt.Error())
+	if encodingWarning != nil {
+		d.Warnings = append(d.Warnings, encodingWarning.Error())
 	}
 	if _, sources := child(d.root, "sources"); sources != nil && lookupEnv == nil {
-		d.Warnings = append(d.Warnings, unexpanded(sources)...)
+		d.Warnings = append(d.Warnings, warnOfUnexpanded(sources)...)
 	}
 	return nil
 }
@@ -87,23 +87,25 @@ func (d *document) decodeTree() error {
 	d.Config = Config{Defaults: defaultSettings}
 	strict := yaml.NewDecoder(strings.NewReader("{}"))
 	strict.KnownFields(true)
-	if err := cmp.Or(strict.Decode(&graft{d}), setting.RefuseFractions(d.root, reflect.TypeFor[Config]())); err != nil {
+	if err := cmp.Or(strict.Decode(&treeDecoder{d}), setting.RefuseFractions(d.root, reflect.TypeFor[Config]())); err != nil {
 		return explain(err, d.root)
 	}
 	return d.applyDefaults()
 }
 
-// graft has a decoder read a document's tree in place of its own input. Only a decoder of text can be strict.
-type graft struct{ *document }
+// treeDecoder makes a yaml.Decoder decode a document's tree in place of its own input.
+// This is needed because only a Decoder can refuse unknown keys, and it reads only text,
+// whereas the tree has been edited since it was parsed.
+type treeDecoder struct{ *document }
 
-func (g graft) UnmarshalYAML(unmarshal func(any) error) error {
-	return cmp.Or(unmarshal(&replacement{g.root}), unmarshal(&g.Config))
+func (g treeDecoder) UnmarshalYAML(unmarshal func(any) error) error {
+	return cmp.Or(unmarshal(&nodeReplacer{g.root}), unmarshal(&g.Config))
 }
 
-// replacement overwrites the node that is decoded into it.
-type replacement struct{ with *yaml.Node }
+// nodeReplacer overwrites the node that is decoded into it.
+type nodeReplacer struct{ with *yaml.Node }
 
-func (r replacement) UnmarshalYAML(node *yaml.Node) error {
+func (r nodeReplacer) UnmarshalYAML(node *yaml.Node) error {
 	*node = *r.with
 	return nil
 }
@@ -123,15 +125,16 @@ func parseTree(text []byte) (*yaml.Node, error) {
 		return nil, err
 	}
 	budget := maxNodes
-	return first.Content[0], inspect(first.Content[0], 0, &budget)
+	return first.Content[0], checkTree(first.Content[0], 0, &budget)
 }
 
 const nullTag = "!!null"
 
 var errEmpty = errors.New("the file is empty: it needs sources and forecasts")
 
-// inspect refuses what the decoder would choke on or drop in silence.
-func inspect(node *yaml.Node, depth int, budget *int) error {
+// checkTree refuses a tree that is too large or too deep to decode, and values that the decoder
+// would silently drop. budget is the number of nodes that may still be visited.
+func checkTree(node *yaml.Node, depth int, budget *int) error {
 	if depth > maxDepth {
 		return fmt.Errorf("line %d: with its aliases expanded, the file is nested more than %d deep", node.Line, maxDepth)
 	}
@@ -139,12 +142,13 @@ func inspect(node *yaml.Node, depth int, budget *int) error {
 		return fmt.Errorf("line %d: with its aliases expanded, the file has more than the limit of %d values", node.Line, maxNodes)
 	}
 	if node.Kind == yaml.AliasNode {
-		return inspect(node.Alias, depth, budget)
+		return checkTree(node.Alias, depth, budget)
 	}
 	if !strings.HasPrefix(node.ShortTag(), "!!") {
 		return fmt.Errorf("line %d: a value starts with !, which YAML takes for a tag: put it in quotes", node.Line)
 	}
-	// These turn something on even with no settings, so a bare key is a slip.
+	// These keys turn something on even with no settings. A bare key is null and
+	// would turn nothing on, which is unlikely to be meant.
 	for _, name := range [...]string{"anomaly", "sigv4", "azuread", "google_iam"} {
 		if key, value := child(node, name); key != nil && value.ShortTag() == nullTag && value.Value == "" {
 			return fmt.Errorf("line %d: %s is empty: write {} to take its defaults, or null to have none", key.Line, name)
@@ -154,7 +158,7 @@ func inspect(node *yaml.Node, depth int, budget *int) error {
 		if node.Kind == yaml.SequenceNode && item.ShortTag() == nullTag {
 			return fmt.Errorf("line %d: this list item is empty", item.Line)
 		}
-		if err := inspect(item, depth+1, budget); err != nil {
+		if err := checkTree(item, depth+1, budget); err != nil {
 			return err
 		}
 	}

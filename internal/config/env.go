@@ -13,17 +13,19 @@ import (
 )
 
 var (
-	// reference leaves alone what queries have: ${1} and Grafana's ${__interval}.
+	// reference matches ${NAME} and its escape $${NAME}. It does not match ${1}
+	// or Grafana's ${__interval}, which occur in queries.
 	reference = regexp.MustCompile(`\$?\$\{(?:[A-Za-z]|_[A-Za-z0-9])[^{}\n]*\}`)
 	variable  = regexp.MustCompile(`^\$\{(\w+)(:-.*)?\}$`)
 	errorLine = regexp.MustCompile(`line (\d+)`)
 )
 
-// references are the ${NAME}s of a file. Before it is parsed, each gives way to a numbered word, as braces mean
-// something in YAML. Values are put in only afterwards, so none can add a key, and none is looked up for a comment.
+// references are the ${NAME}s of a file. Braces mean something in YAML, so each is replaced
+// by a numbered placeholder before the file is parsed. Values are put in only afterwards, so
+// none can add a key, and none is looked up for a comment.
 type references struct {
-	texts []string
-	word  *regexp.Regexp
+	texts       []string
+	placeholder *regexp.Regexp
 }
 
 func hideReferences(text []byte) ([]byte, *references) {
@@ -31,31 +33,32 @@ func hideReferences(text []byte) ([]byte, *references) {
 	for n := 0; bytes.Contains(text, []byte(prefix)); n++ {
 		prefix = "ENV" + strconv.Itoa(n) + "X"
 	}
-	r := &references{word: regexp.MustCompile(prefix + `(\d+)X`)}
+	r := &references{placeholder: regexp.MustCompile(prefix + `(\d+)X`)}
 	return reference.ReplaceAllFunc(text, func(found []byte) []byte {
 		r.texts = append(r.texts, string(found))
 		return fmt.Appendf(nil, "%s%dX", prefix, len(r.texts)-1)
 	}), r
 }
 
-// expand makes text of each value that has a reference. Where a number is wanted, [unquoteNumbers] sees to that.
+// expand replaces the placeholders below node. The results are strings, and
+// [unquoteNumbers] converts them where a number is wanted.
 func (r *references) expand(node *yaml.Node, lookup func(string) (string, bool)) (err error) {
 	for i, child := range node.Content {
-		if node.Kind == yaml.MappingNode && i%2 == 0 && r.word.MatchString(child.Value) {
+		if node.Kind == yaml.MappingNode && i%2 == 0 && r.placeholder.MatchString(child.Value) {
 			return fmt.Errorf("line %d: a variable can stand only in a value, not in a key", child.Line)
 		}
 		if err := r.expand(child, lookup); err != nil {
 			return err
 		}
 	}
-	if node.Kind != yaml.ScalarNode || !r.word.MatchString(node.Value) {
+	if node.Kind != yaml.ScalarNode || !r.placeholder.MatchString(node.Value) {
 		return nil
 	}
 	node.Style, node.Tag = yaml.DoubleQuotedStyle, "!!str"
-	node.Value = r.word.ReplaceAllStringFunc(node.Value, func(word string) string {
-		i, failure := strconv.Atoi(r.word.FindStringSubmatch(word)[1])
+	node.Value = r.placeholder.ReplaceAllStringFunc(node.Value, func(placeholder string) string {
+		i, failure := strconv.Atoi(r.placeholder.FindStringSubmatch(placeholder)[1])
 		if failure != nil || i >= len(r.texts) {
-			return word // Escapes have spelled one of our words.
+			return placeholder // The file's own YAML escapes happen to spell a placeholder.
 		}
 		value, failure := resolve(r.texts[i], lookup)
 		err = cmp.Or(err, failure)
@@ -85,10 +88,11 @@ func resolve(text string, lookup func(string) (string, bool)) (string, error) {
 	return value, nil
 }
 
-// The hint names no variable, as the text may be a password.
+// expandHint names no variable, as the text may be a password.
 const expandHint = "${...} is taken as it stands: pass --config.expand-env to have it replaced"
 
-// hintAtExpansion adds to an error on a line that has a reference. A syntax error can be about any later line.
+// hintAtExpansion adds expandHint to an error whose line has a reference. For a syntax error the
+// later lines count too, as the parser may name a line before the cause.
 func hintAtExpansion(err error, text []byte) error {
 	found := errorLine.FindStringSubmatch(err.Error())
 	if found == nil {
@@ -104,13 +108,13 @@ func hintAtExpansion(err error, text []byte) error {
 	return err
 }
 
-// unexpanded warns of each value below node that has a reference.
-func unexpanded(node *yaml.Node) (warnings []string) {
+// warnOfUnexpanded warns of each value below node that has a reference.
+func warnOfUnexpanded(node *yaml.Node) (warnings []string) {
 	if reference.MatchString(node.Value) {
 		return []string{fmt.Sprintf("line %d: %s", node.Line, expandHint)}
 	}
 	for _, child := range node.Content {
-		warnings = append(warnings, unexpanded(child)...)
+		warnings = append(warnings, warnOfUnexpanded(child)...)
 	}
 	return warnings
 }

@@ -18,7 +18,7 @@ import (
 	"forecast_exporter/internal/setting"
 )
 
-const mostErrors = 10
+const maxErrors = 10
 
 var (
 	scannerProblem = regexp.MustCompile(`^(found|did not find|could not find|mapping|block) `)
@@ -30,9 +30,9 @@ var (
 func explain(err error, root *yaml.Node) error {
 	mismatches, ok := errors.AsType[*yaml.TypeError](err)
 	if !ok {
-		return locate(&setting.Error{Path: blame(root, root, err), Err: reword(err)}, root)
+		return locate(&setting.Error{Path: bisectFailure(root, root, err), Err: reword(err)}, root)
 	}
-	explained := mismatches.Errors[:min(len(mismatches.Errors), mostErrors)]
+	explained := mismatches.Errors[:min(len(mismatches.Errors), maxErrors)]
 	for i, message := range explained {
 		if m := unknownKey.FindStringSubmatch(message); m != nil {
 			line, _ := strconv.Atoi(m[1])
@@ -52,7 +52,7 @@ func explainUnknownKey(root *yaml.Node, line int, key string) string {
 			known = setting.Keys(t)
 		}
 	})
-	// A slip in punctuation turns a password, or part of one, into a key.
+	// Under sources the key is not quoted, as a mistake in punctuation can turn a password, or part of one, into a key.
 	if name, sources := child(root, "sources"); name != nil && name.Line <= line && line <= lastLine(sources) {
 		return fmt.Sprintf("line %d: unknown key%s", line, setting.Suggest(key, known))
 	}
@@ -66,7 +66,8 @@ func lastLine(node *yaml.Node) int {
 	return lastLine(node.Content[len(node.Content)-1])
 }
 
-// explainSyntax names characters that cannot be seen, and hides an anchor's name, which may be an unquoted password.
+// explainSyntax adds the likely cause to a syntax error, such as an invisible character. It
+// hides the name of an unknown anchor, which may be an unquoted password.
 func explainSyntax(err error, text []byte) error {
 	if strings.Contains(err.Error(), "unknown anchor") {
 		return errors.New("a value starts with *, which YAML takes for an alias: put it in quotes")
@@ -83,7 +84,7 @@ func explainSyntax(err error, text []byte) error {
 			return fmt.Errorf("%w (line %d has a no-break space: use a plain one)", err, i+1)
 		}
 	}
-	// The parser names every line but the first.
+	// The parser leaves out the line number if it is the first line.
 	if problem, ok := strings.CutPrefix(err.Error(), "yaml: "); ok && scannerProblem.MatchString(problem) {
 		return errors.New("yaml: line 1: " + problem)
 	}
@@ -92,9 +93,10 @@ func explainSyntax(err error, text []byte) error {
 
 func isStrayControl(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }
 
-// blame finds the value that made a library's decoder fail without naming a line: at each
-// level it is the first child with which the file, cut off after it, still fails that way.
-func blame(root, node *yaml.Node, failure error) []string {
+// bisectFailure finds the path of the value on which a library's UnmarshalYAML failed
+// without naming a line. At each level it searches for the first child such that the
+// file, cut off after that child, still fails in the same way.
+func bisectFailure(root, node *yaml.Node, failure error) []string {
 	width, whole := 1, node.Content
 	if node.Kind == yaml.MappingNode {
 		width = 2
@@ -113,7 +115,7 @@ func blame(root, node *yaml.Node, failure error) []string {
 		part = whole[2*kept-2].Value
 	}
 	node.Content = whole[:kept*width]
-	return append([]string{part}, blame(root, whole[kept*width-1], failure)...)
+	return append([]string{part}, bisectFailure(root, whole[kept*width-1], failure)...)
 }
 
 func reword(err error) error {

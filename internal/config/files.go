@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"forecast_exporter/internal/setting"
@@ -18,7 +17,7 @@ func (l Loader) readForecastFiles(main *document) (included []*document, err err
 	seen := []string{self}
 	for i, pattern := range main.ForecastFiles {
 		at := place(main.locate).item("forecast_files", i)
-		paths, err := match(filepath.Dir(main.path), pattern)
+		paths, err := matchFiles(filepath.Dir(main.path), pattern)
 		if err != nil {
 			return nil, at(err)
 		}
@@ -61,9 +60,9 @@ func (d *document) decodeForecastFile(text []byte, lookupEnv func(string) (strin
 
 var quoteWildcards = strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]")
 
-// match returns a path without wildcards as it is, so that a missing file is an error. As in
-// a shell, a wildcard skips hidden files, which editors and Kubernetes's volumes leave about.
-func match(dir, pattern string) ([]string, error) {
+// matchFiles lists the files that match pattern. A path without wildcards is returned as it is, so that a missing file
+// is an error. As in a shell, a wildcard skips hidden files, which editors and Kubernetes volumes create.
+func matchFiles(dir, pattern string) ([]string, error) {
 	if filepath.IsAbs(pattern) {
 		dir = ""
 	}
@@ -81,31 +80,4 @@ func match(dir, pattern string) ([]string, error) {
 		info, err := os.Stat(path)
 		return hidden(path) && !hidden(pattern) || err == nil && info.IsDir()
 	}), err
-}
-
-// origin is an item of one of a document's lists.
-type origin struct {
-	document *document
-	key      string
-	index    int
-}
-
-func (o origin) place() place { return place(o.document.locate).item(o.key, o.index) }
-
-func (o origin) String() string {
-	line, _ := follow(o.document.root, []string{o.key, strconv.Itoa(o.index)})
-	return fmt.Sprintf("line %d of %s", line, o.document.path)
-}
-
-// add takes over a document's forecasts, plans and warnings.
-func (c *checker) add(d *document) {
-	for i, f := range d.Forecasts {
-		c.Forecasts, c.forecastOrigins = append(c.Forecasts, f), append(c.forecastOrigins, origin{d, "forecasts", i})
-	}
-	for i, plan := range d.Capacity {
-		c.Capacity, c.planOrigins = append(c.Capacity, plan), append(c.planOrigins, origin{d, "capacity", i})
-	}
-	for _, warning := range d.Warnings {
-		c.warnings = append(c.warnings, d.name(errors.New(warning)))
-	}
 }

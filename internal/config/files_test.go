@@ -22,7 +22,7 @@ func loadFiles(t *testing.T, pathsAndTexts ...string) (*Config, error) {
 	}
 	t.Chdir(t.TempDir())
 	require.NoError(t, os.CopyFS("[etc]", files))
-	return Load("[etc]/config.yaml")
+	return Loader{}.Load("[etc]/config.yaml")
 }
 
 func TestForecastFiles(t *testing.T) {

@@ -62,16 +62,24 @@ func (f *Forecast) HistoryNeeded(ahead time.Duration) time.Duration {
 	return f.Forecaster.HistoryNeeded(ahead, time.Duration(f.History))
 }
 
+// ThresholdKey is the key that holds the threshold of sla: "above" or "below".
+func ThresholdKey(sla rules.SLA) string {
+	if sla.Above != "" {
+		return "above"
+	}
+	return "below"
+}
+
 // DefaultForecast is a forecast that sets nothing but its step.
 func DefaultForecast(step time.Duration) Forecast {
 	f := Forecast{Settings: defaultSettings}
 	f.Step = model.Duration(step)
-	f.fillIn()
+	f.applyStepDefaults()
 	return f
 }
 
-// fillIn sets the defaults that depend on the step, which is valid by now.
-func (f *Forecast) fillIn() {
+// applyStepDefaults sets the defaults that depend on the step, which is valid by now.
+func (f *Forecast) applyStepDefaults() {
 	step := time.Duration(f.Step)
 	if f.Horizons == nil {
 		f.Horizons = slices.DeleteFunc(slices.Clone(defaultHorizons), func(h rules.Horizon) bool { return h.Validate(step) != nil })
@@ -85,7 +93,7 @@ func (f *Forecast) fillIn() {
 		if a.Horizon == rules.DefaultAnomaly().Horizon && ahead < step {
 			a.Horizon, ahead = rules.Horizon(model.Duration(step).String()), step
 		}
-		// One look-ahead has one spelling, or its band would be exposed twice.
+		// The anomaly takes the spelling of an equal horizon. Otherwise 60m and 1h would expose the same band twice.
 		if i := slices.IndexFunc(f.Horizons, func(h rules.Horizon) bool { return h.Duration() == ahead }); i >= 0 {
 			a.Horizon = f.Horizons[i]
 		}

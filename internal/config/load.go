@@ -16,10 +16,7 @@ type Loader struct {
 	LookupEnv func(name string) (string, bool)
 }
 
-// Load is that of the zero [Loader].
-func Load(path string) (*Config, error) { return Loader{}.Load(path) }
-
-// Parse checks text as the file at path, which errors name and relative paths start from.
+// Parse checks text as if it were the file at path. Errors name that path, and relative paths start from its folder.
 func Parse(text []byte, path string) (*Config, error) {
 	return Loader{}.parse(text, path)
 }

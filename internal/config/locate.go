@@ -11,25 +11,26 @@ import (
 	"forecast_exporter/internal/setting"
 )
 
-// locate puts the line of the offending key before a validation error. Where
-// that key is absent, the line is that of the nearest thing around it.
+// locate puts the line of the offending key before a validation error. If a forecast inherits that key, the line
+// is the one under defaults. If the key is absent, the line is that of its nearest parent.
 func locate(err error, root *yaml.Node) error {
 	refused, ok := errors.AsType[*setting.Error](err)
 	if !ok {
 		return err
 	}
-	line, depth := follow(root, refused.Path)
+	line, depth := followPath(root, refused.Path)
 	if depth == 2 && len(refused.Path) > 2 && refused.Path[0] == "forecasts" {
 		inherited := &setting.Error{Path: slices.Concat([]string{"defaults"}, refused.Path[2:]), Err: refused.Err}
-		if line, depth := follow(root, inherited.Path); depth > 1 {
+		if line, depth := followPath(root, inherited.Path); depth > 1 {
 			return fmt.Errorf("line %d: %w (in forecasts[%s])", line, inherited, refused.Path[1])
 		}
 	}
 	return fmt.Errorf("line %d: %w", line, refused)
 }
 
-// follow walks down path as far as it exists.
-func follow(node *yaml.Node, path []string) (line, depth int) {
+// followPath walks down path as far as it exists. It returns the line that
+// it reached, and how many parts of path it followed.
+func followPath(node *yaml.Node, path []string) (line, depth int) {
 	line = node.Line
 	for _, part := range path {
 		key, value := child(node, part)
@@ -58,4 +59,18 @@ func child(node *yaml.Node, part string) (key, value *yaml.Node) {
 		}
 	}
 	return nil, nil
+}
+
+// origin is where a forecast or plan is written: an item of one of a document's lists.
+type origin struct {
+	document *document
+	key      string
+	index    int
+}
+
+func (o origin) place() place { return place(o.document.locate).item(o.key, o.index) }
+
+func (o origin) String() string {
+	line, _ := followPath(o.document.root, []string{o.key, strconv.Itoa(o.index)})
+	return fmt.Sprintf("line %d of %s", line, o.document.path)
 }

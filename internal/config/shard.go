@@ -19,8 +19,8 @@ func (s Shard) Validate() error {
 	return nil
 }
 
-// Owns reports whether key belongs to s. It uses the jump hash of Lamping and Veach,
-// by which a new shard takes its share from all others and no other key moves.
+// Owns reports whether key belongs to s. It uses the jump consistent hash of Lamping and Veach: an
+// added shard takes an equal share from all others, and no other key moves.
 func (s Shard) Owns(key string) bool {
 	state, owner := xxhash.Sum64String(key), 0
 	for next := 0; next < s.Total; {

@@ -26,8 +26,8 @@ func ValidateLabels(set model.LabelSet) error {
 	return nil
 }
 
-// OutputLabels are the labels under which a source series is exposed. Names are
-// cut down to what every Prometheus accepts, and none is lost to a collision.
+// OutputLabels returns the labels under which a source series is exposed. Names are reduced to the characters that every
+// Prometheus accepts. A name that would collide gets the prefix "exported_", so no label is lost.
 func OutputLabels(source labels.Labels, added model.LabelSet) labels.Labels {
 	out := make([]labels.Label, 0, source.Len()+len(added))
 	for name, value := range added {
@@ -43,18 +43,19 @@ func OutputLabels(source labels.Labels, added model.LabelSet) labels.Labels {
 		}
 		name := classicName(l.Name)
 		for taken(name) || name != l.Name && source.Has(name) {
-			name = ExportedPrefix + name
+			name = model.ExportedLabelPrefix + name
 		}
 		out = append(out, labels.Label{Name: name, Value: strings.ToValidUTF8(l.Value, "\uFFFD")})
 	})
 	return labels.New(out...).WithoutEmpty()
 }
 
-// Yield frees a label's name in exposed labels, by giving the label [ExportedPrefix].
+// Yield frees a label's name for the exporter's own use, by renaming the
+// exposed label of that name with the prefix "exported_".
 func Yield(exposed labels.Labels, name string) labels.Labels {
 	renamed := name
 	for exposed.Has(renamed) {
-		renamed = ExportedPrefix + renamed
+		renamed = model.ExportedLabelPrefix + renamed
 	}
 	return labels.NewBuilder(exposed).Del(name).Set(renamed, exposed.Get(name)).Labels()
 }
@@ -75,7 +76,8 @@ func Selector(name string, pairs ...string) string {
 	return name + "{" + strings.Join(matchers, ", ") + "}"
 }
 
-// hideVariables spells the marks of Grafana's $name and [[name]] as escapes, which PromQL reads back.
+// hideVariables escapes the marks of Grafana's $name and [[name]]. Grafana then
+// sees no variable, and PromQL reads the original text.
 var hideVariables = strings.NewReplacer("$", `\x24`, "[[", `\x5b\x5b`)
 
 // Matcher writes name="value" so that the value stays text both to PromQL and to Grafana.

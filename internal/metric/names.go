@@ -16,7 +16,7 @@ const (
 // Shared lists the metrics above, which no forecast's own may collide with.
 var Shared = []string{BreachProbability, TimeToBreach, BreachThreshold, RequiredReplicas, ReplicaChange, CostPerHour}
 
-// Metrics that only some settings give. A forecast's own may collide with them where those are not used.
+// These metrics exist only with some settings. Without those settings, a forecast's own metrics may have these names.
 const (
 	EarliestBreach   = "predicted_earliest_breach_seconds"
 	LatestBreach     = "predicted_latest_breach_seconds"
@@ -67,20 +67,17 @@ const (
 	CostTypeLabel   = "cost_type"
 )
 
-// Reserved lists the labels above. A source's label of such a name is exposed with ExportedPrefix.
+// Reserved lists the labels above. A source's label of such a name is exposed with the prefix "exported_".
 var Reserved = []string{HorizonLabel, ConfidenceLabel, ForecastLabel, SLALabel, PlanLabel, CostTypeLabel}
 
 // MachineLabel is reserved only on [RequiredMachines], as node_exporter has a label of that name.
 const MachineLabel = "machine"
 
-// ExportedPrefix marks a source's label that had to give way to one of ours.
-const ExportedPrefix = "exported_"
-
 // CurveHorizon is the horizon label of whole curves.
 const CurveHorizon = "curve"
 
-// CurveInfo has one series for each that has curves. Its SelectorLabel holds the PromQL
-// matchers that pick that series, which Grafana can neither build nor quote for itself.
+// CurveInfo has one series for each series that has curves. Its SelectorLabel holds the PromQL matchers
+// that pick that series, which Grafana can neither build nor quote for itself.
 const (
 	CurveInfo     = Namespace + "_curve_info"
 	SelectorLabel = "selector"

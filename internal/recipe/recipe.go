@@ -17,7 +17,7 @@ type Recipe struct {
 	Name string
 	// Metric is the one whose history the forecast learns from.
 	Metric string
-	// Needs is the history without which it is not worth offering.
+	// Needs is how much history of Metric a server must have before init offers the recipe.
 	Needs time.Duration
 }
 
@@ -52,7 +52,7 @@ func Item(name string) string {
 	return strings.TrimPrefix(string(text), listKey)
 }
 
-// File holds the named recipes, as the key forecasts of a configuration.
+// File returns the named recipes as the `forecasts` section of a configuration.
 func File(names ...string) string {
 	items := make([]string, len(names))
 	for i, name := range names {

@@ -34,7 +34,7 @@ func TestEveryFileIsListed(t *testing.T) {
 
 // The example configuration has comments of its own, and the recipes' settings.
 func TestTheExampleFollowsTheRecipes(t *testing.T) {
-	example, err := config.Load("../../config.yaml")
+	example, err := config.Loader{}.Load("../../config.yaml")
 	require.NoError(t, err)
 	recipes, err := config.Parse([]byte("sources: [{url: 'http://localhost'}]\n"+File("disk_free_bytes", "memory_used_bytes")), "config.yaml")
 	require.NoError(t, err)

@@ -35,7 +35,8 @@ func Keys(t reflect.Type) []string {
 	return keys
 }
 
-// Suggest ends a message about an unknown word with the known word that is near it, or else with all of them.
+// Suggest returns the end of a message about an unknown word: the known
+// word that is near it, or else a list of all of them.
 func Suggest(word string, known []string) string {
 	if len(known) == 0 {
 		return ""
@@ -46,7 +47,7 @@ func Suggest(word string, known []string) string {
 	return ": use one of " + strings.Join(known, ", ")
 }
 
-// Nearest is the known word that word may be a slip for, or empty.
+// Nearest returns the known word that word may be a typo of, or an empty string.
 func Nearest(word string, known []string) (nearest string) {
 	const longestWord = 64
 	plain := strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(word[:min(len(word), longestWord)]))
@@ -55,15 +56,16 @@ func Nearest(word string, known []string) (nearest string) {
 		if max(len(candidate)-len(plain), len(plain)-len(candidate)) >= least {
 			continue
 		}
-		if d := distance(plain, strings.ToLower(candidate)); d < least {
+		if d := editDistance(plain, strings.ToLower(candidate)); d < least {
 			nearest, least = candidate, d
 		}
 	}
 	return nearest
 }
 
-// distance counts the insertions, deletions, changes and swaps of neighbours that turn a into b.
-func distance(a, b string) int {
+// editDistance counts the insertions, deletions, substitutions and swaps of neighbours
+// that turn a into b. This is the optimal string alignment distance.
+func editDistance(a, b string) int {
 	d := make([][]int, len(a)+1)
 	for i := range d {
 		d[i] = make([]int, len(b)+1)

@@ -36,7 +36,7 @@ func Errorf(key, format string, args ...any) error {
 	return Under(key, fmt.Errorf(format, args...))
 }
 
-// Under moves err below key. It returns nil if err is nil.
+// Under puts key in front of the path of err. It returns nil if err is nil.
 func Under(key string, err error) error {
 	if err == nil {
 		return nil
@@ -47,7 +47,7 @@ func Under(key string, err error) error {
 	return &Error{Path: []string{key}, Err: err}
 }
 
-// UnderItem moves err below an item of the list at key. It returns nil if err is nil.
+// UnderItem puts key and a list index in front of the path of err. It returns nil if err is nil.
 func UnderItem(key string, index int, err error) error {
 	return Under(key, Under(strconv.Itoa(index), err))
 }

@@ -9,7 +9,8 @@ import (
 	"gopkg.in/yaml.v3"
 )
 
-// Walk visits node, which holds a t, and each value below it that t has a place for.
+// Walk visits node with the type t that it decodes into, and then each
+// value below it with the type of its field or element.
 func Walk(node *yaml.Node, t reflect.Type, visit func(*yaml.Node, reflect.Type)) {
 	if t.Kind() == reflect.Pointer {
 		t = t.Elem()
@@ -31,7 +32,7 @@ func Walk(node *yaml.Node, t reflect.Type, visit func(*yaml.Node, reflect.Type))
 	}
 }
 
-// RefuseFractions finds a fraction where t has a whole number, which the decoder would cut off in silence.
+// RefuseFractions fails if node has a fraction where t has an int, since the decoder would silently truncate it.
 func RefuseFractions(node *yaml.Node, t reflect.Type) (err error) {
 	Walk(node, t, func(node *yaml.Node, t reflect.Type) {
 		var v float64

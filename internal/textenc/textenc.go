@@ -38,8 +38,8 @@ func Decode(data []byte) ([]byte, error) {
 	return bytes.TrimLeft(data, byteOrderMark), nil
 }
 
-// Doubt names the first line that [Decode] takes as Windows-1252 and so may garble. It is nil if there is none.
-func Doubt(data []byte) error {
+// Warning names the first line that [Decode] takes as Windows-1252 and so may garble. It is nil if there is none.
+func Warning(data []byte) error {
 	if from, _ := detect(data); from != nil || utf8.Valid(data) {
 		return nil
 	}
@@ -53,7 +53,7 @@ func Doubt(data []byte) error {
 	return fmt.Errorf("line %d: the text is not UTF-8, and is read as Windows-1252, which garbles other alphabets: save the file as UTF-8", n)
 }
 
-// detect returns the encoding and the size of its code unit, or nil for one of bytes.
+// detect returns the encoding and the size of its code unit. It returns nil for UTF-8 and for code pages.
 func detect(data []byte) (encoding.Encoding, int) {
 	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	// Without a mark, UTF-16 shows by the zero byte beside an ASCII character.
@@ -71,8 +71,8 @@ func detect(data []byte) (encoding.Encoding, int) {
 	return nil, 1
 }
 
-// fromCodePage keeps what is valid UTF-8, which text in a code page almost never
-// is, so that one stray byte does not garble the rest.
+// fromCodePage converts from Windows-1252 only the bytes that are not valid UTF-8, so that one stray byte
+// does not garble the rest. Text in a code page is almost never valid UTF-8 by chance.
 func fromCodePage(data []byte) []byte {
 	text := make([]byte, 0, len(data)+len(data)/8)
 	for len(data) > 0 {

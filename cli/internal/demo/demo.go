@@ -42,7 +42,7 @@ func upToNow(all []series, now func() time.Time) storage.Queryable {
 	})
 }
 
-// samples has its times in milliseconds.
+// samples are those of one series up to end. The times are in milliseconds.
 type samples struct {
 	first, step, end int64
 	value            func(i int) float64

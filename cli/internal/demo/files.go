@@ -74,7 +74,7 @@ func usable(s seriesfile.Series, taken map[string]bool) error {
 	return nil
 }
 
-// markGaps keeps PromQL from filling a gap with the value before it.
+// markGaps turns NaN into a staleness marker, so that PromQL does not fill a gap with the value before it.
 func markGaps(at func(i int) float64) func(i int) float64 {
 	return func(i int) float64 {
 		if v := at(i); !math.IsNaN(v) {
@@ -84,8 +84,8 @@ func markGaps(at func(i int) float64) func(i int) float64 {
 	}
 }
 
-// continued gives the values, and then their last season again and again.
-// Each repeat is moved by a season's drift, so that a trend goes on and does not jump back.
+// continued returns the values, followed by their last season repeated for ever. Each repeat is
+// shifted by a season's drift, so that a trend goes on and does not jump back.
 func continued(values []float64, step time.Duration) func(i int) float64 {
 	n, season := len(values), 1
 	for _, period := range []time.Duration{day, week} {
@@ -112,9 +112,9 @@ func continued(values []float64, step time.Duration) func(i int) float64 {
 
 // seasonDrift is the median change of the last few values from a season before.
 func seasonDrift(values []float64, season int) float64 {
-	const few = 11
+	const maxChanges = 11
 	var changes []float64
-	for i := len(values) - 1; i >= season && len(changes) < few; i-- {
+	for i := len(values) - 1; i >= season && len(changes) < maxChanges; i-- {
 		if change := values[i] - values[i-season]; !math.IsNaN(change) {
 			changes = append(changes, change)
 		}
@@ -137,11 +137,12 @@ func (f *Files) Config(url string) []byte {
 	return text
 }
 
-// historyFor is the default of two weeks, or as many points as that has at the default step if those reach further.
+// historyFor is the default of two weeks, or the default number of steps if that
+// reaches further. It is no longer than the longest series.
 func historyFor(step time.Duration, longest int) model.Duration {
-	const fewest, usual, most = 12, 4032, 50_000
-	steps := min(max(int(2*week/step), usual), most, longest, int(50*365*day/step))
-	return model.Duration(time.Duration(max(steps, fewest)) * step)
+	const minSteps, defaultSteps, maxSteps = 12, 4032, 50_000
+	steps := min(max(int(2*week/step), defaultSteps), maxSteps, longest, int(50*365*day/step))
+	return model.Duration(time.Duration(max(steps, minSteps)) * step)
 }
 
 func horizonsFor(step time.Duration) []string {

@@ -7,22 +7,22 @@ import (
 	"time"
 )
 
-// signal is a function of Unix time in seconds alone, so it reads the same whenever it is read.
+// signal is a pure function of Unix time in seconds, so a sample has the same value whenever it is read.
 type signal func(t float64) float64
 
 func constant(value float64) signal { return func(float64) float64 { return value } }
 
-// noise wanders around zero with a standard deviation near one, and is autocorrelated
-// from minutes to most of a day. Each name gives another.
+// noise varies around zero with a standard deviation near one, and is autocorrelated over
+// minutes to most of a day. Each name gives an independent signal.
 func noise(name string) signal {
 	// No period divides a day, so none looks like a season.
-	return wander(name, octave{170, 1.3}, octave{1130, 0.9}, octave{7900, 0.8}, octave{61000, 0.6})
+	return valueNoise(name, octave{170, 1.3}, octave{1130, 0.9}, octave{7900, 0.8}, octave{61000, 0.6})
 }
 
-// octave is straight lines between random values that are that many seconds apart.
+// octave is one layer of value noise: straight lines between random values that are that many seconds apart.
 type octave struct{ seconds, weight float64 }
 
-func wander(name string, octaves ...octave) signal {
+func valueNoise(name string, octaves ...octave) signal {
 	hash := fnv.New64a()
 	hash.Write([]byte(name))
 	seed := hash.Sum64()
@@ -37,7 +37,7 @@ func wander(name string, octaves ...octave) signal {
 	}
 }
 
-// random is spread evenly between -1 and 1.
+// random is uniform between -1 and 1, and depends only on its arguments.
 func random(seed uint64, knot float64) float64 {
 	return float64(int64(rand.NewPCG(seed, uint64(int64(knot))).Uint64())) / math.MaxInt64
 }
@@ -80,7 +80,7 @@ func fillingDisk(bytesPerDay, full float64) signal {
 	const cycle, stuck = 30 * day, 3 * time.Hour
 	// The daily swing in the rate, integrated. It peaks at 14:00 UTC.
 	daily := func(t float64) float64 { return 0.5 * math.Sin(2*math.Pi*phase(t, 14*3600, day)) / (2 * math.Pi) }
-	uneven := wander("writes", octave{4700, 0.02}, octave{19000, 0.04}, octave{53000, 0.05})
+	uneven := valueNoise("writes", octave{4700, 0.02}, octave{19000, 0.04}, octave{53000, 0.05})
 	swing := func(t float64) float64 { return daily(t) + uneven(t-full+fleetAge.Seconds()) }
 	return func(t float64) float64 {
 		left := (1-phase(t, full+stuck.Seconds(), cycle))*cycle.Seconds() - stuck.Seconds()

@@ -50,7 +50,7 @@ func (n *node) add(name string, value func(i int) float64, pairs ...string) {
 	n.series = append(n.series, series{labels: set, first: n.first, step: scrapeInterval, value: value})
 }
 
-// time is that of scrape i.
+// time is the Unix time of scrape i.
 func (n *node) time(i int) float64 {
 	return float64(n.first.Unix()) + float64(i)*scrapeInterval.Seconds()
 }
@@ -67,7 +67,7 @@ func (n *node) addSpace(sizeName, freeName string, s space, pairs ...string) {
 	}, pairs...)
 }
 
-// noisyLoad has noise that grows with the load, of which the part that comes from the visitors is common to all hosts.
+// noisyLoad adds noise in proportion to the load. Half of it is common to all hosts, as they share their visitors.
 func (n *node) noisyLoad(name string) signal {
 	common, own := noise("visitors"), noise(n.name+name)
 	return func(t float64) float64 { return n.load(t) * (1 + 0.035*common(t) + 0.035*own(t)) }
@@ -98,7 +98,7 @@ func (n *node) addCPUs() {
 	}
 }
 
-// counter integrates a rate up to a scrape. It remembers its sums, as each needs all that came before.
+// counter returns the integral of a rate up to scrape i. It caches the sums, as each depends on all before it.
 func (n *node) counter(rate signal) func(i int) float64 {
 	var mu sync.Mutex
 	sums := []float64{0}

@@ -92,7 +92,7 @@ func TestOneHostIsNew(t *testing.T) {
 
 // BenchmarkShippedConfiguration is what the demo reads before its first forecast.
 func BenchmarkShippedConfiguration(b *testing.B) {
-	cfg, err := config.Load("../../../config.yaml")
+	cfg, err := config.Loader{}.Load("../../../config.yaml")
 	require.NoError(b, err)
 	for b.Loop() {
 		for _, result := range readAll(b, Synthetic(start, clockAt(start)), cfg, start) {

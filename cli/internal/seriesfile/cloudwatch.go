@@ -3,7 +3,6 @@ package seriesfile
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -52,7 +51,7 @@ func readCloudWatch(text []byte, o Options) ([]Series, error) {
 	var all []Series
 	var samples [][]sample
 	indexOf := map[[2]string]int{}
-	// The pages of a long reply each have a part of a series.
+	// A long reply is split into pages, each of which may hold a part of the same series.
 	series := func(id, name string) int {
 		i, known := indexOf[[2]string{id, name}]
 		if !known {
@@ -88,7 +87,7 @@ func readCloudWatch(text []byte, o Options) ([]Series, error) {
 	}
 	switch {
 	case len(all) == 0:
-		return nil, errors.New("the reply holds no series")
+		return nil, errNoSeries
 	case len(all) > maxFileSeries:
 		return nil, errTooManySeries
 	case reply.NextToken != "":

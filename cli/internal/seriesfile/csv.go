@@ -19,7 +19,7 @@ type group struct {
 }
 
 func readCSV(text string, o Options) ([]Series, error) {
-	// Systems differ in how they encode an accent, and one name must not become two.
+	// Systems differ in how they encode an accent. Normalizing keeps one name from becoming two series.
 	t, err := readTable(norm.NFC.String(text), o)
 	if err != nil {
 		return nil, err
@@ -34,7 +34,7 @@ func readCSV(text string, o Options) ([]Series, error) {
 	for i, c := range columns {
 		switch isKey := slices.Contains(keys, c); {
 		case c.isText() && t.spaced && t.header == nil && len(numbers) > 0 && numbers[len(numbers)-1] == columns[i-1]:
-			return nil, spacesError(t.stamps[0].line, "the text after a number may be its unit")
+			return nil, spacesError(t.timestamps[0].line, "the text after a number may be its unit")
 		case c.isText():
 			if noValues = c.err; !isKey {
 				t.warnf("column %s holds text, and is left out: if it tells series apart, pass --series-column", quote(c.name))
@@ -75,7 +75,7 @@ func (t *table) series(groups []group, columns []*column, o Options) ([]Series, 
 			if s.Err == nil {
 				samples = samples[:0]
 				for _, row := range g.rows {
-					samples = appendPresent(samples, sample{at: t.stamps[row].at, value: c.values[row], line: t.stamps[row].line})
+					samples = appendPresent(samples, sample{at: t.timestamps[row].at, value: c.values[row], line: t.timestamps[row].line})
 				}
 				if err := grid.fill(&s, samples); err != nil {
 					return nil, err
@@ -89,7 +89,7 @@ func (t *table) series(groups []group, columns []*column, o Options) ([]Series, 
 }
 
 func (t *table) allRows() group {
-	rows := make([]int32, len(t.stamps))
+	rows := make([]int32, len(t.timestamps))
 	for i := range rows {
 		rows[i] = int32(i)
 	}
@@ -98,23 +98,24 @@ func (t *table) allRows() group {
 
 // timesRepeat reports whether the file has a row per series and time, not a column per series.
 func (t *table) timesRepeat() bool {
-	return len(slices.Compact(t.sortedTimes())) < len(t.stamps)*3/4
+	return len(slices.Compact(t.sortedTimes())) < len(t.timestamps)*3/4
 }
 
 func (t *table) sortedTimes() []int64 {
-	times := make([]int64, len(t.stamps))
-	for i, s := range t.stamps {
+	times := make([]int64, len(t.timestamps))
+	for i, s := range t.timestamps {
 		times[i] = s.at
 	}
 	slices.Sort(times)
 	return times
 }
 
-// records reads the rows of data again for their text, which is seldom needed and so was not kept.
+// records reads the rows of data a second time, for their text. That is
+// seldom needed, so the first pass does not keep it.
 func (t *table) records() iter.Seq2[int32, *records] {
 	return func(yield func(int32, *records) bool) {
-		for rows, row := t.data.fork(), int32(0); int(row) < len(t.stamps) && rows.next(); {
-			if int32(rows.line) != t.stamps[row].line {
+		for rows, row := t.data.fork(), int32(0); int(row) < len(t.timestamps) && rows.next(); {
+			if int32(rows.line) != t.timestamps[row].line {
 				continue
 			}
 			if !yield(row, rows) {

@@ -21,10 +21,12 @@ const (
 	YearFirst  DateOrder = "ymd"
 )
 
-// longestCell is longer than any time or spelled number, and keeps patterns off long text.
-const longestCell = 80
+// maxCellBytes is more than any time or number takes. It keeps the regular expressions from running on long text.
+const maxCellBytes = 80
 
 var (
+	// clockPattern captures the hour, minute and seconds, A or P, a zone's
+	// abbreviation, and the sign, hours and minutes of an offset.
 	clockPattern = regexp.MustCompile(`T?(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?` +
 		`(?:[\s\x{a0}\x{202f}]*([AaPp])\.?[Mm]\b\.?)?` +
 		`\s*([A-Z]{1,5})?(?:([+-])(\d\d?):?(\d\d)?(?: [A-Z]{3,5}\b| \(.*\))?)?`)
@@ -35,7 +37,7 @@ var (
 	weekdays = []string{"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}
 )
 
-// spelledTime is a date and time taken apart, before it is known which number is the day.
+// spelledTime is a date and time in words or with separators, taken apart before it is known which number is the day.
 type spelledTime struct {
 	date [3]int
 	// order is empty unless this date's own spelling shows it.
@@ -50,16 +52,16 @@ type spelledTime struct {
 }
 
 func isSpelledTime(cell string) bool {
-	_, ok := splitTime(cell)
+	_, ok := parseSpelledTime(cell)
 	return ok
 }
 
 func isClock(cell string) bool {
-	return cell != "" && len(cell) <= longestCell && clockPattern.FindString(cell) == cell
+	return cell != "" && len(cell) <= maxCellBytes && clockPattern.FindString(cell) == cell
 }
 
-func splitTime(cell string) (t spelledTime, ok bool) {
-	if len(cell) < len("1/1/26") || len(cell) > longestCell {
+func parseSpelledTime(cell string) (t spelledTime, ok bool) {
+	if len(cell) < len("1/1/26") || len(cell) > maxCellBytes {
 		return t, false
 	}
 	if parts := clockPattern.FindStringSubmatch(cell); parts != nil {
@@ -121,7 +123,8 @@ func (t *spelledTime) setDate(text string) bool {
 	return len(fields[2]) > 1
 }
 
-// indexOfName finds a name, or its first three letters or more.
+// indexOfName finds the name that word spells in full or abbreviates to
+// three letters or more. It returns -1 if there is none.
 func indexOfName(names []string, word string) int {
 	return slices.IndexFunc(names, func(name string) bool { return len(word) >= 3 && strings.HasPrefix(name, word) })
 }
@@ -145,13 +148,13 @@ func (t spelledTime) wallClock(order DateOrder) (time.Time, bool) {
 	return date.Add(t.clock), date.Day() == day && int(date.Month()) == month
 }
 
-// findDateOrder reads the order of day and month off the whole column.
+// findDateOrder infers the order of day and month from the whole column.
 func findDateOrder(l *layout) (DateOrder, error) {
 	var example string
 	var first spelledTime
 	low, high := [3]int{9999, 9999, 9999}, [3]int{}
 	for rows := l.data.fork(); rows.next(); {
-		t, ok := splitTime(l.timeCell(rows))
+		t, ok := parseSpelledTime(l.timeCell(rows))
 		if !ok || t.order != "" {
 			continue
 		}
@@ -162,7 +165,7 @@ func findDateOrder(l *layout) (DateOrder, error) {
 			low[i], high[i] = min(low[i], n), max(high[i], n)
 		}
 	}
-	// A short year may come first, unless the first number varies as only days do.
+	// A two-digit year may come first. That is ruled out if the first number varies more than the last, as days do.
 	yearIsLast := !first.shortYear || high[0]-low[0] > high[2]-low[2]
 	switch {
 	case high[1] > 12:
@@ -172,33 +175,4 @@ func findDateOrder(l *layout) (DateOrder, error) {
 	}
 	return "", fmt.Errorf("nothing in the file shows which is the day and which the month in %s: "+
 		"pass --date-order dmy, mdy or ymd", quote(example))
-}
-
-// monthPattern matches such as Jan-23, 23-Jan, January 2023, 2023-01, 01/2023 and 2023M01.
-var monthPattern = regexp.MustCompile(`^(?:(\pL{3,9})\.?[-/ ']+\d\d(?:\d\d)?|\d\d?(?:\d\d)?[-/ ](\pL{3,9})|\d{4}[-/M][01]\d|[01]?\d[-/]\d{4})$`)
-
-func isMonth(cell string) bool {
-	parts := monthPattern.FindStringSubmatch(cell)
-	return parts != nil && (parts[1]+parts[2] == "" || indexOfName(months, strings.ToLower(parts[1]+parts[2])) >= 0)
-}
-
-// monthError refuses to guess, as a spreadsheet writes both January 2023 and the 23rd of January as Jan-23.
-func monthError(line int, cell string) error {
-	return fmt.Errorf("line %d: %s is a month without a day or a year: write whole dates, such as 2023-01-01", line, quote(cell))
-}
-
-// firstMonth is the error for the first cell near the top of a file that is a month, or nil.
-func firstMonth(text string) error {
-	n := 0
-	for line := range strings.Lines(text) {
-		if n++; n > sampleRows {
-			break
-		}
-		for cell := range strings.FieldsFuncSeq(line, func(r rune) bool { return strings.ContainsRune(delimiters+`"`, r) }) {
-			if cell = strings.TrimSpace(cell); isMonth(cell) {
-				return monthError(n, cell)
-			}
-		}
-	}
-	return nil
 }

@@ -15,16 +15,16 @@ import (
 )
 
 const (
-	// longestSpan keeps every distance within a time.Duration.
-	longestSpan = 200 * 365 * 24 * time.Hour
-	// farthestTime, in milliseconds, keeps sums of times from overflowing.
-	farthestTime = 1e15
+	// maxSpan keeps the distance between any two samples within the range of a time.Duration.
+	maxSpan = 200 * 365 * 24 * time.Hour
+	// maxUnixMillis keeps sums of times from overflowing.
+	maxUnixMillis = 1e15
 )
 
 type sample struct {
 	at    int64
 	value float64
-	// line is zero where the file has no lines to speak of.
+	// line is the sample's line in a CSV file, and zero for JSON.
 	line int32
 }
 
@@ -69,7 +69,8 @@ func (g *gridder) fill(s *Series, samples []sample) error {
 	return nil
 }
 
-// markPresent tells the gaps at which the file has NaN or Inf from those at which it has nothing, as a source does.
+// markPresent writes NaN at the times for which the file has NaN or Inf. As with a source, that
+// shows that the series was still there, which an absent point does not.
 func markPresent(h forecasters.History, times []int64) {
 	for _, at := range times {
 		i := math.Round(float64(at-h.Start.UnixMilli()) / float64(h.Step.Milliseconds()))
@@ -100,9 +101,9 @@ func (g *gridder) history(samples []sample, warn warnFunc) (forecasters.History,
 	if len(samples) == 1 {
 		return none, fmt.Errorf("%w: there is only one sample", forecasters.ErrShortHistory)
 	}
-	samples = withoutStrays(samples, warn)
+	samples = withoutOutlyingTimes(samples, warn)
 	first, last := samples[0], samples[len(samples)-1]
-	if last.at-first.at > longestSpan.Milliseconds() {
+	if last.at-first.at > maxSpan.Milliseconds() {
 		return none, fmt.Errorf("%s and %s are centuries apart: correct the wrong time", first, last)
 	}
 
@@ -150,15 +151,16 @@ func (g *gridder) withoutRepeats(samples []sample, warn warnFunc) ([]sample, err
 	return kept, nil
 }
 
-// withoutStrays leaves out a few samples that lie far from all others, such as a zero read as 1970.
-func withoutStrays(samples []sample, warn warnFunc) []sample {
-	const fewest, spansAway = 8, 5
-	if len(samples) < fewest {
+// withoutOutlyingTimes leaves out a few samples whose times lie far from
+// all others, such as a zero that was read as 1970.
+func withoutOutlyingTimes(samples []sample, warn warnFunc) []sample {
+	const minSamples, maxSpansAway = 8, 5
+	if len(samples) < minSamples {
 		return samples
 	}
-	few := max(2, len(samples)/50)
-	from, to := samples[few].at, samples[len(samples)-1-few].at
-	reach := spansAway * (to - from)
+	trimmed := max(2, len(samples)/50)
+	from, to := samples[trimmed].at, samples[len(samples)-1-trimmed].at
+	reach := maxSpansAway * (to - from)
 	first, last := 0, len(samples)-1
 	for samples[first].at < from-reach {
 		first++

@@ -3,7 +3,6 @@ package seriesfile
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"math/bits"
 	"regexp"
@@ -20,8 +19,8 @@ const (
 	// Every combination of up to maxCandidates columns is tried on the earliest keySampleRows rows.
 	maxCandidates = 6
 	keySampleRows = 20_000
-	// maxPollOffset bounds how far apart series are polled. Rows that are always
-	// further apart belong to one series, whatever cycle a column of hours or weekdays shows.
+	// maxPollOffset is the longest time between polls of the series in one file. Rows that are always further
+	// apart belong to one series, even if a column of hours or weekdays cycles like a key.
 	maxPollOffset = time.Hour
 )
 
@@ -55,13 +54,14 @@ func (t *table) keyColumns(columns []*column, named []string) ([]*column, error)
 		}
 	}
 	if len(candidates) > 0 {
-		keys = append(keys, t.separating(keys, candidates[:min(len(candidates), maxCandidates)], numbers)...)
+		keys = append(keys, t.separatingColumns(keys, candidates[:min(len(candidates), maxCandidates)], numbers)...)
 	}
 	slices.SortFunc(keys, func(a, b *column) int { return a.index - b.index })
 	return keys, nil
 }
 
-// namedColumns passes over an empty name, which is how to say that there is no such column.
+// namedColumns finds the columns of --series-column. It skips an empty
+// name, which is the way to say that there are none.
 func (t *table) namedColumns(names []string) (keys []*column, _ error) {
 	for _, name := range names {
 		name = norm.NFC.String(strings.TrimSpace(name))
@@ -81,7 +81,8 @@ func (t *table) namedColumns(names []string) (keys []*column, _ error) {
 	return keys, nil
 }
 
-// mayBeKey reports whether nearly every row has a whole number, and those recur.
+// mayBeKey reports whether a column of numbers could be an ID: nearly
+// every row has a whole number, and the numbers recur.
 func (c *column) mayBeKey() bool {
 	if 10*c.numbers < 9*len(c.values) || slices.ContainsFunc(c.values, func(v float64) bool { return math.Abs(v-math.Trunc(v)) > 0 }) {
 		return false
@@ -98,21 +99,22 @@ func (c *column) mayBeKey() bool {
 	return true
 }
 
-// separating finds the fewest candidates that, beside the known keys, split the rows into evenly
-// spaced series. Rows of several series that are taken for one have repeated or uneven times.
-func (t *table) separating(known, candidates []*column, numbers int) (found []*column) {
+// separatingColumns finds the fewest candidates that, with the known keys, split the rows into evenly spaced
+// series. The test works because several series that are taken for one have repeated or uneven times. numbers
+// is the count of numeric columns, of which one must be left for the values.
+func (t *table) separatingColumns(known, candidates []*column, numbers int) (found []*column) {
 	rows := t.earliestRows(known, candidates)
 	if !rows.anyWithin(maxPollOffset) {
 		return nil
 	}
-	unsplit := rows.unevenness(0)
+	unsplit := rows.countIrregular(0)
 	best, least := uint(0), unsplit/2
 	for set := uint(1); set < 1<<len(candidates); set++ {
 		chosen := pick(candidates, set)
 		if len(slices.DeleteFunc(chosen, (*column).isText)) == numbers {
 			continue // No values would be left.
 		}
-		if n := rows.unevenness(set); n < least || n == least && bits.OnesCount(set) < bits.OnesCount(best) {
+		if n := rows.countIrregular(set); n < least || n == least && bits.OnesCount(set) < bits.OnesCount(best) {
 			best, least = set, n
 		}
 	}
@@ -120,7 +122,7 @@ func (t *table) separating(known, candidates []*column, numbers int) (found []*c
 		switch {
 		case best&(1<<i) != 0:
 			t.warnf("column %s is taken to tell series apart: if that is wrong, pass --series-column with the right one, or with '' for none", quote(c.name))
-		case best == 0 && !c.isText() && rows.takesTurns(i):
+		case best == 0 && !c.isText() && rows.alternates(i):
 			t.warnf("the values of column %s take turns: if they tell series apart, pass --series-column %s", quote(c.name), quote(c.name))
 		}
 	}
@@ -155,7 +157,7 @@ func (t *table) earliestRows(known, candidates []*column) (all keyRows) {
 	times := t.sortedTimes()
 	last := times[min(len(times), keySampleRows)-1]
 	for row, record := range t.records() {
-		if at := t.stamps[row].at; at <= last && len(all) < 2*keySampleRows {
+		if at := t.timestamps[row].at; at <= last && len(all) < 2*keySampleRows {
 			r := keyRow{at: at, rowKey: rowKey{known: strings.Join(cellsOf(record, known), "\x00")}}
 			copy(r.candidates[:], cellsOf(record, candidates))
 			all = append(all, r)
@@ -176,9 +178,9 @@ func (rows keyRows) anyWithin(d time.Duration) bool {
 	return false
 }
 
-// unevenness splits the rows by a set of candidates. It counts those that begin a series,
-// repeat a time, or follow at a distance more than a quarter off the one before.
-func (rows keyRows) unevenness(set uint) (count int) {
+// countIrregular splits the rows into series by the candidates whose bits are set. It counts the rows that begin a
+// series, repeat a time, or follow a gap that differs from the previous gap by more than a quarter.
+func (rows keyRows) countIrregular(set uint) (count int) {
 	type progress struct{ at, gap int64 }
 	series := map[rowKey]progress{}
 	for _, r := range rows {
@@ -200,17 +202,13 @@ func (rows keyRows) unevenness(set uint) (count int) {
 	return count
 }
 
-// takesTurns reports whether a candidate changes with every row and yet gives even series.
-// That fits series which are polled in turn as well as it fits a value that cycles.
-func (rows keyRows) takesTurns(candidate int) bool {
+// alternates reports whether a candidate changes with every row, and splitting by it gives evenly spaced series.
+// That is ambiguous: it fits series that are polled in turn, and also a value that cycles.
+func (rows keyRows) alternates(candidate int) bool {
 	for i := 1; i < len(rows); i++ {
 		if rows[i].candidates[candidate] == rows[i-1].candidates[candidate] {
 			return false
 		}
 	}
-	return rows.unevenness(1<<candidate)*4 < len(rows)
-}
-
-func (t *table) warnf(format string, args ...any) {
-	t.warnings = append(t.warnings, fmt.Sprintf(format, args...))
+	return rows.countIrregular(1<<candidate)*4 < len(rows)
 }

@@ -18,14 +18,14 @@ const (
 
 // layout says where a CSV file keeps what.
 type layout struct {
-	// data stands before the first row of data.
+	// data is positioned before the first row of data.
 	data       records
 	header     []string
 	width      int
 	timeColumn int
 	// clockColumn has the time of day where timeColumn has only dates. Otherwise it is -1.
 	clockColumn int
-	// spaced is set if the file separates its cells by spaces, which data has as tabs.
+	// spaced is set if the file separates its cells by spaces. In data they have been replaced by tabs.
 	spaced bool
 }
 
@@ -38,7 +38,8 @@ func (l *layout) timeCell(r *records) string {
 	return r.cell(l.timeColumn)
 }
 
-// findLayout takes spaces for delimiters only where no other one gives a column of times.
+// findLayout finds the delimiter, the header and the column of times. It tries spaces as
+// delimiters only if no other delimiter gives a column of times.
 func findLayout(text string) (*layout, error) {
 	l, err := findDelimited(text)
 	if err == nil {
@@ -80,7 +81,7 @@ func findDelimited(text string) (*layout, error) {
 	if best.rows == 0 {
 		return nil, cmp.Or(cause, noTimesError(start.rest))
 	}
-	return arrange(bestRows, best), nil
+	return layoutOf(bestRows, best), nil
 }
 
 func noTimesError(text string) error {
@@ -93,25 +94,27 @@ func noTimesError(text string) error {
 		"a row needs a time (Unix seconds, or 2026-12-24 18:00:00), a comma and a number", quote(cmp.Or(second, first)))
 }
 
-// timeEvidence is what speaks for one column holding the times.
+// timeEvidence is the evidence that one column holds the times.
 type timeEvidence struct {
 	column int
-	// rows counts the cells that can be times, and sure those that can be little else.
-	rows, sure int
+	// rows counts the cells that can be times, and certain counts those that can hardly be anything else.
+	rows, certain int
 	// spelled is set by dates in words or with separators, and named by a heading such as "Time".
 	spelled, named bool
-	header         int
+	// header is the row of that heading.
+	header int
 }
 
+// rank orders columns by the strength of their evidence. At zero a column is not taken for times.
 func (e timeEvidence) rank() int {
-	switch sure := e.sure*2 > e.rows; {
+	switch certain := e.certain*2 > e.rows; {
 	case e.rows == 0:
 		return 0
-	case sure && e.named:
+	case certain && e.named:
 		return 4
-	case sure && e.spelled:
+	case certain && e.spelled:
 		return 3
-	case sure:
+	case certain:
 		return 2
 	case e.named:
 		return 1
@@ -152,7 +155,7 @@ func (e *timeEvidence) weigh(cell string, row int) {
 	case isNumeric(cell):
 		e.rows++
 		if isNumericTime(cell) && (e.column == 0 || !isSerialDate(cell) || e.named) {
-			e.sure++
+			e.certain++
 		}
 	case isTimeHeading(cell):
 		// A note such as "Date,2026-12-24" may stand above the header, which may be repeated below the data.
@@ -161,13 +164,13 @@ func (e *timeEvidence) weigh(cell string, row int) {
 		}
 	case isSpelledTime(cell):
 		e.rows++
-		e.sure++
+		e.certain++
 		e.spelled = true
 	}
 }
 
 func isTimeHeading(cell string) bool {
-	if len(cell) > longestCell || isDigit(cell[0]) {
+	if len(cell) > maxCellBytes || isDigit(cell[0]) {
 		return false
 	}
 	words := strings.FieldsFunc(strings.ToLower(cell), func(r rune) bool { return !unicode.IsLetter(r) })
@@ -175,8 +178,8 @@ func isTimeHeading(cell string) bool {
 		slices.Contains([]string{"time", "timestamp", "date", "datetime", "ts", "ds", "t", "epoch", "clock"}, words[0])
 }
 
-// arrange tells the header from the titles above it and the data below.
-func arrange(rows []row, times timeEvidence) *layout {
+// layoutOf tells the header from the titles above it and the data below.
+func layoutOf(rows []row, times timeEvidence) *layout {
 	l := &layout{timeColumn: times.column, clockColumn: -1}
 	isData := func(r row) bool {
 		cell := cellAt(r.cells, times.column)
@@ -189,7 +192,7 @@ func arrange(rows []row, times timeEvidence) *layout {
 	first := slices.IndexFunc(rows, isData)
 	if below := slices.IndexFunc(rows[times.header:], isData); times.named && below >= 0 && first+3 > times.header {
 		l.header, first = rows[times.header].cells, times.header+below
-		// So must a missing one, as titles do not stand below a header.
+		// A missing time must be reported too, as titles do not stand below a header.
 		for first-1 > times.header && slices.ContainsFunc(rows[first-1].cells, isNumeric) {
 			first--
 		}

@@ -1,7 +1,6 @@
 package seriesfile
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -29,8 +28,8 @@ type spelledNumber struct {
 	currency, unit   string
 }
 
-func splitNumber(cell string) (n spelledNumber, ok bool) {
-	if len(cell) > longestCell {
+func parseSpelledNumber(cell string) (n spelledNumber, ok bool) {
+	if len(cell) > maxCellBytes {
 		return n, false
 	}
 	cell = typography.Replace(width.Fold.String(cell))
@@ -46,13 +45,13 @@ func splitNumber(cell string) (n spelledNumber, ok bool) {
 	return spelledNumber{negative: parts[1]+parts[3] == "-", currency: parts[2], digits: parts[4], exponent: parts[5], unit: parts[6]}, true
 }
 
-// value reads the number with that decimal mark, if its other marks stand between thousands.
+// value reads the number with that decimal mark. It fails unless all other marks are valid thousands separators.
 func (n spelledNumber) value(mark byte) (float64, bool) {
 	whole, fraction, _ := strings.Cut(n.digits, string(mark))
 	if at := strings.IndexAny(whole, ".,' "); at >= 0 {
 		groups := strings.Split(whole, whole[at:at+1])
 		last := len(groups) - 1
-		// India groups by two before the last three.
+		// Indian numbers have groups of two digits before the last three.
 		odd := func(group string) bool { return len(group) != 2 && len(group) != 3 }
 		if at == 0 || at > 3 || whole[0] == '0' || len(groups[last]) != 3 || slices.ContainsFunc(groups[1:last], odd) {
 			return 0, false
@@ -81,7 +80,7 @@ func readQuantity(cell string, mark byte) (quantity, bool) {
 	if isGap(cell) {
 		return quantity{value: timeseries.Absent(), unit: noUnit}, true
 	}
-	n, ok := splitNumber(cell)
+	n, ok := parseSpelledNumber(cell)
 	if !ok {
 		return quantity{}, false
 	}
@@ -90,61 +89,8 @@ func readQuantity(cell string, mark byte) (quantity, bool) {
 	return quantity{value: v * u.factor, unit: u}, ok
 }
 
-// isGap knows the ways to write a missing value, spreadsheet errors such as #N/A and #DIV/0! among them.
+// isGap reports whether cell is a way to write a missing value, which
+// includes spreadsheet errors such as #N/A and #DIV/0!.
 func isGap(cell string) bool {
 	return slices.Contains(gapWords, strings.ToLower(cell)) || cell[0] == '#' && len(cell) > 1 && !isDigit(cell[1])
-}
-
-// findDecimalMark takes the mark that most of the file's numbers need. Where all can
-// be read both ways, as 1,234 can, it warns if custom decides and fails if not.
-func findDecimalMark(l *layout) (mark byte, warning string, err error) {
-	delimiter := l.data.delimiter
-	if delimiter == ',' && !strings.Contains(l.data.rest, `"`) {
-		return '.', "", nil
-	}
-	const decisive = 100
-	var lead, doubtLine int // lead is of the point over the comma.
-	var doubt string
-	for rows := l.data.fork(); rows.next() && max(lead, -lead) < decisive; {
-		for i, cell := range rows.cells {
-			if l.isTime(i) || !strings.ContainsAny(cell, ".,") {
-				continue
-			}
-			n, ok := splitNumber(cell)
-			if !ok {
-				continue
-			}
-			asPoint, point := n.value('.')
-			asComma, comma := n.value(',')
-			switch {
-			case point && !comma:
-				lead++
-			case comma && !point:
-				lead--
-			case point && asPoint != asComma && doubt == "":
-				doubt, doubtLine = cell, rows.line
-			}
-		}
-	}
-	switch {
-	case lead < 0:
-		return ',', "", nil
-	case lead > 0 || doubt == "":
-		return '.', "", nil
-	}
-	return customaryMark(delimiter, doubt, doubtLine)
-}
-
-func customaryMark(delimiter byte, doubt string, line int) (mark byte, warning string, err error) {
-	mark, other := byte('.'), ','
-	if delimiter == ';' {
-		mark, other = ',', '.'
-	}
-	switch isDecimal := strings.IndexByte(doubt, mark) >= 0; {
-	case delimiter == ',' && isDecimal:
-		return mark, "", nil
-	case delimiter == ',' || isDecimal:
-		return mark, fmt.Sprintf("line %d: %s is read with %q as the decimal mark: if that is wrong, pass --decimal-mark %q", line, quote(doubt), mark, other), nil
-	}
-	return 0, "", fmt.Errorf("line %d: nothing in the file shows whether %s has decimals or thousands: pass --decimal-mark '.' or ','", line, quote(doubt))
 }

@@ -32,7 +32,7 @@ type file struct {
 func ReadPaths(ctx context.Context, paths []string, stdin io.Reader, o Options) iter.Seq[Series] {
 	read := func(f file) []Series {
 		all, err := f.read(ctx, stdin, o)
-		// The path is said once, as the name.
+		// The series' name is the path already, so the error need not repeat it.
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 			err = pathErr.Err
 		}
@@ -57,7 +57,7 @@ func (f file) read(ctx context.Context, stdin io.Reader, o Options) ([]Series, e
 		return nil, f.err
 	}
 	if f.path == Stdin {
-		// Nothing can stop a read from a terminal, so an interrupt must not wait for one.
+		// A read from a terminal cannot be cancelled. It goes through a pipe, which an interrupt can close.
 		from, to := io.Pipe()
 		defer from.Close()
 		defer context.AfterFunc(ctx, func() { to.CloseWithError(ctx.Err()) })()

@@ -8,7 +8,6 @@ import (
 
 // records splits CSV text into rows of trimmed cells, and skips blank rows. Unlike
 // encoding/csv it allocates nothing for a row, and allows space around quotes.
-// A copy reads on from the same place once its cells are set to nil.
 type records struct {
 	rest      string
 	delimiter byte
@@ -17,11 +16,12 @@ type records struct {
 	// line and cells are the current row's. Empty cells at its end are left out.
 	line  int
 	cells []string
-	// width counts those too.
+	// width is the number of cells, including the empty ones at the end.
 	width int
 	err   error
 }
 
+// fork returns an independent reader that goes on from the same place.
 func (r records) fork() *records {
 	r.cells = nil
 	return &r
@@ -111,7 +111,7 @@ func (r *records) endsCell(text string) bool {
 	return text == "" || text[0] == r.delimiter
 }
 
-// row is a copy of a record, with a way back to it.
+// row is a copy of a record. from is a reader that is positioned just before it.
 type row struct {
 	cells []string
 	width int

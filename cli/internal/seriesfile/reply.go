@@ -16,8 +16,8 @@ import (
 
 var errHistogram = errors.New("this is a native histogram: save a query such as histogram_quantile(0.99, ...) instead")
 
-// isJSON is not misled by a CSV header that starts with a label set. A reply
-// with something before it, such as HTTP headers, counts, so that the error is about that.
+// isJSON reports whether text is JSON, and not CSV whose header starts with a label set. A reply with something before
+// it, such as HTTP headers, counts as JSON, so that the error is about what stands before it.
 func isJSON(text []byte) bool {
 	const top = 1024
 	return jsonStart.Match(text[:min(len(text), top)]) || bytes.Contains(text[:min(len(text), top)], []byte(`"resultType":`))
@@ -28,7 +28,8 @@ var (
 	firstKey  = regexp.MustCompile(`^\{\s*"(\w+)"`)
 )
 
-// readJSON knows a file by how it starts. The parts of a range reply that promtool and jq print get their envelope back.
+// readJSON recognizes the format by the first key. promtool and jq print only a part of a
+// range reply, which is wrapped in the rest before it is decoded.
 func readJSON(text []byte, o Options) ([]Series, error) {
 	within := func(before, after string) io.Reader {
 		return io.MultiReader(strings.NewReader(before), bytes.NewReader(text), strings.NewReader(after))
@@ -64,7 +65,7 @@ func readReply(text io.Reader, o Options) ([]Series, error) {
 		s := Series{Name: found.Labels.Get(model.MetricNameLabel) + rest.String(), Labels: found.Labels}
 		samples = samples[:0]
 		for _, point := range found.Points {
-			samples = appendPresent(samples, sample{at: min(max(point.T, -farthestTime), farthestTime), value: point.V})
+			samples = appendPresent(samples, sample{at: min(max(point.T, -maxUnixMillis), maxUnixMillis), value: point.V})
 		}
 		err := grid.fill(&s, samples)
 		if found.Histograms && len(samples) == 0 {
@@ -77,7 +78,7 @@ func readReply(text io.Reader, o Options) ([]Series, error) {
 	case err != nil:
 		return nil, fmt.Errorf("reading it as JSON: %w", err)
 	case len(all) == 0:
-		return nil, errors.New("the reply holds no series")
+		return nil, errNoSeries
 	case remarks.Partial:
 		remarks.Warnings = append(remarks.Warnings, "the reply is partial")
 	}

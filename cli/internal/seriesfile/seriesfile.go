@@ -25,6 +25,7 @@ const (
 )
 
 var (
+	errNoSeries      = errors.New("the reply holds no series")
 	errTooLarge      = fmt.Errorf("the file is larger than %d MiB: split it", maxFileBytes>>20)
 	errTooManySeries = fmt.Errorf("the file has more than %d series: split it", maxFileSeries)
 	errTooManyPoints = fmt.Errorf("the file has more than %d points: split it", maxFilePoints)
@@ -58,7 +59,7 @@ type Options struct {
 	SeriesColumns []string
 }
 
-// Read reads all series of one file, and calls them after name. Without an error, there is at least one.
+// Read reads all series of one file. Their names start with name. Unless it fails, there is at least one.
 func Read(name string, r io.Reader, o Options) ([]Series, error) {
 	data, err := readAll(r)
 	if err != nil {
@@ -67,7 +68,7 @@ func Read(name string, r io.Reader, o Options) ([]Series, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\x1f\x8b")) {
 		return nil, errors.New("this is a workbook or an archive: unpack it, or save it as CSV")
 	}
-	doubt := textenc.Doubt(data)
+	encodingWarning := textenc.Warning(data)
 	if data, err = textenc.Decode(data); err != nil {
 		return nil, err
 	}
@@ -76,7 +77,7 @@ func Read(name string, r io.Reader, o Options) ([]Series, error) {
 	}
 
 	var all []Series
-	switch start := withoutFence(bytes.TrimSpace(data)); {
+	switch start := withoutCodeFence(bytes.TrimSpace(data)); {
 	case len(start) == 0:
 		return nil, errors.New("the file is empty")
 	case isJSON(start):
@@ -87,15 +88,16 @@ func Read(name string, r io.Reader, o Options) ([]Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	if doubt != nil && len(all) > 1 {
-		all[0].Warnings = append(all[0].Warnings, doubt.Error())
+	if encodingWarning != nil && len(all) > 1 {
+		all[0].Warnings = append(all[0].Warnings, encodingWarning.Error())
 	}
 	qualifyNames(name, all)
 	return all, nil
 }
 
-// withoutFence takes off the Markdown that comes with text copied from a chat. In CSV it passes for a title and a footer.
-func withoutFence(text []byte) []byte {
+// withoutCodeFence removes the Markdown fence around text that was copied from a chat. Only
+// JSON needs this, as in CSV the fence passes for a title and a footer.
+func withoutCodeFence(text []byte) []byte {
 	if first, rest, _ := bytes.Cut(text, []byte("\n")); bytes.HasPrefix(first, []byte("```")) {
 		return bytes.TrimSpace(bytes.TrimSuffix(rest, []byte("```")))
 	}
@@ -120,7 +122,8 @@ func readAll(r io.Reader) ([]byte, error) {
 	return data, err
 }
 
-// qualifyNames turns the names of columns into names of series, no two alike.
+// qualifyNames puts the file's name before each series' own, and numbers those
+// that would be equal. A lone series gets the file's name.
 func qualifyNames(file string, all []Series) {
 	if len(all) == 1 {
 		all[0].Name = file
@@ -136,11 +139,11 @@ func qualifyNames(file string, all []Series) {
 	}
 }
 
-// quote shows a piece of a file in a message.
+// quote quotes a cell for an error message, and shortens a long one.
 func quote(cell string) string {
-	const longest = 60
-	if len(cell) > longest {
-		return strconv.Quote(cell[:longest]) + "..."
+	const maxBytes = 60
+	if len(cell) > maxBytes {
+		return strconv.Quote(cell[:maxBytes]) + "..."
 	}
 	return strconv.Quote(cell)
 }

@@ -22,6 +22,8 @@ func inferStep(samples []sample) int64 {
 		return float64(to-from) / float64(len(gaps))
 	}
 	offGrid := func(gap int64) bool { return gap%shortest != 0 }
+	// The median serves if nearly all gaps equal it. In a sparse series the step is
+	// the shortest gap, of which all others are multiples.
 	switch {
 	case share(median) > 0.9:
 		return median
@@ -51,6 +53,7 @@ func inferStep(samples []sample) int64 {
 func gridEnd(samples []sample, step int64) int64 {
 	const recent, largestJitter = 31, 600_000
 	last := samples[len(samples)-1].at
+	// Each shift is how far a recent sample lies from the grid that passes through the last one.
 	var shifts []int64
 	for _, s := range samples[max(len(samples)-recent, 0):] {
 		shifts = append(shifts, s.at-last-roundTo(s.at-last, step))
@@ -58,6 +61,7 @@ func gridEnd(samples []sample, step int64) int64 {
 	slices.Sort(shifts)
 	n := len(shifts)
 	end, jitter := last+shifts[n/2], min(2*(shifts[n*3/4]-shifts[n/4]), step/4, largestJitter)
+	// A round time within the jitter is more likely to be the true one.
 	for _, unit := range append([]int64{step}, roundUnits...) {
 		if round := roundTo(end, unit); max(round-end, end-round) <= jitter {
 			return round

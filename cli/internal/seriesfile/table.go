@@ -11,15 +11,15 @@ import (
 	"strings"
 )
 
-// longestFooter is how many rows without a time, such as totals, may end a file.
-const longestFooter = 10
+// maxFooterRows is how many rows without a time, such as totals, may end a file.
+const maxFooterRows = 10
 
-// table is the data of a CSV file, a stamp and a value per column for each row.
+// table is the data of a CSV file. Each row has a timestamp, and a value for each column.
 type table struct {
 	*layout
-	stamps   []stamp
-	columns  []*column
-	warnings []string
+	timestamps []timestamp
+	columns    []*column
+	warnings   []string
 }
 
 // column collects the values below one heading.
@@ -29,9 +29,9 @@ type column struct {
 	values []float64
 	// numbers and texts count the cells that are not gaps.
 	numbers, texts int
-	// unitCell is the first number that is not zero. All others must have its base unit.
+	// unitCell is the first cell whose number is not zero, and base is its base unit. All other cells must have the same.
 	unitCell, base string
-	// scaled is the first cell whose unit was converted, in words.
+	// scaled is a warning about the first cell whose unit was converted.
 	scaled string
 	err    error
 }
@@ -58,7 +58,7 @@ func readTable(text string, o Options) (*table, error) {
 	if err := t.readRows(newTimeReader(l, o), mark); err != nil {
 		return nil, err
 	}
-	localize(t.stamps, o.Location)
+	localize(t.timestamps, o.Location)
 	return t, nil
 }
 
@@ -68,7 +68,7 @@ func (t *table) allocate() error {
 	if rows > maxFilePoints/(t.width+1) {
 		return errTooManyPoints
 	}
-	t.stamps = make([]stamp, 0, rows)
+	t.timestamps = make([]timestamp, 0, rows)
 	for i := range t.width {
 		name := strings.Join(strings.Fields(cellAt(t.header, i)), " ")
 		// pandas and R put row numbers first, under no heading.
@@ -101,7 +101,7 @@ func (t *table) readRows(times *timeReader, mark byte) error {
 			if !slices.Equal(rows.cells, t.header) && !isComment(rows.cells[0]) {
 				footer = append(footer, fmt.Errorf("line %d: %s %w", rows.line, quote(cell), err))
 			}
-			if len(footer) > longestFooter {
+			if len(footer) > maxFooterRows {
 				return footer[0]
 			}
 			continue
@@ -116,7 +116,7 @@ func (t *table) readRows(times *timeReader, mark byte) error {
 			return fmt.Errorf("line %d has %d cells where %d are expected: put numbers that contain %q in quotes", rows.line, len(rows.cells), t.width, rows.delimiter)
 		}
 		s.line = int32(rows.line)
-		t.stamps = append(t.stamps, s)
+		t.timestamps = append(t.timestamps, s)
 		for _, c := range t.columns {
 			c.add(rows.cell(c.index), mark, rows.line)
 		}
@@ -124,10 +124,10 @@ func (t *table) readRows(times *timeReader, mark byte) error {
 	switch {
 	case rows.err != nil:
 		return rows.err
-	case len(t.stamps) == 0:
+	case len(t.timestamps) == 0:
 		return cmp.Or(append(footer, errors.New("the file has no data"))...)
 	case len(footer) > 0:
-		t.warnf("the rows after line %d have no time, and are left out", t.stamps[len(t.stamps)-1].line)
+		t.warnf("the rows after line %d have no time, and are left out", t.timestamps[len(t.timestamps)-1].line)
 	}
 	return nil
 }
@@ -165,3 +165,7 @@ func (c *column) add(cell string, mark byte, line int) {
 
 // isText reports whether the column holds names or notes.
 func (c *column) isText() bool { return c.texts > c.numbers }
+
+func (t *table) warnf(format string, args ...any) {
+	t.warnings = append(t.warnings, fmt.Sprintf(format, args...))
+}

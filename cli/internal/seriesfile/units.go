@@ -30,7 +30,7 @@ var (
 	prefixed = []string{"B", "b", "B/s", "b/s", "Bps", "bps", "bit", "bit/s", "p/s", "Hz", "W", "Wh", "V", "A", "J", ""}
 )
 
-// unitOf knows the units that Grafana scales. Any other is its own base.
+// unitOf parses the units that Grafana scales. Any other suffix is a base unit of its own.
 func unitOf(currency, suffix string) unit {
 	count, rest, _ := strings.Cut(suffix, " ")
 	// Alone, B is bytes. In "$2B" and "2B req/s" it is billions.

@@ -27,7 +27,8 @@ const day = 24 * time.Hour
 type Draft struct {
 	Source      query.Config
 	Name, Query string
-	// Horizon is the longest of the forecast, and the window of its SLA. At zero it has the usual ones.
+	// Horizon is the forecast's longest horizon, and the window of its SLA. If
+	// it is zero, the forecast has the default horizons.
 	Horizon, History, Step time.Duration
 	// Model is a type, or inline YAML.
 	Model, Timezone string
@@ -36,16 +37,17 @@ type Draft struct {
 	Above, Below rules.Threshold
 }
 
-// Window is the history and the step, with those that are not set chosen to suit the others and a forecast that far ahead.
+// Window returns the history and the step. Whichever is not set is chosen
+// to suit the other, and a forecast that far ahead.
 func (d Draft) Window(ahead time.Duration) (history, step time.Duration) {
-	const horizonsOfHistory, fewestSteps, mostSteps, longest = 4, 14 * 24, 4500, 10 * 365 * day
-	history = cmp.Or(d.History, max(14*day, horizonsOfHistory*min(ahead, longest/horizonsOfHistory), fewestSteps*min(d.Step, longest/fewestSteps)))
+	const horizonsOfHistory, minSteps, maxSteps, longest = 4, 14 * 24, 4500, 10 * 365 * day
+	history = cmp.Or(d.History, max(14*day, horizonsOfHistory*min(ahead, longest/horizonsOfHistory), minSteps*min(d.Step, longest/minSteps)))
 	if d.Step > 0 {
 		return history, d.Step
 	}
 	step = time.Minute
 	for _, coarser := range []time.Duration{5 * time.Minute, 15 * time.Minute, time.Hour, 6 * time.Hour, day} {
-		if history/step > mostSteps && ahead%coarser == 0 {
+		if history/step > maxSteps && ahead%coarser == 0 {
 			step = coarser
 		}
 	}
@@ -81,7 +83,7 @@ type fileYAML struct {
 	Forecasts []forecastYAML `yaml:"forecasts"`
 }
 
-// sourceYAML has the keys that bear on the answers, and none that may hold a secret.
+// sourceYAML has the keys that affect the results of queries, and none that may hold a secret.
 type sourceYAML struct {
 	URL             yaml.Node      `yaml:"url"`
 	Protocol        string         `yaml:"protocol,omitempty"`
@@ -139,7 +141,8 @@ func (d Draft) yaml() (string, error) {
 	return text.String(), err
 }
 
-// horizonsUpTo puts the usual shorter horizons before the longest, as a series gets no forecast until it is as old as the shortest.
+// horizonsUpTo lists the default horizons that are shorter than longest, and then longest. A young series gets no
+// forecast until it is as old as the shortest horizon, so the short ones let it start sooner.
 func horizonsUpTo(longest, step time.Duration) (horizons []string) {
 	for _, usual := range config.DefaultForecast(step).Horizons {
 		if usual.Duration() < longest {
@@ -160,7 +163,7 @@ func Spell(d time.Duration) string {
 	return model.Duration(d).String()
 }
 
-// threshold leaves a number without quotes.
+// threshold returns the YAML node for t, or nil if t is empty. A number is written without quotes.
 func threshold(t rules.Threshold) *yaml.Node {
 	if t == "" {
 		return nil

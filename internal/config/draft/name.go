@@ -33,7 +33,7 @@ func NameFor(expr string) string {
 	return name
 }
 
-// nameOf is empty for an expression that names no metric.
+// nameOf derives a name from the metric in expr and from what is done to it. It is empty if expr names no metric.
 func nameOf(expr parser.Expr) string {
 	switch e := expr.(type) {
 	case *parser.VectorSelector:
@@ -108,6 +108,7 @@ func nameOfBinary(e *parser.BinaryExpr) string {
 	return withUnit(name, "_value")
 }
 
+// withUnit replaces the unit at the end of name with suffix.
 func withUnit(name, suffix string) string {
 	if name == "" {
 		return ""
