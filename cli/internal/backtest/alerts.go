@@ -19,15 +19,16 @@ const thresholdName = "threshold"
 
 type span = timeseries.Span
 
-// alerting is the times at which one model's alerts fired for one series.
-type alerting struct {
+// alertSpans holds the times during which one model's alerts fired for one series.
+type alertSpans struct {
 	slas      [][]span
 	anomalies []span
 }
 
 func (s *Series) hasAlerts() bool { return len(s.Config.SLAs) > 0 || s.Config.Anomaly != nil }
 
-// warmUp is how long before the period alerts are replayed, so that a breach at its start can be caught too.
+// warmUp is how long before the period the replay of alerts starts, so that a
+// breach at the start of the period can be caught too.
 func warmUp(slas []rules.SLA) (longest time.Duration) {
 	for _, sla := range slas {
 		longest = max(longest, time.Duration(sla.Within))
@@ -47,11 +48,12 @@ func (s *Series) evaluator() ruleeval.Evaluator {
 	return ruleeval.New(s.spanFrom(s.firstAlertOrigin()), s.History.Step)
 }
 
-// alerts notes the gauges of every step, and runs the rule file on them.
-func (r *replay) alerts(ctx context.Context) (a alerting) {
+// alerts records the gauges that the exporter would have published at
+// every step, and evaluates the alerting rules on them.
+func (r *replay) alerts(ctx context.Context) (a alertSpans) {
 	s, f := r.series, r.config
 	from := s.firstAlertOrigin()
-	newGauge := func() ruleeval.Gauge { return gaps(len(s.History.Values) - from) }
+	newGauge := func() ruleeval.Gauge { return allNaN(len(s.History.Values) - from) }
 	observed, lower, upper, probabilities := newGauge(), newGauge(), newGauge(), make([]ruleeval.Gauge, len(f.SLAs))
 	for i := range probabilities {
 		probabilities[i] = newGauge()
@@ -83,12 +85,12 @@ func (r *replay) alerts(ctx context.Context) (a alerting) {
 	return a
 }
 
-// slaRecord is how a series stood against one SLA, with no forecast.
+// slaRecord is how a series stood against one SLA, which needs no model.
 type slaRecord struct {
 	// actual and linear say for each step whether its value, and predict_linear over the SLA's window, were in breach.
 	actual, linear []bool
 	breachedAt     []time.Time
-	// limit is the newest. If there never was one, it is NaN, and err says why.
+	// limit is the newest value of the threshold. If it never had one, limit is NaN and err says why.
 	limit float64
 	err   error
 }
@@ -98,19 +100,19 @@ func (r *replay) slaRecord(ctx context.Context, i int) slaRecord {
 	steps := len(s.History.Values) - from
 	record := slaRecord{actual: make([]bool, steps), linear: make([]bool, steps), limit: math.NaN()}
 	for step := 0; step < steps && ctx.Err() == nil; step++ {
-		m := r.look(ctx, from+step)
-		if m.limits == nil {
+		state := r.stateAt(ctx, from+step)
+		if state.limits == nil {
 			continue
 		}
-		if record.err = m.limits[i].Err; record.err != nil {
+		if record.err = state.limits[i].Err; record.err != nil {
 			continue
 		}
-		record.limit = m.limits[i].Value
-		if record.actual[step] = sla.Breached(m.Outlook, record.limit); record.actual[step] {
+		record.limit = state.limits[i].Value
+		if record.actual[step] = sla.Breached(state.Outlook, record.limit); record.actual[step] {
 			record.breachedAt = append(record.breachedAt, s.timeAt(from+step))
 		}
-		m.Actual = s.predictLinear(from+step, time.Duration(sla.Within))
-		record.linear[step] = sla.Breached(m.Outlook, record.limit)
+		state.Actual = s.predictLinear(from+step, time.Duration(sla.Within))
+		record.linear[step] = sla.Breached(state.Outlook, record.limit)
 	}
 	return record
 }
@@ -120,7 +122,7 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 	if err != nil {
 		return err
 	}
-	models := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r *replay) alerting { return r.alerts(ctx) }))
+	models := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r *replay) alertSpans { return r.alerts(ctx) }))
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -132,8 +134,8 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 			continue
 		}
 		add := func(method string, alerts []span) {
-			score := judgeAlerts(alerts, period)
-			score.judgeAgainst(alerts, record.breachedAt, period, time.Duration(sla.Within))
+			score := countAlerts(alerts, period)
+			score.matchBreaches(alerts, record.breachedAt, period, time.Duration(sla.Within))
 			out.alerts = append(out.alerts, entry[alertScore]{s.key(sla.Name, method), score})
 		}
 		for n, a := range models {
@@ -150,7 +152,7 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 	}
 	if anomaly := s.Config.Anomaly; anomaly != nil {
 		for n, a := range models {
-			out.alerts = append(out.alerts, entry[alertScore]{s.key(anomaly.Alert, s.Candidates[n].Name), judgeAlerts(a.anomalies, period)})
+			out.alerts = append(out.alerts, entry[alertScore]{s.key(anomaly.Alert, s.Candidates[n].Name), countAlerts(a.anomalies, period)})
 		}
 		if out.charted {
 			out.charts = append(out.charts, s.alertChart(anomaly.Alert, math.NaN(), chart.Strip{Name: "firing with " + first, Style: chart.Forecast, Spans: models[0].anomalies}))

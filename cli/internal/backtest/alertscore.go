@@ -19,20 +19,22 @@ var alertColumns = []Column{
 	{"time_firing", "firing", asShare},
 }
 
-// alertScore sums up one method's alerts. Those of anomalies have no breaches to be judged by.
+// alertScore sums up one method's alerts. Anomaly alerts are only
+// counted, as there are no breaches to match them with.
 type alertScore struct {
 	series, weeks, alerts, weeksFiring float64
 
+	// judged is set if the alerts were matched with breaches.
 	judged                    bool
 	late, missed, falseAlarms float64
-	// warnings has the seconds by which each breach was caught ahead.
-	warnings []float64
+	// leadSeconds holds, for each breach that was caught, how long before it the alert began to fire.
+	leadSeconds []float64
 }
 
 func weeksOf(d time.Duration) float64 { return float64(d) / float64(7*day) }
 
-// judgeAlerts leaves out what fired before the period.
-func judgeAlerts(alerts []span, period span) alertScore {
+// countAlerts counts the alerts and their time firing within the period.
+func countAlerts(alerts []span, period span) alertScore {
 	score := alertScore{series: 1, weeks: weeksOf(period.To.Sub(period.From))}
 	for _, alert := range alerts {
 		if alert.To.After(period.From) {
@@ -43,9 +45,10 @@ func judgeAlerts(alerts []span, period span) alertScore {
 	return score
 }
 
-// judgeAgainst takes samples in breach that follow each other within the SLA's window as one breach.
-// Every breach that reaches into the period counts, however little history came before it.
-func (a *alertScore) judgeAgainst(alerts []span, breached []time.Time, period span, within time.Duration) {
+// matchBreaches classes each breach as caught, late or missed, and counts the false alarms. Samples
+// in breach that are no further apart than the SLA's window make one breach. Every breach that
+// reaches into the period counts, however little history came before it.
+func (a *alertScore) matchBreaches(alerts []span, breached []time.Time, period span, within time.Duration) {
 	a.judged = true
 	var breaches []span
 	for _, at := range breached {
@@ -62,7 +65,7 @@ func (a *alertScore) judgeAgainst(alerts []span, breached []time.Time, period sp
 		// An alert that has resolved by the time of the breach warns nobody.
 		switch i := slices.IndexFunc(alerts, func(alert span) bool { return alert.To.After(breach.From) }); {
 		case i >= 0 && alerts[i].From.Before(breach.From):
-			a.warnings = append(a.warnings, breach.From.Sub(alerts[i].From).Seconds())
+			a.leadSeconds = append(a.leadSeconds, breach.From.Sub(alerts[i].From).Seconds())
 		case i >= 0 && alerts[i].From.Before(breach.To.Add(within)):
 			a.late++
 		default:
@@ -70,7 +73,8 @@ func (a *alertScore) judgeAgainst(alerts []span, breached []time.Time, period sp
 		}
 	}
 	for _, alert := range alerts {
-		// An alert is true if the series was in breach while it fired, or within the window on either side.
+		// An alert is no false alarm if the series was in breach while it fired, or within the window on
+		// either side. One whose window runs past the end of the period cannot be judged.
 		until := alert.To.Add(within)
 		overlaps := func(breach span) bool { return breach.From.Before(until) && breach.To.Add(within).After(alert.From) }
 		if alert.To.After(period.From) && !until.After(period.To) && !slices.ContainsFunc(breaches, overlaps) {
@@ -83,25 +87,25 @@ func (a alertScore) plus(b alertScore) alertScore {
 	return alertScore{
 		series: a.series + b.series, weeks: a.weeks + b.weeks, alerts: a.alerts + b.alerts, weeksFiring: a.weeksFiring + b.weeksFiring,
 		judged: a.judged, late: a.late + b.late, missed: a.missed + b.missed, falseAlarms: a.falseAlarms + b.falseAlarms,
-		warnings: append(a.warnings, b.warnings...),
+		leadSeconds: append(a.leadSeconds, b.leadSeconds...),
 	}
 }
 
 // loss is NaN, as only the reader can weigh a missed breach against a false alarm.
 func (alertScore) loss() float64 { return math.NaN() }
 
-func (alertScore) bound() string { return "" }
+func (alertScore) capSign() string { return "" }
 
-func (a alertScore) breaches() float64 { return float64(len(a.warnings)) + a.late + a.missed }
+func (a alertScore) breaches() float64 { return float64(len(a.leadSeconds)) + a.late + a.missed }
 
 func (a alertScore) values() []float64 {
 	judgement := slices.Repeat([]float64{math.NaN()}, 6)
 	if a.judged {
 		warning := math.NaN()
-		if sorted := slices.Sorted(slices.Values(a.warnings)); len(sorted) > 0 {
+		if sorted := slices.Sorted(slices.Values(a.leadSeconds)); len(sorted) > 0 {
 			warning = sorted[(len(sorted)-1)/2]
 		}
-		judgement = []float64{a.breaches(), float64(len(a.warnings)), a.late, a.missed, warning, a.falseAlarms / a.weeks}
+		judgement = []float64{a.breaches(), float64(len(a.leadSeconds)), a.late, a.missed, warning, a.falseAlarms / a.weeks}
 	}
 	return slices.Concat([]float64{a.series}, judgement, []float64{a.alerts / a.weeks, a.weeksFiring / a.weeks})
 }
@@ -112,13 +116,13 @@ func alertTable(entries []entry[alertScore], perSeries bool) Table {
 		Note: `A breach is "caught" if the alert was firing before it began. "warning" is the median lead. Rates are per series.`,
 		main: []string{"caught", "late", "missed", "false_alarms_per_week"},
 	}
-	for _, contest := range tabulate(&t, entries, perSeries) {
-		model := contest[0]
+	for _, comparison := range tabulate(&t, entries, perSeries) {
+		model := comparison[0]
 		verdict := fmt.Sprintf("%s: %s raises %.2f alerts a week per series", model.Subject, model.Method, model.score.alerts/model.score.weeks)
-		if i := slices.IndexFunc(contest, func(e entry[alertScore]) bool { return e.Method == predictLinearName }); i >= 0 {
-			a, b := model.score, contest[i].score
+		if i := slices.IndexFunc(comparison, func(e entry[alertScore]) bool { return e.Method == predictLinearName }); i >= 0 {
+			a, b := model.score, comparison[i].score
 			verdict = fmt.Sprintf("%s: of %.0f breaches, %s catches %d with %.0f false alarms, and predict_linear %d with %.0f",
-				model.Subject, a.breaches(), model.Method, len(a.warnings), a.falseAlarms, len(b.warnings), b.falseAlarms)
+				model.Subject, a.breaches(), model.Method, len(a.leadSeconds), a.falseAlarms, len(b.leadSeconds), b.falseAlarms)
 		}
 		t.addVerdict(model.Key, verdict)
 	}

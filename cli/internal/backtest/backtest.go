@@ -34,7 +34,7 @@ type Results struct {
 	Replayed int
 	// Remarks are the warnings and errors.
 	Remarks string
-	// Figures are of the first few series and plans. Uncharted counts the others.
+	// Figures holds the charts of the first few series and plans. Uncharted counts the others.
 	Figures   []Figure
 	Uncharted int
 }
@@ -62,14 +62,14 @@ type run struct {
 	done, forecasts atomic.Int64
 }
 
-func (r *run) tick() {
+func (r *run) countForecast() {
 	r.status.Showf("%d of %d replays done, %d forecasts made", r.done.Load(), r.jobs, r.forecasts.Add(1))
 }
 
 // Run replays everything on all cores. Warnings and progress go to log. The
 // error names the series that failed, and the results hold all others.
-func (q *Request) Run(ctx context.Context, log io.Writer) (Results, error) {
-	r := &run{status: parallel.NewProgress(log, true), jobs: len(q.series) + len(q.plans)}
+func (req *Request) Run(ctx context.Context, log io.Writer) (Results, error) {
+	r := &run{status: parallel.NewProgress(log, true), jobs: len(req.series) + len(req.plans)}
 	defer r.status.Clear()
 	var (
 		results Results
@@ -77,7 +77,7 @@ func (q *Request) Run(ctx context.Context, log io.Writer) (Results, error) {
 		remarks strings.Builder
 	)
 	tally := seriesfile.Tally{Log: io.MultiWriter(r.status, &remarks)}
-	for o := range parallel.Map(ctx, slices.Values(q.jobs(r)), func(replay job) outcome { return replay(ctx) }) {
+	for o := range parallel.Map(ctx, slices.Values(req.jobs(r)), func(replay job) outcome { return replay(ctx) }) {
 		if r.done.Add(1); ctx.Err() != nil || !tally.Add(o.Series) {
 			continue
 		}
@@ -95,25 +95,25 @@ func (q *Request) Run(ctx context.Context, log io.Writer) (Results, error) {
 	if err := tally.Err(); err != nil {
 		remarks.WriteString(err.Error())
 	}
-	tables := []Table{accuracyTable(all.accuracy, q.PerSeries), alertTable(all.alerts, q.PerSeries), planTable(all.plans, q.PerSeries)}
+	tables := []Table{accuracyTable(all.accuracy, req.PerSeries), alertTable(all.alerts, req.PerSeries), planTable(all.plans, req.PerSeries)}
 	results.Tables, results.Remarks = slices.DeleteFunc(tables, func(t Table) bool { return len(t.Rows) == 0 }), remarks.String()
 	return results, tally.Err()
 }
 
 type job func(context.Context) outcome
 
-func (q *Request) jobs(r *run) []job {
+func (req *Request) jobs(r *run) []job {
 	var jobs []job
-	for i, s := range q.series {
+	for i, s := range req.series {
 		jobs = append(jobs, func(ctx context.Context) outcome {
-			out := outcome{Series: s.Series, charted: i < mostCharted}
+			out := outcome{Series: s.Series, charted: i < maxCharted}
 			out.Err = r.scoreSeries(ctx, s, &out)
 			return out
 		})
 	}
-	for i, p := range q.plans {
+	for i, p := range req.plans {
 		jobs = append(jobs, func(ctx context.Context) outcome {
-			out := outcome{Series: seriesfile.Series{Name: p.Name + " for " + p.first().Name}, charted: i < mostCharted}
+			out := outcome{Series: seriesfile.Series{Name: p.Name + " for " + p.first().Name}, charted: i < maxCharted}
 			out.Err = r.scorePlan(ctx, p, &out)
 			return out
 		})
@@ -126,7 +126,8 @@ func (r *run) scoreSeries(ctx context.Context, s *Series, out *outcome) error {
 		return err
 	}
 	err := r.scoreAccuracy(ctx, s, out)
-	// However short a series is, its breaches count. And pods that came and went are no fault.
+	// A series that is too short to score is only warned of if it has SLAs, since its breaches
+	// still count, or if it has ended, since short-lived pods are normal.
 	if errors.Is(err, errTooShort) && (len(s.Config.SLAs) > 0 || s.Ended) {
 		out.warnf("%v", err)
 	} else if err != nil {

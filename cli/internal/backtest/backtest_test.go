@@ -142,7 +142,7 @@ func TestNothingLeaksFromTheFuture(t *testing.T) {
 	o := Options{Horizons: []rules.Horizon{"1h", "12h"}, SLA: &sla, Plan: &plan, MeanReplicas: 50, RefitInterval: day}
 
 	// decided is all that was said up to the cut, when what follows it is multiplied by factor.
-	decided := func(factor float64) (estimates []estimate, alerts []time.Time, asked []float64) {
+	decided := func(factor float64) (estimates []estimate, alerts []time.Time, requested []float64) {
 		input := hourly("wave", 8, dailyWave())
 		for i := cut + 1; i < len(input.History.Values); i++ {
 			input.History.Values[i] *= factor
@@ -150,12 +150,12 @@ func TestNothingLeaksFromTheFuture(t *testing.T) {
 		q := request(o, input)
 		s, p := q.series[0], q.plans[0]
 		replay := replayOf(t, s)
-		questions, err := replay.questions(t.Context())
+		testPoints, err := replay.testPoints(t.Context())
 		require.NoError(t, err)
-		naive, linear := replay.baselines(t.Context(), questions)
-		forecast := replay.answer(t.Context(), questions)
-		for i, question := range questions {
-			if question.origin <= cut {
+		naive, linear := replay.baselines(t.Context(), testPoints)
+		forecast := replay.predictAt(t.Context(), testPoints)
+		for i, point := range testPoints {
+			if point.origin <= cut {
 				estimates = append(estimates, forecast.estimates[i], naive.estimates[i], estimate{median: linear.estimates[i].median})
 			}
 		}
@@ -166,21 +166,21 @@ func TestNothingLeaksFromTheFuture(t *testing.T) {
 		}
 		planned, err := quietRun().newPlanReplay(p, 0)
 		require.NoError(t, err)
-		return estimates, alerts, planned.run(t.Context(), p.fleet()).asked[:cut+1-s.firstOrigin()]
+		return estimates, alerts, planned.run(t.Context(), p.fleet()).requested[:cut+1-s.firstOrigin()]
 	}
-	estimates, alerts, asked := decided(1)
+	estimates, alerts, requested := decided(1)
 	require.NotEmpty(t, estimates)
 	require.NotEmpty(t, alerts)
-	changedEstimates, changedAlerts, changedAsked := decided(-1000)
+	changedEstimates, changedAlerts, changedRequested := decided(-1000)
 	require.Equal(t, estimates, changedEstimates)
 	require.Equal(t, alerts, changedAlerts)
-	require.Equal(t, asked, changedAsked)
+	require.Equal(t, requested, changedRequested)
 }
 
 func TestReplayKeepsToTheWindowAndRefitsWhenDue(t *testing.T) {
 	s := request(Options{Models: models(t, "naive"), Window: 2 * day}, hourly("wave", 6, dailyWave())).series[0]
 	replay := replayOf(t, s)
-	require.Equal(t, s.History.Values[53:101], replay.look(t.Context(), 100).window.Values)
+	require.Equal(t, s.History.Values[53:101], replay.stateAt(t.Context(), 100).window.Values)
 
 	for _, c := range []struct{ origin, refit int }{{100, 96}, {101, 96}, {117, 114}, {120, 120}} {
 		require.Equal(t, s.timeAt(c.refit), replay.at(t.Context(), c.origin).FittedAt)

@@ -19,23 +19,23 @@ const (
 // estimate is a forecast for one time. Its band is NaN if it has none.
 type estimate struct{ lower, median, upper float64 }
 
-// seasonalNaive repeats the newest value that is a whole number of seasons before
-// the target, within the quantiles of its own past errors.
+// seasonalNaive repeats the newest value that is a whole number of seasons before the target. Its band
+// comes from the quantiles of the errors that this method made within the window.
 func seasonalNaive(window []float64, season, lead int, confidence float64) estimate {
 	value := timeseries.SeasonalNaive(window, season, lead)
-	errors := differences(window, (lead+season-1)/season*season)
-	if len(errors) == 0 {
-		errors = differences(window, min(lead, len(window)/2))
+	pastErrors := differences(window, (lead+season-1)/season*season)
+	if len(pastErrors) == 0 {
+		pastErrors = differences(window, min(lead, len(window)/2))
 	}
-	if len(errors) == 0 {
+	if len(pastErrors) == 0 {
 		return estimate{value, value, value}
 	}
-	slices.Sort(errors)
+	slices.Sort(pastErrors)
 	tail := (1 - confidence) / 2
 	return estimate{
-		lower:  value + min(stat.Quantile(tail, stat.Empirical, errors, nil), 0),
+		lower:  value + min(stat.Quantile(tail, stat.Empirical, pastErrors, nil), 0),
 		median: value,
-		upper:  value + max(stat.Quantile(1-tail, stat.Empirical, errors, nil), 0),
+		upper:  value + max(stat.Quantile(1-tail, stat.Empirical, pastErrors, nil), 0),
 	}
 }
 
@@ -49,8 +49,8 @@ func differences(values []float64, lag int) []float64 {
 	return all
 }
 
-// naiveError is MASE's scale: the mean error of seasonal naive within the window,
-// or of the last value where the window is shorter than a season.
+// naiveError is the denominator of MASE: the mean absolute error of seasonal naive within the window.
+// A window shorter than a season uses the error of repeating the last value.
 func naiveError(window []float64, season int) float64 {
 	if season >= len(window) {
 		season = 1

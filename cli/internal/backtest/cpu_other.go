@@ -6,5 +6,5 @@ import "time"
 
 var processStart = time.Now()
 
-// threadCPUTime is elapsed time here, for want of a fine clock per thread.
+// threadCPUTime falls back on elapsed time, as these systems have no fine CPU clock for a thread.
 func threadCPUTime() time.Duration { return time.Since(processStart) }

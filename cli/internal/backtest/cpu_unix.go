@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// threadCPUTime does not grow while other work has the processor.
+// threadCPUTime is the CPU time of the calling thread, so it does not grow while other work has the processor.
 func threadCPUTime() time.Duration {
 	var now unix.Timespec
 	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now) // Fails only for a clock that does not exist.

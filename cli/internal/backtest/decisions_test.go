@@ -30,8 +30,8 @@ func TestJudgingAlerts(t *testing.T) {
 		minutes(5000, 5020),    // False.
 		minutes(week-20, week), // Too late to be judged.
 	}
-	score := judgeAlerts(alerts, period)
-	score.judgeAgainst(alerts, breached, period, time.Hour)
+	score := countAlerts(alerts, period)
+	score.matchBreaches(alerts, breached, period, time.Hour)
 	require.InDeltaSlice(t, []float64{1, 4, 1, 1, 2, 40 * 60, 1, 5, 190.0 / week}, score.values(), 1e-12)
 }
 
@@ -84,10 +84,10 @@ func TestFleet(t *testing.T) {
 	f := fleet{Capacity: capacity, step: time.Hour, demand: []float64{2, 2, 2, 3.5, 3.5, 3.5, math.NaN(), 0}}
 
 	// The two more replicas asked for at hour 3 serve from hour 4 to 5, so two samples are 1.5 short.
-	asked := f.reactive(1)
-	require.Equal(t, []float64{2, 2, 2, 4, 4, 4, 4, 1}, asked)
-	require.Equal(t, planScore{series: 1, hours: 5, hoursShort: 2, shortfallHours: 3, replicaHours: 20, changes: 5, cost: 20 + 30 + 2.5}, f.run(asked))
-	require.Equal(t, planScore{series: 1, hours: 5, replicaHours: 24, cost: 24}, f.run(f.fixed()))
+	requested := f.reactive(1)
+	require.Equal(t, []float64{2, 2, 2, 4, 4, 4, 4, 1}, requested)
+	require.Equal(t, planScore{series: 1, hours: 5, hoursShort: 2, shortfallHours: 3, replicaHours: 20, changes: 5, cost: 20 + 30 + 2.5}, f.simulate(requested))
+	require.Equal(t, planScore{series: 1, hours: 5, replicaHours: 24, cost: 24}, f.simulate(f.fixed()))
 
 	require.InDelta(t, 1.5, f.matchingMultiple(31), 0.001)
 	// This costs 34, and avoiding all shortfall would cost 35.5.

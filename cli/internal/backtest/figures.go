@@ -10,8 +10,9 @@ import (
 	"forecast_exporter/internal/timeseries"
 )
 
-// mostCharted series, and as many plans, are drawn. More would make a report that nobody scrolls through.
-const mostCharted = 8
+// maxCharted is the number of series, and of plans, that are drawn. More
+// would make a report that nobody scrolls through.
+const maxCharted = 8
 
 func (s *Series) chart(title string) chart.Chart {
 	from := s.firstOrigin()
@@ -21,17 +22,17 @@ func (s *Series) chart(title string) chart.Chart {
 	return c
 }
 
-func gaps(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
+func allNaN(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
 
 // forecastChart lays each forecast over the time that it was for.
-func (s *Series) forecastChart(questions []question, horizon int, a answers) chart.Chart {
+func (s *Series) forecastChart(testPoints []testPoint, horizon int, a predictions) chart.Chart {
 	from, spacing := s.firstOrigin(), s.originSpacing()
 	n := (len(s.History.Values)-1-from-s.steps(s.Config.Horizons[horizon].Duration()))/spacing + 1
 	start, step := s.timeAt(from).Add(s.Config.Horizons[horizon].Duration()), time.Duration(spacing)*s.History.Step
-	line := chart.Line{Name: a.method, Style: chart.Forecast, Start: start, Step: step, Values: gaps(n)}
-	band := chart.Band{Name: fmt.Sprintf("%.6g%% band", 100*s.Config.Confidence[0]), Start: start, Step: step, Lower: gaps(n), Upper: gaps(n)}
-	for i, q := range questions {
-		if e, at := a.estimates[i], (q.origin-from)/spacing; q.horizon == horizon && timeseries.Finite(e.median) {
+	line := chart.Line{Name: a.method, Style: chart.Forecast, Start: start, Step: step, Values: allNaN(n)}
+	band := chart.Band{Name: fmt.Sprintf("%.6g%% band", 100*s.Config.Confidence[0]), Start: start, Step: step, Lower: allNaN(n), Upper: allNaN(n)}
+	for i, point := range testPoints {
+		if e, at := a.estimates[i], (point.origin-from)/spacing; point.horizon == horizon && timeseries.Finite(e.median) {
 			band.Lower[at], line.Values[at], band.Upper[at] = e.lower, e.median, e.upper
 		}
 	}
@@ -51,17 +52,17 @@ func (s *Series) alertChart(name string, limit float64, firing ...chart.Strip) c
 }
 
 // chart shows the replicas that were serving, not those that were still starting.
-func (p *Plan) chart(f fleet, model planning, reactive []float64) chart.Chart {
-	c := p.clock().chart("Replicas needed and serving")
+func (p *Plan) chart(f fleet, model plannedCounts, reactive []float64) chart.Chart {
+	c := p.finestSeries().chart("Replicas needed and serving")
 	demand := &c.Lines[0]
 	c.Unit, demand.Name, demand.Values = chart.Plain, "needed", f.demand
-	serving := func(name string, style chart.Style, asked []float64) chart.Line {
-		line := chart.Line{Name: name, Style: style, Start: demand.Start, Step: demand.Step, Values: gaps(len(asked))}
-		for i := f.lag(); i < len(asked); i++ {
-			line.Values[i] = f.serving(asked, i)
+	serving := func(name string, style chart.Style, requested []float64) chart.Line {
+		line := chart.Line{Name: name, Style: style, Start: demand.Start, Step: demand.Step, Values: allNaN(len(requested))}
+		for i := f.lag(); i < len(requested); i++ {
+			line.Values[i] = f.serving(requested, i)
 		}
 		return line
 	}
-	c.Lines = append(c.Lines, serving("reactive, same hours", chart.Baseline, reactive), serving(model.method, chart.Forecast, model.asked))
+	c.Lines = append(c.Lines, serving("reactive, same hours", chart.Baseline, reactive), serving(model.method, chart.Forecast, model.requested))
 	return c
 }

@@ -9,11 +9,11 @@ import (
 	"forecast_exporter/rules"
 )
 
-// stabilization is how long Kubernetes's autoscaler waits by default before it scales down.
-const stabilization = 5 * time.Minute
+// stabilizationWindow is how long Kubernetes's autoscaler waits by default before it scales down.
+const stabilizationWindow = 5 * time.Minute
 
-// fleet serves a demand with the replicas that a method asks for at each step.
-// New ones are paid for at once and serve after the start-up delay. Removed ones are gone at once.
+// fleet simulates serving a demand with the replicas that a method requests at each step. New replicas are
+// paid for at once and serve after the start-up delay. Removed ones are gone at once.
 type fleet struct {
 	rules.Capacity
 	step time.Duration
@@ -25,19 +25,21 @@ type fleet struct {
 func (f fleet) lag() int { return int(f.LookAhead(f.step) / f.step) }
 
 // serving is the count that stood ready throughout the step that ends at i.
-func (f fleet) serving(asked []float64, i int) float64 { return slices.Min(asked[i-f.lag() : i]) }
+func (f fleet) serving(requested []float64, i int) float64 {
+	return slices.Min(requested[i-f.lag() : i])
+}
 
-// run scores the counts asked for, from the first step that they alone decide.
-func (f fleet) run(asked []float64) planScore {
+// simulate scores the requested counts. It skips the first steps, which depend on requests from before the period.
+func (f fleet) simulate(requested []float64) planScore {
 	score, hours := planScore{series: 1, cost: math.NaN()}, f.step.Hours()
-	for i := f.lag(); i < len(asked); i++ {
-		score.replicaHours += asked[i-1] * hours
-		score.changes += math.Abs(asked[i] - asked[i-1])
+	for i := f.lag(); i < len(requested); i++ {
+		score.replicaHours += requested[i-1] * hours
+		score.changes += math.Abs(requested[i] - requested[i-1])
 		if !timeseries.Finite(f.demand[i]) {
 			continue
 		}
 		score.hours += hours
-		if missing := f.demand[i] - f.serving(asked, i); missing > roundingSlack {
+		if missing := f.demand[i] - f.serving(requested, i); missing > roundingSlack {
 			score.hoursShort += hours
 			score.shortfallHours += missing * hours
 		}
@@ -48,10 +50,11 @@ func (f fleet) run(asked []float64) planScore {
 	return score
 }
 
+// roundingSlack keeps a demand that is a whole number but for rounding from needing one more replica.
 const roundingSlack = 1e-9
 
-// covering is the allowed count that covers a demand.
-func (f fleet) covering(demand float64) float64 {
+// replicasFor is the smallest count that covers a demand, within the plan's minimum and maximum.
+func (f fleet) replicasFor(demand float64) float64 {
 	count := max(math.Ceil(demand-roundingSlack), float64(f.MinReplicas))
 	if f.MaxReplicas > 0 {
 		return min(count, float64(f.MaxReplicas))
@@ -70,32 +73,33 @@ func (f fleet) peak(from, to int) float64 {
 	return peak
 }
 
-// fixed is sized for the peak, with hindsight.
+// fixed requests the same count at every step: enough for the peak, known with hindsight.
 func (f fleet) fixed() []float64 {
-	return slices.Repeat([]float64{f.covering(f.peak(0, len(f.demand)-1))}, len(f.demand))
+	return slices.Repeat([]float64{f.replicasFor(f.peak(0, len(f.demand)-1))}, len(f.demand))
 }
 
-// reactive asks for a multiple of the recent demand, and holds its count while that is not known.
+// reactive acts as an autoscaler without a forecast. It requests a multiple of the recent
+// peak demand, and holds its count while the demand is not known.
 func (f fleet) reactive(multiple float64) []float64 {
-	asked, count := make([]float64, len(f.demand)), f.covering(0)
-	for i := range asked {
-		if recent := f.peak(i-int(stabilization/f.step), i); timeseries.Finite(recent) {
-			count = f.covering(recent * multiple)
+	requested, count := make([]float64, len(f.demand)), f.replicasFor(0)
+	for i := range requested {
+		if recent := f.peak(i-int(stabilizationWindow/f.step), i); timeseries.Finite(recent) {
+			count = f.replicasFor(recent * multiple)
 		}
-		asked[i] = count
+		requested[i] = count
 	}
-	return asked
+	return requested
 }
 
 // The multiples of demand that the reactive autoscaler may be given.
-const leastMultiple, greatestMultiple = 0.01, 1000
+const minMultiple, maxMultiple = 0.01, 1000
 
-// matchingMultiple is the least with which the reactive autoscaler leases that much.
-// As counts are whole it may lease a little more, which is in its favour.
+// matchingMultiple finds by bisection the smallest multiple at which the reactive autoscaler uses that many
+// replica-hours. As counts are whole it may use a little more, which is in its favour.
 func (f fleet) matchingMultiple(replicaHours float64) float64 {
-	low, high := leastMultiple, float64(greatestMultiple)
+	low, high := minMultiple, float64(maxMultiple)
 	for high > low*1.0001 {
-		if middle := math.Sqrt(low * high); f.run(f.reactive(middle)).replicaHours < replicaHours {
+		if middle := math.Sqrt(low * high); f.simulate(f.reactive(middle)).replicaHours < replicaHours {
 			low = middle
 		} else {
 			high = middle
@@ -104,15 +108,15 @@ func (f fleet) matchingMultiple(replicaHours float64) float64 {
 	return high
 }
 
-// cheapestMultiple is found with hindsight, in steps of 1%.
+// cheapestMultiple finds the multiple at which the reactive autoscaler costs least, with hindsight and in steps of 1%.
 func (f fleet) cheapestMultiple() float64 {
 	best, lowest := 1.0, math.Inf(1)
-	for multiple := leastMultiple; multiple < greatestMultiple; multiple *= 1.01 {
-		score := f.run(f.reactive(multiple))
+	for multiple := minMultiple; multiple < maxMultiple; multiple *= 1.01 {
+		score := f.simulate(f.reactive(multiple))
 		if score.cost < lowest {
 			best, lowest = multiple, score.cost
 		}
-		// The lease only grows from here.
+		// Replica-hours only grow with the multiple, so no later one can be cheaper.
 		if f.Costs.ReplicaHour*score.replicaHours >= lowest {
 			break
 		}

@@ -18,26 +18,26 @@ import (
 	"forecast_exporter/rules"
 )
 
-// AddLive adds the chosen forecasts as their sources have them now, and the plans that need no others.
-// At most limit series of each are replayed, spread evenly over all.
-func (q *Request) AddLive(ctx context.Context, sources live.Sources, chosen []*config.Forecast, limit int) {
+// AddLive reads the chosen forecasts from their sources and adds their series, and the plans whose demands
+// are all among them. At most limit series of each are replayed, spread evenly over all.
+func (req *Request) AddLive(ctx context.Context, sources live.Sources, chosen []*config.Forecast, limit int) {
 	byForecast := map[string][]*Series{}
 	for _, f := range chosen {
-		all := q.readForecast(ctx, sources, f)
+		all := req.readForecast(ctx, sources, f)
 		byForecast[f.Name] = all
 		if len(all) > limit {
 			all[0].Warnings = append(all[0].Warnings, fmt.Sprintf("%d of the forecast's %d series are replayed: --max-series sets how many", limit, len(all)))
 		}
-		for _, s := range spread(all, limit) {
-			q.add(s)
+		for _, s := range sampleEvenly(all, limit) {
+			req.add(s)
 		}
 	}
 	for _, capacity := range sources.Config.Capacity {
-		q.addPlans(capacity, byForecast, limit)
+		req.addPlans(capacity, byForecast, limit)
 	}
 }
 
-func spread(all []*Series, limit int) []*Series {
+func sampleEvenly(all []*Series, limit int) []*Series {
 	some := make([]*Series, min(limit, len(all)))
 	for i := range some {
 		some[i] = all[i*len(all)/len(some)]
@@ -47,14 +47,15 @@ func spread(all []*Series, limit int) []*Series {
 
 // readForecast returns the series that were there during the period, also those that have ended since.
 // If there are none, it returns one series with the reason as its error.
-func (q *Request) readForecast(ctx context.Context, sources live.Sources, f *config.Forecast) []*Series {
-	length := q.window(f) + cmp.Or(q.Period, q.window(f)) + warmUp(f.SLAs)
+func (req *Request) readForecast(ctx context.Context, sources live.Sources, f *config.Forecast) []*Series {
+	length := req.window(f) + cmp.Or(req.Period, req.window(f)) + warmUp(f.SLAs)
 	recorded, err := sources.Record(ctx, f, length)
 	var all []*Series
 	for _, part := range recorded.Split(f) {
 		actual := actualOf(f, part)
-		options, sinceEnd := q.Options, recorded.End.Sub(actual.History.End())
-		if options.Period = q.periodOf(f, actual.History.Span(), recorded.End.Sub(recorded.Start), sinceEnd); options.Period <= 0 && q.Period > 0 {
+		options, sinceEnd := req.Options, recorded.End.Sub(actual.History.End())
+		options.Period = req.periodOf(f, actual.History.Span(), recorded.End.Sub(recorded.Start), sinceEnd)
+		if options.Period <= 0 && req.Period > 0 {
 			continue
 		}
 		s := options.prepare(actual, part, recorded.Forecast)
@@ -69,21 +70,22 @@ func (q *Request) readForecast(ctx context.Context, sources live.Sources, f *con
 	return all
 }
 
-// periodOf is how much of the end of a series to replay, if it ended that long before the recording did.
+// periodOf is how much of the end of a series to replay. sinceEnd is how
+// long before the end of the recording the series ended.
 func (o Options) periodOf(f *config.Forecast, span, recordingSpan, sinceEnd time.Duration) time.Duration {
 	if o.Period > 0 {
 		return o.Period - sinceEnd
 	}
 	own := min(span/2, o.window(f))
-	if o.needsLead() {
+	if o.needsValuesBeforePeriod() {
 		return own
 	}
-	// The period of the whole forecast takes in all of a young series.
+	// A young series is replayed for as much of the whole forecast's period as it has lived.
 	return max(own, min(recordingSpan/2, o.window(f))-sinceEnd)
 }
 
-// needsLead reports whether a threshold or a size is to be taken from the history before the period.
-func (o Options) needsLead() bool {
+// needsValuesBeforePeriod reports whether a threshold or a size is to be taken from the history before the period.
+func (o Options) needsValuesBeforePeriod() bool {
 	if o.SLA == nil {
 		return o.MeanReplicas > 0
 	}
@@ -91,7 +93,8 @@ func (o Options) needsLead() bool {
 	return isPercentile || o.MeanReplicas > 0
 }
 
-// actualOf takes the window that goes on longest, should a metric have been renamed.
+// actualOf returns the values to score against. If a metric was renamed, the series
+// has several windows, and the one that ends last is taken.
 func actualOf(f *config.Forecast, part history.Part) seriesfile.Series {
 	actual := seriesfile.Series{Name: live.Name(f, part.Source), Labels: part.Source}
 	for i, w := range part.Recording[f.Query] {
@@ -103,7 +106,7 @@ func actualOf(f *config.Forecast, part history.Part) seriesfile.Series {
 }
 
 // addPlans adds a plan for each series of the first demand.
-func (q *Request) addPlans(capacity rules.Capacity, byForecast map[string][]*Series, limit int) {
+func (req *Request) addPlans(capacity rules.Capacity, byForecast map[string][]*Series, limit int) {
 	indexes := make([]*history.Index, len(capacity.Demand))
 	for n, demand := range capacity.Demand {
 		all, chosen := byForecast[demand.Forecast]
@@ -116,7 +119,7 @@ func (q *Request) addPlans(capacity rules.Capacity, byForecast map[string][]*Ser
 		}
 		indexes[n] = history.NewIndex(candidates, capacity.On)
 	}
-	for _, first := range spread(byForecast[capacity.Demand[0].Forecast], limit) {
+	for _, first := range sampleEvenly(byForecast[capacity.Demand[0].Forecast], limit) {
 		if first.Err != nil {
 			continue // It is reported as a series.
 		}
@@ -135,6 +138,6 @@ func (q *Request) addPlans(capacity rules.Capacity, byForecast map[string][]*Ser
 			}
 			plan.Series = append(plan.Series, matches)
 		}
-		q.plans = append(q.plans, plan)
+		req.plans = append(req.plans, plan)
 	}
 }

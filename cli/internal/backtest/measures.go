@@ -6,7 +6,7 @@ import (
 	"forecast_exporter/internal/timeseries"
 )
 
-// mean is a running mean that passes over NaN and infinite values.
+// mean is a running mean that ignores NaN and infinite values.
 type mean struct{ sum, count float64 }
 
 func (m *mean) observe(v float64) {
@@ -46,23 +46,24 @@ var accuracyColumns = []Column{
 // accuracy sums up one method's errors at one horizon.
 type accuracy struct {
 	absolute, squared, percentage, scaled, within25, pinball, covered mean
-	// logRelative has a term per series, so that each weighs the same whatever its scale.
+	// logRelative sums the log of each series' MAE relative to seasonal naive's, so
+	// that every series weighs the same whatever its scale.
 	logRelative mean
 	// logUncapped is the same, without the cap on each ratio.
 	logUncapped mean
 	failed      float64
-	effort      effort
+	cpuTime     cpuTime
 }
 
-// observe scores e against what happened. scale is MASE's.
+// observe scores e against the actual value. scale is the denominator of MASE.
 func (a *accuracy) observe(e estimate, actual, scale, confidence float64) {
-	miss := math.Abs(actual - e.median)
-	a.absolute.observe(miss)
-	a.squared.observe(miss * miss)
-	a.scaled.observe(miss / scale)
+	absError := math.Abs(actual - e.median)
+	a.absolute.observe(absError)
+	a.squared.observe(absError * absError)
+	a.scaled.observe(absError / scale)
 	if actual != 0 {
-		a.percentage.observe(miss / math.Abs(actual))
-		a.within25.observeShare(miss <= 0.25*math.Abs(actual))
+		a.percentage.observe(absError / math.Abs(actual))
+		a.within25.observeShare(absError <= 0.25*math.Abs(actual))
 	}
 	if !math.IsNaN(e.lower) {
 		tail := (1 - confidence) / 2
@@ -77,13 +78,13 @@ func pinball(quantile, actual, p float64) float64 {
 	return max(p*(actual-quantile), (1-p)*(quantile-actual))
 }
 
-// relateTo sets one series' error beside seasonal naive's. An error near zero on
-// either side would decide a mean alone, so the ratio is kept within a factor of ten.
+// relateTo records one series' MAE relative to seasonal naive's. The ratio is capped at a factor of ten,
+// since an error near zero on either side would otherwise dominate the mean over series.
 func (a *accuracy) relateTo(naive accuracy, typicalSize float64) {
-	const widest = 10
+	const maxRatio = 10
 	rounding := 1e-14*typicalSize + math.SmallestNonzeroFloat64
 	ratio := (a.absolute.value() + rounding) / (naive.absolute.value() + rounding)
-	a.logRelative.observe(math.Log(min(max(ratio, 1.0/widest), widest)))
+	a.logRelative.observe(math.Log(min(max(ratio, 1.0/maxRatio), maxRatio)))
 	a.logUncapped.observe(math.Log(ratio))
 }
 
@@ -97,28 +98,28 @@ func (a accuracy) plus(b accuracy) accuracy {
 	a.covered.merge(b.covered)
 	a.logRelative.merge(b.logRelative)
 	a.logUncapped.merge(b.logUncapped)
-	a.effort.fit.merge(b.effort.fit)
-	a.effort.renewal.merge(b.effort.renewal)
+	a.cpuTime.fit.merge(b.cpuTime.fit)
+	a.cpuTime.renewal.merge(b.cpuTime.renewal)
 	a.failed += b.failed
 	return a
 }
 
 func (a accuracy) relative() float64 { return math.Exp(a.logRelative.value()) }
 
-// loss is NaN for a method that never answered, whose figures are seasonal naive's.
+// loss is the relative MAE. It is NaN for a method that always failed, since its figures are those of seasonal naive.
 func (a accuracy) loss() float64 {
 	if a.failed == a.absolute.count {
 		return math.NaN()
 	}
-	// The ratio as measured decides only among methods that the cap has made equal.
-	if a.bound() != "" {
+	// The uncapped ratio only breaks ties among methods that the cap has made equal.
+	if a.capSign() != "" {
 		return a.relative() * (1 + 1e-9*a.logUncapped.value())
 	}
 	return a.relative()
 }
 
-// bound says how the ratio as measured stands to relative, if the cap has changed it.
-func (a accuracy) bound() string {
+// capSign is "<" or ">" if the uncapped ratio is below or above the capped one, and otherwise empty.
+func (a accuracy) capSign() string {
 	switch difference := a.logUncapped.value() - a.logRelative.value(); {
 	case difference < 0:
 		return "<"
@@ -132,6 +133,6 @@ func (a accuracy) values() []float64 {
 	return []float64{
 		a.logRelative.count, a.absolute.count, a.failed, a.relative(), a.absolute.value(), math.Sqrt(a.squared.value()),
 		a.percentage.value(), a.scaled.value(), a.within25.value(), a.pinball.value(), a.covered.value(),
-		a.effort.fit.value(), a.effort.renewal.value(),
+		a.cpuTime.fit.value(), a.cpuTime.renewal.value(),
 	}
 }

@@ -41,13 +41,13 @@ type Options struct {
 	MeanReplicas float64
 }
 
-// Model is a model under the name that its rows get.
+// Model is a model's settings, with the name that its rows show.
 type Model struct {
 	Name   string
 	Config forecasters.ModelConfig
 }
 
-// Percentile reads a threshold such as p98: the value that 98% of the history before the period stayed within.
+// Percentile parses a threshold such as p98, which stands for the 98th percentile of the history before the period.
 func Percentile(t rules.Threshold) (share float64, ok bool) {
 	digits, ok := strings.CutPrefix(string(t), "p")
 	percent, err := strconv.ParseFloat(digits, 64)
@@ -55,43 +55,43 @@ func Percentile(t rules.Threshold) (share float64, ok bool) {
 }
 
 // AddFile adds a series from a file, with the settings that a forecast of its step has by default.
-func (q *Request) AddFile(s seriesfile.Series, forecaster forecasters.Config) {
+func (req *Request) AddFile(s seriesfile.Series, forecaster forecasters.Config) {
 	if s.Err != nil {
-		q.add(&Series{Series: s})
+		req.add(&Series{Series: s})
 		return
 	}
 	// The default history would hold too few points of a coarse series.
-	const fewestSteps = 14 * 24
+	const minHistorySteps = 14 * 24
 	f := config.DefaultForecast(s.History.Step)
-	f.History = max(f.History, model.Duration(fewestSteps*min(s.History.Step, 100*day)))
+	f.History = max(f.History, model.Duration(minHistorySteps*min(s.History.Step, 100*day)))
 	f.Query, f.Forecaster = s.Name, forecaster
 	window := query.Window{Start: s.History.Start, Values: s.History.Values}
-	q.add(q.prepare(s, history.Part{Recording: history.Recording{f.Query: {window}}}, &f))
+	req.add(req.prepare(s, history.Part{Recording: history.Recording{f.Query: {window}}}, &f))
 }
 
 func wholeSteps(horizons []rules.Horizon, step time.Duration) []rules.Horizon {
 	return slices.DeleteFunc(slices.Clone(horizons), func(h rules.Horizon) bool { return h.Validate(step) != nil })
 }
 
-// add adds s, and the plan of the options for it.
-func (q *Request) add(s *Series) {
-	q.series = append(q.series, s)
-	if q.Plan == nil || s.Err != nil {
+// add adds s and, if the options have a plan, a copy of that plan with s as its demand.
+func (req *Request) add(s *Series) {
+	req.series = append(req.series, s)
+	if req.Plan == nil || s.Err != nil {
 		return
 	}
-	plan := Plan{Capacity: *q.Plan, Series: [][]*Series{{s}}}
-	if q.MeanReplicas > 0 {
-		size := stat.Mean(s.lead(), nil) / q.MeanReplicas
+	plan := Plan{Capacity: *req.Plan, Series: [][]*Series{{s}}}
+	if req.MeanReplicas > 0 {
+		size := stat.Mean(s.valuesBeforePeriod(), nil) / req.MeanReplicas
 		if !(size > 0) {
 			s.Warnings = append(s.Warnings, "its mean before the replayed period is not above zero, so it gets no plan")
 			return
 		}
 		plan.Demand = []rules.Demand{{PerReplica: size}}
 	}
-	q.plans = append(q.plans, &plan)
+	req.plans = append(req.plans, &plan)
 }
 
-// prepare joins the options to a forecast's settings.
+// prepare applies the options to a forecast's settings, and returns the series to replay.
 func (o Options) prepare(actual seriesfile.Series, part history.Part, f *config.Forecast) *Series {
 	s := &Series{Series: actual, Part: part, Settings: Settings{
 		Config: *f, Candidates: o.candidates(f.Forecaster), Period: o.Period, Every: o.Every, LinearRange: o.LinearRange,
@@ -154,8 +154,8 @@ func (s *Series) addSLA(sla *rules.SLA) error {
 	added := *sla
 	if share, ok := Percentile(sla.Threshold()); ok {
 		limit := math.NaN()
-		if lead := s.lead(); len(lead) > 0 {
-			limit = stat.Quantile(share, stat.Empirical, lead, nil)
+		if values := s.valuesBeforePeriod(); len(values) > 0 {
+			limit = stat.Quantile(share, stat.Empirical, values, nil)
 		}
 		if number := rules.Threshold(fmt.Sprint(limit)); sla.Above != "" {
 			added.Above = number

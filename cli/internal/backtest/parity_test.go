@@ -104,7 +104,7 @@ func serve(t *testing.T, configuration string) (scrapes []promtest.Scrape) {
 func gaugesOf(f *config.Forecast, s *engine.Series) map[string]float64 {
 	nan, id := math.NaN(), `id="`+s.Source.Get("id")+`"`
 	if s.Skipped != "" {
-		s = &engine.Series{Observed: s.Observed, Breaches: s.Breaches, Medians: gaps(2), Edges: []engine.Edges{{Lower: nan, Upper: nan}, {Lower: nan, Upper: nan}}}
+		s = &engine.Series{Observed: s.Observed, Breaches: s.Breaches, Medians: allNaN(2), Edges: []engine.Edges{{Lower: nan, Upper: nan}, {Lower: nan, Upper: nan}}}
 	}
 	breach := engine.Breach{Limit: nan}
 	if s.Breaches != nil {

@@ -25,25 +25,25 @@ func matchedName(method string) string { return "reactive, same hours as " + met
 // first is the series of the first demand, after which the plan is named.
 func (p *Plan) first() *Series { return p.Series[0][0] }
 
-// clock is the demand with the shortest step, at each of whose origins the plan is renewed.
-func (p *Plan) clock() *Series {
-	clock := p.first()
+// finestSeries is the demand with the shortest step. The plan is renewed at each of its points.
+func (p *Plan) finestSeries() *Series {
+	finest := p.first()
 	for _, matches := range p.Series {
 		s := slices.MaxFunc(matches, func(a, b *Series) int { return len(a.History.Values) - len(b.History.Values) })
-		if s.History.Step < clock.History.Step {
-			clock = s
+		if s.History.Step < finest.History.Step {
+			finest = s
 		}
 	}
-	return clock
+	return finest
 }
 
-// indexAt is the newest index of s at or before a time, if s has one so recent.
+// indexAt is the index of the point of s at or before a time. It reports false if that time is outside the series.
 func (s *Series) indexAt(at time.Time) (int, bool) {
 	i := s.steps(at.Sub(s.History.Start))
 	return i, !at.Before(s.History.Start) && i < len(s.History.Values)
 }
 
-// valueAt is that of the first series to have one at that time, or NaN.
+// valueAt is the value at that time of the first series that has one, or NaN.
 func valueAt(all []*Series, at time.Time) float64 {
 	for _, s := range all {
 		if i, ok := s.indexAt(at); ok && timeseries.Finite(s.History.Values[i]) {
@@ -54,22 +54,23 @@ func valueAt(all []*Series, at time.Time) float64 {
 }
 
 func (p *Plan) fleet() fleet {
-	clock := p.clock()
-	f := fleet{Capacity: p.Capacity, step: clock.History.Step}
-	for origin := clock.firstOrigin(); origin < len(clock.History.Values); origin++ {
+	finest := p.finestSeries()
+	f := fleet{Capacity: p.Capacity, step: finest.History.Step}
+	for origin := finest.firstOrigin(); origin < len(finest.History.Values); origin++ {
 		scarcest := 0.0
 		for n, matches := range p.Series {
-			scarcest = max(scarcest, valueAt(matches, clock.timeAt(origin))/p.Demand[n].PerReplica)
+			scarcest = max(scarcest, valueAt(matches, finest.timeAt(origin))/p.Demand[n].PerReplica)
 		}
 		f.demand = append(f.demand, scarcest)
 	}
 	return f
 }
 
-// planning is the counts that one model led to.
-type planning struct {
+// plannedCounts are the replica counts that the plan requested with one model.
+type plannedCounts struct {
 	method    string
-	asked     []float64
+	requested []float64
+	// withdrawn counts the steps at which there was no plan.
 	withdrawn int
 }
 
@@ -111,17 +112,18 @@ func (p planReplay) at(ctx context.Context, at time.Time, current float64) (repl
 	return planned[0].Replicas, true
 }
 
-// run holds the count while the plan is withdrawn, as an autoscaler does that loses its metric.
-func (p planReplay) run(ctx context.Context, f fleet) planning {
-	clock := p.clock()
-	result, current := planning{method: p.replays[0][0].name}, f.reactive(1)[0]
-	for origin := clock.firstOrigin(); origin < len(clock.History.Values) && ctx.Err() == nil; origin++ {
-		if replicas, ok := p.at(ctx, clock.timeAt(origin), current); ok {
+// run requests a count at every step. While the plan is withdrawn it holds the
+// count, as an autoscaler does when it loses its metric.
+func (p planReplay) run(ctx context.Context, f fleet) plannedCounts {
+	finest := p.finestSeries()
+	result, current := plannedCounts{method: p.replays[0][0].name}, f.reactive(1)[0]
+	for origin := finest.firstOrigin(); origin < len(finest.History.Values) && ctx.Err() == nil; origin++ {
+		if replicas, ok := p.at(ctx, finest.timeAt(origin), current); ok {
 			current = float64(replicas)
 		} else {
 			result.withdrawn++
 		}
-		result.asked = append(result.asked, current)
+		result.requested = append(result.requested, current)
 	}
 	return result
 }
@@ -149,7 +151,7 @@ func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
 		}
 		replays = append(replays, replay)
 	}
-	models := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r planReplay) planning { return r.run(ctx, f) }))
+	models := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r planReplay) plannedCounts { return r.run(ctx, f) }))
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -159,9 +161,9 @@ func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
 }
 
 // compare scores what each model asked for, and what would have been done without a forecast.
-func (p *Plan) compare(f fleet, models []planning, out *outcome) {
+func (p *Plan) compare(f fleet, models []plannedCounts, out *outcome) {
 	reactive := func(multiple float64) planScore {
-		score := f.run(f.reactive(multiple))
+		score := f.simulate(f.reactive(multiple))
 		score.logMultiple.observe(math.Log(multiple))
 		return score
 	}
@@ -175,10 +177,10 @@ func (p *Plan) compare(f fleet, models []planning, out *outcome) {
 	}
 
 	for _, model := range models {
-		if model.withdrawn*10 > len(model.asked) {
-			out.warnf("%s gave no plan at %d of %d steps, where the count was held", model.method, model.withdrawn, len(model.asked))
+		if model.withdrawn*10 > len(model.requested) {
+			out.warnf("%s gave no plan at %d of %d steps, where the count was held", model.method, model.withdrawn, len(model.requested))
 		}
-		score := f.run(model.asked)
+		score := f.simulate(model.requested)
 		multiple := f.matchingMultiple(score.replicaHours)
 		add(model.method, score)
 		add(matchedName(model.method), reactive(multiple))
@@ -189,5 +191,5 @@ func (p *Plan) compare(f fleet, models []planning, out *outcome) {
 	if p.Costs != nil {
 		add(cheapestName, cheapest)
 	}
-	add(fixedName, f.run(f.fixed()))
+	add(fixedName, f.simulate(f.fixed()))
 }

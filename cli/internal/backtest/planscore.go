@@ -25,9 +25,10 @@ type planScore struct {
 	changes float64
 	// cost is NaN for a plan without costs.
 	cost float64
-	// logMultiple is of the demand that a reactive autoscaler asks for.
+	// logMultiple is the log of the multiple of demand that a reactive autoscaler requests.
 	logMultiple mean
-	// logRelative is of the cost over the cheapest reactive one, so that each series weighs the same.
+	// logRelative is the log of the cost relative to the cheapest reactive
+	// autoscaler's, so that every series weighs the same.
 	logRelative mean
 }
 
@@ -43,7 +44,7 @@ func (a planScore) plus(b planScore) planScore {
 
 func (a planScore) loss() float64 { return a.cost }
 
-func (planScore) bound() string { return "" }
+func (planScore) capSign() string { return "" }
 
 func (a planScore) values() []float64 {
 	return []float64{
@@ -59,12 +60,12 @@ func planTable(entries []entry[planScore], perSeries bool) Table {
 			`"relative" is the cost as a multiple of the cheapest reactive one, averaged geometrically over series.`,
 		main: []string{"time_in_violation", "replica_hours"},
 	}
-	for _, contest := range tabulate(&t, entries, perSeries) {
+	for _, comparison := range tabulate(&t, entries, perSeries) {
 		scoreOf := func(method string) (planScore, bool) {
-			i := slices.IndexFunc(contest, func(e entry[planScore]) bool { return e.Method == method })
-			return contest[max(i, 0)].score, i >= 0
+			i := slices.IndexFunc(comparison, func(e entry[planScore]) bool { return e.Method == method })
+			return comparison[max(i, 0)].score, i >= 0
 		}
-		for _, model := range contest {
+		for _, model := range comparison {
 			matched, isModel := scoreOf(matchedName(model.Method))
 			if !isModel {
 				continue

@@ -2,20 +2,17 @@ package backtest
 
 import (
 	"bufio"
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
-	"forecast_exporter/cli/internal/seriesfile"
 	"forecast_exporter/internal/timeseries"
 )
 
-// grid is a table as text for people.
+// grid is a table whose cells are formatted for people. The text output and the HTML report share it.
 type grid struct {
 	Headings []string
 	// Method is the index of the last column of words. Those after it hold figures.
@@ -28,11 +25,11 @@ type grid struct {
 type gridRow struct {
 	Cells []string
 	Best  bool
-	// Opens is set on the first row of each contest.
-	Opens bool
+	// StartsComparison is set on the first of the rows that differ only in their method.
+	StartsComparison bool
 }
 
-// grid leaves out the columns that would be empty, and words that repeat those above.
+// grid formats the table. It leaves out the columns that would be empty, and labels that repeat those above.
 func (t Table) grid() grid {
 	labels := []struct {
 		heading string
@@ -47,7 +44,7 @@ func (t Table) grid() grid {
 	var previous Key
 	for i, row := range t.Rows {
 		previous.Method = row.Method
-		g.Rows[i].Best, g.Rows[i].Opens = row.Best, row.Key != previous
+		g.Rows[i].Best, g.Rows[i].StartsComparison = row.Best, row.Key != previous
 		previous = row.Key
 	}
 	for n, label := range labels {
@@ -57,7 +54,7 @@ func (t Table) grid() grid {
 		g.Headings, g.Method, g.Minor = append(g.Headings, label.heading), len(g.Headings), append(g.Minor, false)
 		for i, row := range t.Rows {
 			text := ""
-			if g.Rows[i].Opens || n == len(labels)-1 {
+			if g.Rows[i].StartsComparison || n == len(labels)-1 {
 				if text = label.of(row); text == "" {
 					text = "(all)"
 				}
@@ -73,7 +70,7 @@ func (t Table) grid() grid {
 		for i, row := range t.Rows {
 			text := column.Format(row.Values[n])
 			if column.Key == "relative_mae" {
-				text = row.Bound + text
+				text = row.CapSign + text
 			}
 			g.Rows[i].Cells = append(g.Rows[i].Cells, text)
 		}
@@ -122,7 +119,7 @@ func (g grid) write(out io.Writer) {
 	}
 }
 
-// printable keeps a name from a file from steering the terminal.
+// printable replaces control characters, with which a name from a file could steer the terminal.
 func printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
@@ -130,77 +127,4 @@ func printable(text string) string {
 		}
 		return r
 	}, text)
-}
-
-// WriteCSV prints all tables under one header. The first column says which table a row is from.
-func (r Results) WriteCSV(w io.Writer) error {
-	header := []string{"table", "forecast", "series"}
-	for _, t := range r.Tables {
-		header = append(header, t.SubjectKey)
-	}
-	header = append(header, "method", "best")
-	for _, t := range r.Tables {
-		for _, column := range t.Columns {
-			if !slices.Contains(header, column.Key) {
-				header = append(header, column.Key)
-			}
-		}
-	}
-
-	out := bufio.NewWriter(w)
-	fmt.Fprintln(out, strings.Join(header, ","))
-	for _, t := range r.Tables {
-		for _, row := range t.Rows {
-			cells := make([]string, len(header))
-			cells[0] = t.Key
-			for _, f := range t.fields(row, seriesfile.CSVCell, "") {
-				cells[slices.Index(header, f.key)] = f.value
-			}
-			fmt.Fprintln(out, strings.Join(cells, ","))
-		}
-	}
-	return out.Flush()
-}
-
-// WriteJSON prints an object with a list of rows for each table.
-func (r Results) WriteJSON(w io.Writer) error {
-	quote := func(text string) string {
-		quoted, _ := json.Marshal(text) // Any string can be encoded.
-		return string(quoted)
-	}
-	var tables []string
-	for _, t := range r.Tables {
-		var rows []string
-		for _, row := range t.Rows {
-			var members []string
-			for _, f := range t.fields(row, quote, "null") {
-				members = append(members, quote(f.key)+": "+f.value)
-			}
-			rows = append(rows, "    {"+strings.Join(members, ", ")+"}")
-		}
-		tables = append(tables, fmt.Sprintf("  %s: [\n%s\n  ]", quote(t.Key), strings.Join(rows, ",\n")))
-	}
-	_, err := fmt.Fprintf(w, "{\n%s\n}\n", strings.Join(tables, ",\n"))
-	return err
-}
-
-type field struct{ key, value string }
-
-// fields spells a row for programs.
-func (t Table) fields(row Row, quote func(string) string, missing string) []field {
-	fields := []field{
-		{"forecast", quote(row.Forecast)},
-		{"series", quote(row.Series)},
-		{t.SubjectKey, quote(row.Subject)},
-		{"method", quote(row.Method)},
-		{"best", strconv.FormatBool(row.Best)},
-	}
-	for i, column := range t.Columns {
-		value := missing
-		if timeseries.Finite(row.Values[i]) {
-			value = strconv.FormatFloat(row.Values[i], 'g', 10, 64)
-		}
-		fields = append(fields, field{column.Key, value})
-	}
-	return fields
 }

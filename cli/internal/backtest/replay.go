@@ -14,29 +14,31 @@ import (
 	"forecast_exporter/rules"
 )
 
-// replay takes one model through one series with the exporter's own reader and engine, from origin to later origin.
+// replay steps one model through one series, forward only, with the exporter's own reader and engine.
 type replay struct {
 	name   string
 	series *Series
 	config *config.Forecast
 	reader *history.Reader
 	engine *engine.Engine
-	// tick is called for each forecast.
-	tick func()
+	// countForecast is called for each forecast.
+	countForecast func()
 
-	origin int
-	latest *engine.Series
-	fits   int
-	effort effort
+	origin  int
+	latest  *engine.Series
+	fits    int
+	cpuTime cpuTime
 }
 
-// effort is the CPU time of the steps that came with a fit, and of those that did not.
-type effort struct{ fit, renewal mean }
+// cpuTime holds the mean CPU milliseconds of the steps that fitted a
+// model, and of those that only renewed the forecast.
+type cpuTime struct{ fit, renewal mean }
 
 // absent stands for a series at a time when the source would not have returned it.
 var absent = &engine.Series{Skipped: engine.Ended, Detail: history.ErrEnded.Error(), Observed: math.NaN()}
 
-// newReplay takes the plans to find needs for, beside those of the series' configuration.
+// newReplay prepares a replay of s with one candidate. The engine also works out the
+// needs of demands, beside those in the series' configuration.
 func (r *run) newReplay(s *Series, c Candidate, demands ...config.Demand) (*replay, error) {
 	f := s.Config
 	f.Forecaster, f.Demands = c.Config, append(demands, f.Demands...)
@@ -46,7 +48,7 @@ func (r *run) newReplay(s *Series, c Candidate, demands ...config.Demand) (*repl
 	}
 	models, err := engine.New(&f, engine.Options{})
 	reader := history.NewReader(&f, s.Recording.Follow, nil)
-	return &replay{name: c.Name, series: s, config: &f, reader: reader, engine: models, tick: r.tick, origin: -1}, err
+	return &replay{name: c.Name, series: s, config: &f, reader: reader, engine: models, countForecast: r.countForecast, origin: -1}, err
 }
 
 // newReplays returns one for each candidate.
@@ -78,6 +80,7 @@ func (r *replay) at(ctx context.Context, origin int) *engine.Series {
 }
 
 func (r *replay) advance(ctx context.Context, origin int) {
+	// The CPU clock is that of the thread, so the goroutine has to stay on it.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	batch := r.read(ctx, origin)
@@ -91,12 +94,12 @@ func (r *replay) advance(ctx context.Context, origin int) {
 	}
 	switch r.latest = result.Series[0]; {
 	case result.Fits > r.fits:
-		r.effort.fit.observe(spent)
+		r.cpuTime.fit.observe(spent)
 	case r.latest.Skipped == "":
-		r.effort.renewal.observe(spent)
+		r.cpuTime.renewal.observe(spent)
 	}
 	r.fits = result.Fits
-	r.tick()
+	r.countForecast()
 }
 
 func (r *replay) read(ctx context.Context, origin int) history.Batch {
@@ -104,23 +107,23 @@ func (r *replay) read(ctx context.Context, origin int) history.Batch {
 	return batch
 }
 
-// moment is what the exporter knows of a series at one origin, before any model runs.
-type moment struct {
+// seriesState is what the exporter knows of a series at one origin, before any model runs.
+type seriesState struct {
 	rules.Outlook
 	window forecasters.History
-	// limits has one for each SLA, unless the series is absent.
+	// limits has one entry for each SLA. It is nil if the series is absent.
 	limits []history.Limit
-	// err is why it gets no forecast, if so.
+	// err says why the series gets no forecast. It is nil if it gets one.
 	err error
 }
 
-// look may be called for any origin, in any order.
-func (r *replay) look(ctx context.Context, origin int) moment {
+// stateAt runs no model, so it may be called for any origin, in any order.
+func (r *replay) stateAt(ctx context.Context, origin int) seriesState {
 	batch := r.read(ctx, origin)
 	if len(batch.Series) == 0 || errors.Is(batch.Series[0].Err, history.ErrEnded) {
-		return moment{Outlook: rules.Outlook{Actual: math.NaN()}, err: history.ErrEnded}
+		return seriesState{Outlook: rules.Outlook{Actual: math.NaN()}, err: history.ErrEnded}
 	}
-	m := moment{limits: batch.Series[0].Limits}
-	m.Outlook, m.window, m.err = r.engine.Outlook(&batch.Series[0])
-	return m
+	state := seriesState{limits: batch.Series[0].Limits}
+	state.Outlook, state.window, state.err = r.engine.Outlook(&batch.Series[0])
+	return state
 }

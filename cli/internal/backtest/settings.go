@@ -23,7 +23,7 @@ const (
 	defaultOrigins = 200
 )
 
-// Candidate is a model on trial.
+// Candidate is one of the models that are compared.
 type Candidate struct {
 	Name   string
 	Config forecasters.Config
@@ -35,7 +35,7 @@ type Settings struct {
 	Config config.Forecast
 	// Candidates differ only in their models. There is at least one.
 	Candidates []Candidate
-	// Period is the end of the series that is replayed. At zero it is half of the series, and at most its history.
+	// Period is how much of the end of the series is replayed. At zero it is half of the series, and at most its history.
 	Period time.Duration
 	// Every spaces the origins at which accuracy is scored. At zero it follows from Period. Decisions are replayed at every step.
 	Every time.Duration
@@ -57,16 +57,16 @@ type Series struct {
 // Plan is a capacity plan for one service.
 type Plan struct {
 	rules.Capacity
-	// Series has for each of the plan's demands those that ever match. The first demand has one.
+	// Series holds, for each of the plan's demands, the series that match at any time. The first demand has exactly one.
 	Series [][]*Series
 }
 
-// lead returns the finite values from before the replayed period, in ascending
-// order. Thresholds and sizes taken from them know nothing of what is replayed.
-func (s *Series) lead() []float64 {
-	lead := slices.DeleteFunc(slices.Clone(s.History.Values[:s.firstOrigin()+1]), func(v float64) bool { return !timeseries.Finite(v) })
-	slices.Sort(lead)
-	return lead
+// valuesBeforePeriod returns the finite values from before the replayed period, in ascending order.
+// Thresholds and sizes are taken from these, so that they do not leak what is replayed.
+func (s *Series) valuesBeforePeriod() []float64 {
+	values := slices.DeleteFunc(slices.Clone(s.History.Values[:s.firstOrigin()+1]), func(v float64) bool { return !timeseries.Finite(v) })
+	slices.Sort(values)
+	return values
 }
 
 func (s *Series) check() error {
@@ -95,7 +95,8 @@ func (s *Series) firstOrigin() int {
 	return last - min(last/2, s.steps(time.Duration(s.Config.History)))
 }
 
-// originSpacing shares no factor with the day by default, so that origins fall at all times of day.
+// originSpacing is the number of steps between scored origins. By default it shares no
+// factor with the season, so that origins fall at all times of day.
 func (s *Series) originSpacing() int {
 	if s.Every > 0 {
 		return max(s.steps(s.Every), 1)
@@ -107,7 +108,7 @@ func (s *Series) originSpacing() int {
 	return spacing
 }
 
-// season is a day in steps, or a week for daily data.
+// season is the period of seasonal naive in steps: a day, or a week for daily data.
 func (s *Series) season() int {
 	if s.History.Step == day {
 		return 7

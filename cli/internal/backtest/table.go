@@ -3,13 +3,6 @@ package backtest
 import (
 	"math"
 	"slices"
-	"strconv"
-	"time"
-
-	"github.com/prometheus/common/model"
-
-	"forecast_exporter/internal/chart"
-	"forecast_exporter/internal/timeseries"
 )
 
 // Table is one kind of result, in a form that every output shares.
@@ -22,15 +15,15 @@ type Table struct {
 	// Verdicts say in a sentence each what the totals show.
 	Verdicts []string
 
-	// headline sums them up, if they can be.
+	// headline sums up the verdicts in one line. It may be empty.
 	headline string
 	// main has the keys of the columns that a narrow screen shows.
 	main []string
 }
 
-// Column is a measure.
+// Column is one measure in a table.
 type Column struct {
-	// Key is for programs and Heading for people.
+	// Key names the column in CSV and JSON, and Heading in tables for people.
 	Key, Heading string
 	format       func(float64) string
 }
@@ -50,45 +43,8 @@ type Row struct {
 	Values []float64
 	// Best marks the winner among the rows that differ only in Method.
 	Best bool
-	// Bound is < or > if the cap has changed relative_mae, and says on which side the measured ratio lies.
-	Bound string
-}
-
-// Format words a value for people.
-func (c Column) Format(v float64) string {
-	if !timeseries.Finite(v) {
-		return "-"
-	}
-	return c.format(v)
-}
-
-func asCount(v float64) string        { return strconv.FormatFloat(v, 'f', 0, 64) }
-func asRatio(v float64) string        { return strconv.FormatFloat(v, 'f', 3, 64) }
-func asMilliseconds(v float64) string { return strconv.FormatFloat(v, 'f', 2, 64) }
-
-func asShare(v float64) string {
-	switch percent := 100 * v; {
-	case math.Abs(percent) >= 1000:
-		return asNumber(percent) + "%"
-	case math.Abs(percent) < 10:
-		return strconv.FormatFloat(percent, 'f', 2, 64) + "%"
-	default:
-		return strconv.FormatFloat(percent, 'f', 1, 64) + "%"
-	}
-}
-
-func asNumber(v float64) string {
-	switch size := math.Abs(v); {
-	case size >= 1e6:
-		return chart.Plain.Format(v)
-	case size >= 1000:
-		return asCount(v)
-	}
-	return strconv.FormatFloat(v, 'g', 4, 64)
-}
-
-func asDuration(seconds float64) string {
-	return model.Duration(time.Duration(seconds) * time.Second).String()
+	// CapSign is < or > if the cap has changed relative_mae, and says on which side the uncapped ratio lies.
+	CapSign string
 }
 
 // score is what one method achieved. Those of several series add up.
@@ -97,8 +53,8 @@ type score[S any] interface {
 	values() []float64
 	// loss decides the winner. It is NaN for a method that does not compete.
 	loss() float64
-	// bound is as in [Row].
-	bound() string
+	// capSign is the CapSign of the score's [Row].
+	capSign() string
 }
 
 type entry[S score[S]] struct {
@@ -110,7 +66,8 @@ func (s *Series) key(subject, method string) Key {
 	return Key{Forecast: s.Config.Name, Series: s.Name, Subject: subject, Method: method}
 }
 
-// tabulate adds rows for the totals, and for each series if wanted. It returns the totals, by contest.
+// tabulate adds rows for the totals, and for each series if perSeries is
+// set. It returns the totals, grouped into comparisons.
 func tabulate[S score[S]](t *Table, entries []entry[S], perSeries bool) [][]entry[S] {
 	var totals []entry[S]
 	indexOf := map[Key]int{}
@@ -123,22 +80,22 @@ func tabulate[S score[S]](t *Table, entries []entry[S], perSeries bool) [][]entr
 		}
 	}
 	totals = groupedBy(totals, func(k Key) Key { return Key{Forecast: k.Forecast} })
-	overall := contests(totals)
+	overall := comparisons(totals)
 	shown := overall
 	if perSeries {
-		shown = slices.Concat(overall, contests(groupedBy(entries, func(k Key) Key { return Key{Forecast: k.Forecast, Series: k.Series} })))
+		shown = slices.Concat(overall, comparisons(groupedBy(entries, func(k Key) Key { return Key{Forecast: k.Forecast, Series: k.Series} })))
 	}
-	for _, contest := range shown {
-		best := bestOf(contest)
-		for i, e := range contest {
-			t.Rows = append(t.Rows, Row{Key: e.Key, Values: e.score.values(), Best: i == best, Bound: e.score.bound()})
+	for _, comparison := range shown {
+		best := bestOf(comparison)
+		for i, e := range comparison {
+			t.Rows = append(t.Rows, Row{Key: e.Key, Values: e.score.values(), Best: i == best, CapSign: e.score.capSign()})
 		}
 	}
 	return overall
 }
 
-// contests splits entries into the sets that differ only in their method.
-func contests[S score[S]](entries []entry[S]) [][]entry[S] {
+// comparisons splits entries into the sets that differ only in their method.
+func comparisons[S score[S]](entries []entry[S]) [][]entry[S] {
 	return groups(entries, func(k Key) Key { return Key{Forecast: k.Forecast, Series: k.Series, Subject: k.Subject} })
 }
 
@@ -146,7 +103,8 @@ func groupedBy[S score[S]](entries []entry[S], by func(Key) Key) []entry[S] {
 	return slices.Concat(groups(entries, by)...)
 }
 
-// groups keeps the order in which groups, and the entries of each, first appear.
+// groups splits entries by a part of their key. It keeps the order in
+// which groups, and the entries of each, first appear.
 func groups[S score[S]](entries []entry[S], by func(Key) Key) [][]entry[S] {
 	var all [][]entry[S]
 	indexOf := map[Key]int{}
@@ -161,9 +119,9 @@ func groups[S score[S]](entries []entry[S], by func(Key) Key) [][]entry[S] {
 }
 
 // bestOf is the index of the first entry with the lowest loss, or -1 if none competes.
-func bestOf[S score[S]](contest []entry[S]) int {
+func bestOf[S score[S]](comparison []entry[S]) int {
 	best, lowest := -1, math.Inf(1)
-	for i, e := range contest {
+	for i, e := range comparison {
 		if loss := e.score.loss(); loss < lowest {
 			best, lowest = i, loss
 		}
