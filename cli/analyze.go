@@ -39,13 +39,13 @@ func analysisSubjects(ctx context.Context, std streams, input *inputFlags) (iter
 		all, err := input.readFiles(ctx, std)
 		return func(yield func(analyze.Subject) bool) {
 			for s := range all {
-				if !yield(analyze.Subject{Series: s, Config: input.files.onCalendar(forecasters.Config{})}) {
+				if !yield(analyze.Subject{Series: s, Config: input.files.withCalendar(forecasters.Config{})}) {
 					return
 				}
 			}
 		}, err
 	}
-	sources, chosen, err := input.live(std)
+	sources, chosen, err := input.chooseForecasts(std)
 	return func(yield func(analyze.Subject) bool) {
 		for _, f := range chosen {
 			for _, s := range sources.Forecast(ctx, f, time.Duration(f.History)) {

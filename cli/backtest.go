@@ -79,7 +79,8 @@ func (f *backtestFlags) run(ctx context.Context, std streams) error {
 	return errors.Join(write[f.format](std.out), writeReport(f.report, results), failures)
 }
 
-// checkReportPath fails before the long work, and keeps `--report *.csv` from overwriting the first of them.
+// checkReportPath refuses a bad path before the backtest spends any time. It also refuses the name of a data
+// file, because `--report *.csv` would overwrite the first file that the shell finds.
 func checkReportPath(path string) error {
 	if path == "" {
 		return nil
@@ -135,6 +136,7 @@ func (f *backtestFlags) setOptions() error {
 	return asFlagError(f.bounds.Validate())
 }
 
+// load adds the series of the files, of the query or of the configuration to the request.
 func (f *backtestFlags) load(ctx context.Context, std streams) error {
 	if len(f.input.paths) > 0 {
 		if f.maxSeries != nil {
@@ -145,7 +147,7 @@ func (f *backtestFlags) load(ctx context.Context, std streams) error {
 			return err
 		}
 		for s := range all {
-			f.request.AddFile(s, f.input.files.onCalendar(forecasters.Config{}))
+			f.request.AddFile(s, f.input.files.withCalendar(forecasters.Config{}))
 		}
 		return nil
 	}
@@ -162,7 +164,7 @@ func (f *backtestFlags) load(ctx context.Context, std streams) error {
 			f.input.ahead = max(f.input.ahead, horizon.Duration())
 		}
 	}
-	sources, chosen, err := f.input.live(std)
+	sources, chosen, err := f.input.chooseForecasts(std)
 	if err != nil {
 		return err
 	}

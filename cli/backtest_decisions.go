@@ -7,6 +7,7 @@ import (
 	"github.com/alecthomas/kingpin/v2"
 
 	"forecast_exporter/cli/internal/backtest"
+	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/setting"
 	"forecast_exporter/rules"
 )
@@ -18,8 +19,8 @@ type decisionFlags struct {
 	plan                     rules.Capacity
 	costs                    rules.Costs
 	perReplica, meanReplicas *float64
-	// Each is set if any flag was given that tunes it.
-	slaTuned, planTuned, priced bool
+	// Each of these is set if any flag of its group was given. The values cannot show that, as they have defaults.
+	slaFlagGiven, planFlagGiven, costFlagGiven bool
 }
 
 func addDecisionFlags(cmd *kingpin.CmdClause) *decisionFlags {
@@ -33,22 +34,22 @@ func addDecisionFlags(cmd *kingpin.CmdClause) *decisionFlags {
 	const limitHelp = "Try an SLA on going %s this limit: a number, or a percentile of the history before --period, such as %s."
 	cmd.Flag("above", fmt.Sprintf(limitHelp, "above", "p99")).PlaceHolder("X").StringVar((*string)(&f.sla.Above))
 	cmd.Flag("below", fmt.Sprintf(limitHelp, "below", "p1")).PlaceHolder("X").StringVar((*string)(&f.sla.Below))
-	flag("within", "How far ahead the SLA looks.", &f.slaTuned).Default("1h").SetValue(&f.sla.Within)
-	flag("probability", "The chance from which the SLA alerts.", &f.slaTuned).Default(fmt.Sprint(f.sla.Probability)).Float64Var(&f.sla.Probability)
-	flag("for", "How long that chance must hold.", &f.slaTuned).Default(f.sla.For.String()).SetValue(&f.sla.For)
+	flag("within", "How far ahead the SLA looks.", &f.slaFlagGiven).Default("1h").SetValue(&f.sla.Within)
+	flag("probability", "The chance from which the SLA alerts.", &f.slaFlagGiven).Default(fmt.Sprint(f.sla.Probability)).Float64Var(&f.sla.Probability)
+	flag("for", "How long that chance must hold.", &f.slaFlagGiven).Default(f.sla.For.String()).SetValue(&f.sla.For)
 	cmd.Flag("anomaly", "Try the anomaly alert, with its default settings.").BoolVar(&f.anomaly)
 
 	cmd.Flag("per-replica", "Try a capacity plan in which a replica serves this much of each series.").
 		PlaceHolder("X").SetValue(optionalNumber{&f.perReplica})
 	cmd.Flag("mean-replicas", "Try a plan in which each series' mean before --period fills this many replicas.").
 		PlaceHolder("N").SetValue(optionalNumber{&f.meanReplicas})
-	flag("startup", "How long a new replica takes to serve.", &f.planTuned).Default(f.plan.Startup.String()).SetValue(&f.plan.Startup)
-	flag("quantile", "The demand that a plan without costs covers.", &f.planTuned).Default(fmt.Sprint(f.plan.Quantile)).Float64Var(&f.plan.Quantile)
-	flag("min-replicas", "The fewest replicas.", &f.planTuned).Default(fmt.Sprint(f.plan.MinReplicas)).IntVar(&f.plan.MinReplicas)
-	flag("max-replicas", "The most replicas.", &f.planTuned).PlaceHolder("N").IntVar(&f.plan.MaxReplicas)
-	flag("costs.replica-hour", "The lease of a replica for an hour.", &f.priced).PlaceHolder("X").Float64Var(&f.costs.ReplicaHour)
-	flag("costs.shortfall-hour", "The cost of a missing replica for an hour.", &f.priced).PlaceHolder("X").Float64Var(&f.costs.ShortfallHour)
-	flag("costs.change", "The cost of adding or removing a replica.", &f.priced).PlaceHolder("X").Float64Var(&f.costs.Change)
+	flag("startup", "How long a new replica takes to serve.", &f.planFlagGiven).Default(f.plan.Startup.String()).SetValue(&f.plan.Startup)
+	flag("quantile", "The demand that a plan without costs covers.", &f.planFlagGiven).Default(fmt.Sprint(f.plan.Quantile)).Float64Var(&f.plan.Quantile)
+	flag("min-replicas", "The fewest replicas.", &f.planFlagGiven).Default(fmt.Sprint(f.plan.MinReplicas)).IntVar(&f.plan.MinReplicas)
+	flag("max-replicas", "The most replicas.", &f.planFlagGiven).PlaceHolder("N").IntVar(&f.plan.MaxReplicas)
+	flag("costs.replica-hour", "The lease of a replica for an hour.", &f.costFlagGiven).PlaceHolder("X").Float64Var(&f.costs.ReplicaHour)
+	flag("costs.shortfall-hour", "The cost of a missing replica for an hour.", &f.costFlagGiven).PlaceHolder("X").Float64Var(&f.costs.ShortfallHour)
+	flag("costs.change", "The cost of adding or removing a replica.", &f.costFlagGiven).PlaceHolder("X").Float64Var(&f.costs.Change)
 	return f
 }
 
@@ -58,14 +59,11 @@ func (f *decisionFlags) addTo(o *backtest.Options) error {
 }
 
 func (f *decisionFlags) addSLA(o *backtest.Options) error {
-	side, limit := "above", f.sla.Threshold()
-	if f.sla.Above == "" {
-		side = "below"
-	}
+	side, limit := config.ThresholdKey(f.sla), f.sla.Threshold()
 	_, isNumber := limit.Number()
 	_, isPercentile := backtest.Percentile(limit)
 	switch {
-	case limit == "" && f.slaTuned:
+	case limit == "" && f.slaFlagGiven:
 		return errors.New("--within, --probability and --for need --above or --below")
 	case limit == "":
 		return nil
@@ -86,7 +84,7 @@ func (f *decisionFlags) addPlan(o *backtest.Options) error {
 		name, size, o.MeanReplicas = "mean_replicas", f.meanReplicas, *f.meanReplicas
 	}
 	switch {
-	case size == nil && (f.planTuned || f.priced):
+	case size == nil && (f.planFlagGiven || f.costFlagGiven):
 		return errors.New("the settings of a plan need --per-replica or --mean-replicas")
 	case size == nil:
 		return nil
@@ -94,10 +92,10 @@ func (f *decisionFlags) addPlan(o *backtest.Options) error {
 		return errors.New("pass --per-replica or --mean-replicas, not both")
 	case *size <= 0:
 		return asFlagError(setting.Errorf(name, "must be above zero"))
-	case f.priced:
+	case f.costFlagGiven:
 		f.plan.Costs = &f.costs
 	}
-	// The replay itself knows the current count.
+	// The plan needs a query for its current count to be valid. It is never run, as the replay tracks the count itself.
 	f.plan.Name, f.plan.Current, f.plan.Demand = "replicas", "replayed", []rules.Demand{{PerReplica: *size}}
 	o.Plan = &f.plan
 	return asFlagError(f.plan.Validate())

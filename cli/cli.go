@@ -34,7 +34,7 @@ type command func(app *kingpin.Application) (*kingpin.CmdClause, action)
 func Main(exampleConfig []byte) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	// A release has its version stamped in. Other builds know that of the module.
+	// A release gets its version from the linker. Other builds fall back on the module's version.
 	if info, ok := debug.ReadBuildInfo(); ok && version.Version == "" {
 		version.Version = info.Main.Version
 	}
@@ -45,7 +45,7 @@ func Main(exampleConfig []byte) int {
 func newApp(std streams, exampleConfig []byte) (*kingpin.Application, map[string]action) {
 	app := kingpin.New(program, "Forecasts Prometheus series, and warns of a breach before it happens.")
 	app.Version(version.Print(program)).UsageWriter(std.out).ErrorWriter(std.err)
-	app.UsageTemplate(usageTemplate).HelpFlag.Short('h').Help(helpHelp)
+	app.UsageTemplate(usageTemplate).HelpFlag.Short('h').Help(helpFlagHelp)
 	actions := map[string]action{}
 	for _, declare := range []command{
 		serveCommand, demoCommand(exampleConfig), exploreCommand, initCommand, checkCommand,

@@ -23,7 +23,7 @@ func addConfigFlags(cmd *kingpin.CmdClause) *configFlags {
 	return &f
 }
 
-// declare returns the flag of the file.
+// declare adds both flags to cmd. It returns --config.file, so that the caller can give it a default.
 func (f *configFlags) declare(cmd *kingpin.CmdClause, help string) *kingpin.FlagClause {
 	file := cmd.Flag("config.file", help)
 	file.StringVar(&f.file)
@@ -31,7 +31,7 @@ func (f *configFlags) declare(cmd *kingpin.CmdClause, help string) *kingpin.Flag
 	return file
 }
 
-// lookupEnv is nil unless variables are to be expanded.
+// lookupEnv returns the function that looks up variables, or nil if they are not to be expanded.
 func (f configFlags) lookupEnv() func(string) (string, bool) {
 	if f.expandEnv {
 		return os.LookupEnv
@@ -39,7 +39,7 @@ func (f configFlags) lookupEnv() func(string) (string, bool) {
 	return nil
 }
 
-// load prints the configuration's warnings, which serve logs instead.
+// load reads the configuration and prints its warnings. serve does not use it, as it logs them instead.
 func (f configFlags) load(std streams) (*config.Config, error) {
 	cfg, err := config.Loader{LookupEnv: f.lookupEnv()}.Load(f.file)
 	if err != nil {

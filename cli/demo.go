@@ -18,10 +18,10 @@ import (
 	"forecast_exporter/internal/prom/promapi"
 )
 
-// exampleURL is the source of the shipped configuration, for which the demo puts in its own.
+// exampleURL is the source in the shipped configuration. The demo replaces it with the address of its own server.
 const exampleURL = "http://localhost:9090"
 
-// scene is what a demo shows.
+// scene is what a demo shows: the history, the configuration that forecasts it, and a notice for the pages.
 type scene struct {
 	history storage.Queryable
 	config  func(sourceURL string) []byte
@@ -32,13 +32,13 @@ func demoCommand(exampleConfig []byte) command {
 	return func(app *kingpin.Application) (*kingpin.CmdClause, action) {
 		cmd := app.Command("demo", "Serve forecasts of synthetic history, with nothing else installed.")
 		addExamples(cmd, "demo", "demo --data exports/")
-		server := serverFlags(cmd, "127.0.0.1:9797")
+		server := addServerFlags(cmd, "127.0.0.1:9797")
 		data := cmd.Flag("data", "Forecast this folder's CSV files instead, shifted to end now.").PlaceHolder("DIR").String()
 		files := addFileFlags(cmd)
 
 		return cmd, func(ctx context.Context, std streams) error {
 			if *data == "" {
-				if files.given() {
+				if files.anyGiven() {
 					return errors.New("the flags that say how to read files need --data")
 				}
 				return syntheticScene(exampleConfig).serve(ctx, server, std)
@@ -75,7 +75,8 @@ func fileScene(ctx context.Context, dir string, flags *fileFlags, std streams) (
 	return scene{history: files, config: files.Config, notice: demo.FilesNotice}, nil
 }
 
-// serve reads the scene over HTTP, so that the demo takes the same path as production.
+// serve runs the exporter on the scene. It reads the history over HTTP, so
+// that the demo takes the same path as production.
 func (s scene) serve(ctx context.Context, server *server, std streams) error {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
@@ -91,7 +92,7 @@ func (s scene) serve(ctx context.Context, server *server, std streams) error {
 		Notice:        s.notice,
 		EnableExplore: true,
 	}
-	return server.serve(ctx, options, std.err, server.announcing(func(base string) {
+	return server.serve(ctx, options, std.err, server.listenAndAnnounce(func(base string) {
 		fmt.Fprintf(std.out, "\n%[1]s\n\n  Forecasts: %[2]s/\n  Explore:   %[2]s/explore\n  Metrics:   %[2]s/metrics\n\nPress Ctrl+C to stop.\n\n", s.notice, base)
 	}))
 }

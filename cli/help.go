@@ -17,10 +17,10 @@ var usageTemplate = kingpin.DefaultUsageTemplate + `{{with .Context.SelectedComm
   ` + program + ` COMMAND --help
 {{end}}`
 
-// helpHelp gives a line each to the flags that kingpin has and does not list.
-const helpHelp = "Show this help.\n\n--help-long shows that of all commands.\n\n--help-man prints it as a man page."
+// helpFlagHelp is the help of --help. It names two flags that kingpin supports but does not list.
+const helpFlagHelp = "Show this help.\n\n--help-long shows that of all commands.\n\n--help-man prints it as a man page."
 
-// addExamples takes command lines without the program's name.
+// addExamples adds example command lines to the help of cmd. They are written without the program's name.
 func addExamples(cmd *kingpin.CmdClause, lines ...string) {
 	var text strings.Builder
 	for _, line := range lines {

@@ -1,146 +1,148 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"iter"
-	"strconv"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/alecthomas/kingpin/v2"
-	"github.com/prometheus/common/model"
-	"gopkg.in/yaml.v3"
 
+	"forecast_exporter/cli/internal/live"
 	"forecast_exporter/cli/internal/seriesfile"
-	"forecast_exporter/forecasters"
-	"forecast_exporter/internal/setting"
-	"forecast_exporter/internal/timeseries"
+	"forecast_exporter/internal/config"
+	"forecast_exporter/internal/config/draft"
+	"forecast_exporter/query"
 )
 
-const filesHelp = "CSV files (a time, then a column per series), JSON from query_range, promtool or CloudWatch, folders of them, or - for standard input."
-
-// fileFlags say how to read files.
-type fileFlags struct {
-	step                             time.Duration
-	timezone, dateOrder, decimalMark string
-	seriesColumns, holidays          []string
-	events                           eventsFlag
+// inputFlags choose series: those of files, of a query, or of a configuration's forecasts.
+type inputFlags struct {
+	files      *fileFlags
+	paths      []string
+	query      string
+	source     *sourceFlags
+	sourceName string
+	forecasts  []string
+	// history and ahead are how far back to read --query and how far ahead it will
+	// be forecast. Each command sets them from its own flags.
+	history, ahead time.Duration
 }
 
-func addFileFlags(cmd *kingpin.CmdClause) *fileFlags {
-	var f fileFlags
-	cmd.Flag("step", "The grid to put each series on. By default it is inferred from a file's times. For a query it is 5m, or what suits the history.").
-		PlaceHolder("DURATION").SetValue((*durationFlag)(&f.step))
-	cmd.Flag("timezone", "The zone of times that have none, whose wall clock the seasons follow. By default it is UTC.").
-		PlaceHolder("ZONE").StringVar(&f.timezone)
-	cmd.Flag("holidays", "A country or region whose public holidays the series may keep, such as US or DE-BY. Repeatable.").
-		PlaceHolder("CODE").StringsVar(&f.holidays)
-	cmd.Flag("event", "A known event, as inline YAML such as '{name: launch, start: 2027-03-02, end: 2027-03-02, factor: 3}'. Repeatable.").
-		PlaceHolder("YAML").SetValue(&f.events)
-	cmd.Flag("date-order", "How to read dates such as 01/02/03, where the file does not show it: dmy, mdy or ymd.").
-		PlaceHolder("ORDER").EnumVar(&f.dateOrder, string(seriesfile.DayFirst), string(seriesfile.MonthFirst), string(seriesfile.YearFirst))
-	cmd.Flag("decimal-mark", "How to read numbers such as 1,234, where the file does not show it: '.' or ','.").
-		PlaceHolder("MARK").EnumVar(&f.decimalMark, ".", ",")
-	cmd.Flag("series-column", "A column that tells a file's series apart, such as an ID. Repeatable. By default such columns are inferred, and an empty name says that there is none.").
-		PlaceHolder("NAME").StringsVar(&f.seriesColumns)
-	return &f
+func addInputFlags(cmd *kingpin.CmdClause) *inputFlags {
+	var in inputFlags
+	cmd.Flag("query", "Read this PromQL query instead of files, from --url or from a source of --config.file.").PlaceHolder("EXPR").StringVar(&in.query)
+	in.source = addSourceFlags(cmd, "Without files, read from this configuration's sources. By default it is config.yaml.")
+	cmd.Flag("source", "Which source of the configuration runs --query, if it has several.").PlaceHolder("NAME").StringVar(&in.sourceName)
+	in.files = addFileFlags(cmd)
+	cmd.Arg("file", filesHelp).StringsVar(&in.paths)
+	return &in
 }
 
-// describeText reports whether any flag was given that says how to read a file's text.
-func (f *fileFlags) describeText() bool {
-	return f.dateOrder != "" || f.decimalMark != "" || f.seriesColumns != nil
+func (in *inputFlags) addForecastFlag(cmd *kingpin.CmdClause) {
+	cmd.Flag("forecast", "Read only this forecast of the configuration. Repeatable.").PlaceHolder("NAME").StringsVar(&in.forecasts)
 }
 
-func (f *fileFlags) given() bool {
-	return f.describeText() || f.step != 0 || f.timezone != "" || f.holidays != nil || f.events != nil
+func (in *inputFlags) addHistoryFlag(cmd *kingpin.CmdClause) {
+	cmd.Flag("history", "How much of --query to read. By default it is 14d, or more for a long horizon or step.").
+		PlaceHolder("DURATION").SetValue((*durationFlag)(&in.history))
 }
 
-// onCalendar is c with the time zone, holidays and events of the flags.
-func (f *fileFlags) onCalendar(c forecasters.Config) forecasters.Config {
-	c.Timezone, c.Holidays, c.Events = f.timezone, splitList(strings.Join(f.holidays, ",")), f.events
-	return c
-}
-
-// read yields the series of files and folders, in order. A series that cannot be read has an error of its own.
-func (f *fileFlags) read(ctx context.Context, std streams, paths []string) (iter.Seq[seriesfile.Series], error) {
-	if err := f.onCalendar(forecasters.Config{}).Validate(); err != nil {
-		return nil, asFlagError(err)
+// readFiles yields the files' series, in order. One that cannot be read has an error of its own.
+func (in *inputFlags) readFiles(ctx context.Context, std streams) (iter.Seq[seriesfile.Series], error) {
+	switch {
+	case in.query != "" || in.source.url != "" || in.sourceName != "":
+		return nil, errors.New("pass files, or --query and its source, not both")
+	case in.source.config.file != "" || len(in.forecasts) > 0:
+		return nil, errors.New("pass files, or --config.file and --forecast, not both")
+	case in.history != 0:
+		return nil, errHistoryNeedsQuery
 	}
-	location, err := time.LoadLocation(f.timezone)
+	return in.files.read(ctx, std, in.paths)
+}
+
+var errHistoryNeedsQuery = errors.New("--history applies only to --query")
+
+// chooseForecasts returns the forecasts that the flags choose, with their
+// sources. It prints the configuration's warnings.
+func (in *inputFlags) chooseForecasts(std streams) (live.Sources, []*config.Forecast, error) {
+	var loaded *config.Config
+	var err error
+	if in.query != "" {
+		loaded, err = in.configOfQuery(std)
+	} else {
+		loaded, err = in.configOfFile(std)
+	}
+	if err != nil {
+		return live.Sources{}, nil, err
+	}
+	for _, name := range in.forecasts {
+		if loaded.Forecast(name) == nil {
+			return live.Sources{}, nil, fmt.Errorf("--forecast: the configuration has no forecast named %q", name)
+		}
+	}
+	var chosen []*config.Forecast
+	for i, f := range loaded.Forecasts {
+		if len(in.forecasts) == 0 || slices.Contains(in.forecasts, f.Name) {
+			chosen = append(chosen, &loaded.Forecasts[i])
+		}
+	}
+	return live.Sources{Config: loaded, Now: time.Now()}, chosen, nil
+}
+
+func (in *inputFlags) configOfFile(std streams) (*config.Config, error) {
+	switch {
+	case in.source.url != "" || in.sourceName != "":
+		return nil, errors.New("--url and --source need --query")
+	case in.files.anyGiven():
+		return nil, errors.New("--step, --timezone, --holidays, --event, --date-order, --decimal-mark and --series-column apply only to files or --query, and none is named")
+	case in.history != 0:
+		return nil, errHistoryNeedsQuery
+	}
+	return in.source.load(std, "name files to read, or a --config.file, or a --query with its --url")
+}
+
+func (in *inputFlags) configOfQuery(std streams) (*config.Config, error) {
+	switch {
+	case in.files.anyTextFlagGiven():
+		return nil, errors.New("--date-order, --decimal-mark and --series-column apply only to files")
+	case len(in.forecasts) > 0:
+		return nil, errors.New("pass --query or --forecast, not both")
+	}
+	source, err := in.chooseSource(std)
 	if err != nil {
 		return nil, err
 	}
-	options := seriesfile.Options{Step: f.step, Location: location, DateOrder: seriesfile.DateOrder(f.dateOrder), SeriesColumns: f.seriesColumns}
-	if f.decimalMark != "" {
-		options.DecimalMark = f.decimalMark[0]
+	d := draft.Draft{Source: source, Query: in.query, History: in.history, Step: in.files.step, Timezone: in.files.timezone}
+	d.History, d.Step = d.Window(in.ahead)
+	c, _, err := d.Config()
+	if err != nil {
+		return nil, asFlagError(err)
 	}
-	for i, path := range paths {
-		paths[i] = cmp.Or(path, seriesfile.Stdin) // kingpin hands over a lone dash as nothing.
+	forecaster := &c.Forecasts[0].Forecaster
+	*forecaster = in.files.withCalendar(*forecaster)
+	if err := forecaster.Validate(); err != nil {
+		return nil, asFlagError(err)
 	}
-	return seriesfile.ReadPaths(ctx, paths, std.in, options), nil
+	for _, warning := range c.Warnings {
+		fmt.Fprintf(std.err, "warning: --%s\n", warning)
+	}
+	return c, nil
 }
 
-func addBoundFlags(cmd *kingpin.CmdClause, config *forecasters.Config) {
-	cmd.Flag("min", "The lowest possible value. By default it is zero if the history is never negative.").
-		PlaceHolder("X").SetValue(optionalNumber{&config.Min})
-	cmd.Flag("max", "The highest possible value.").PlaceHolder("X").SetValue(optionalNumber{&config.Max})
-}
-
-// asFlagError words a refused setting as the flag that set it.
-func asFlagError(err error) error {
-	if refused, ok := errors.AsType[*setting.Error](err); ok {
-		return fmt.Errorf("--%s: %w", strings.ReplaceAll(strings.Join(refused.Path, "."), "_", "-"), refused.Err)
+func (in *inputFlags) chooseSource(std streams) (query.Config, error) {
+	sources, err := in.source.sources(std)
+	if err != nil {
+		return query.Config{}, err
 	}
-	return err
-}
-
-// durationFlag is a positive duration in Prometheus's spelling.
-type durationFlag time.Duration
-
-func (d *durationFlag) String() string { return model.Duration(*d).String() }
-
-func (d *durationFlag) Set(text string) error {
-	parsed, err := model.ParseDuration(text)
-	if err != nil || parsed == 0 {
-		return fmt.Errorf("%q is not a positive duration such as 90s, 15m, 24h or 7d", text)
+	var names []string
+	for _, source := range sources {
+		if source.Name == in.sourceName || in.sourceName == "" && len(sources) == 1 {
+			return source, nil
+		}
+		names = append(names, fmt.Sprintf("%q", source.Name))
 	}
-	*d = durationFlag(parsed)
-	return nil
-}
-
-// eventsFlag gathers events that are written as in the configuration.
-type eventsFlag []forecasters.Event
-
-func (*eventsFlag) String() string     { return "" }
-func (*eventsFlag) IsCumulative() bool { return true }
-
-func (e *eventsFlag) Set(text string) error {
-	var event forecasters.Event
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	decoder.KnownFields(true)
-	if decoder.Decode(&event) != nil {
-		return fmt.Errorf("--event: %q is not such as {name: launch, start: 2027-03-02, end: 2027-03-02, factor: 3}", text)
-	}
-	if refused, ok := errors.AsType[*setting.Error](forecasters.Config{Events: []forecasters.Event{event}}.Validate()); ok {
-		return fmt.Errorf("--event: %s", strings.Join(append(refused.Path[2:], refused.Err.Error()), ": "))
-	}
-	*e = append(*e, event)
-	return nil
-}
-
-// optionalNumber is a flag that leaves its target nil unless it is given.
-type optionalNumber struct{ target **float64 }
-
-func (optionalNumber) String() string { return "" }
-
-func (n optionalNumber) Set(text string) error {
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !timeseries.Finite(v) {
-		return fmt.Errorf("%q is not a finite number", text)
-	}
-	*n.target = &v
-	return nil
+	return query.Config{}, fmt.Errorf("--source: name one of the configuration's sources: %s", strings.Join(names, ", "))
 }

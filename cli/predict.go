@@ -7,17 +7,13 @@ import (
 	"iter"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/alecthomas/kingpin/v2"
 
 	"forecast_exporter/cli/internal/predict"
 	"forecast_exporter/cli/internal/seriesfile"
-	"forecast_exporter/forecasters"
 )
-
-var errBothSides = errors.New("pass --above or --below, not both")
 
 func predictCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 	cmd := app.Command("predict", "Forecast the series in files or those of a query, and print the forecasts.")
@@ -51,7 +47,9 @@ func predictCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 		if config.Model, err = parseModel(*modelText); err != nil {
 			return err
 		}
-		*config, request.JSON, input.ahead = input.files.onCalendar(*config), *format == "json", request.Horizon
+		*config = input.files.withCalendar(*config)
+		request.JSON = *format == "json"
+		input.ahead = request.Horizon
 		if err := config.Validate(); err != nil {
 			return asFlagError(err)
 		}
@@ -67,23 +65,15 @@ func seriesToPredict(ctx context.Context, std streams, input *inputFlags) (iter.
 	if len(input.paths) > 0 {
 		return input.readFiles(ctx, std)
 	}
-	sources, chosen, err := input.live(std)
+	sources, chosen, err := input.chooseForecasts(std)
 	if err != nil {
 		return nil, err
 	}
 	return slices.Values(sources.Forecast(ctx, chosen[0], time.Duration(chosen[0].History))), nil
 }
 
-func parseModel(text string) (forecasters.ModelConfig, error) {
-	config, err := forecasters.ParseModel(text)
-	if err != nil {
-		return config, fmt.Errorf("--model: %w", err)
-	}
-	return config, nil
-}
-
 func parseQuantiles(list string) ([]float64, error) {
-	const most = 100
+	const maxQuantiles = 100
 	var quantiles []float64
 	for _, text := range splitList(list) {
 		p, err := strconv.ParseFloat(text, 64)
@@ -92,14 +82,10 @@ func parseQuantiles(list string) ([]float64, error) {
 			return nil, fmt.Errorf("--quantiles: %q is not between 0 and 1: write a list such as 0.05,0.95", text)
 		case slices.Contains(quantiles, p):
 			return nil, fmt.Errorf("--quantiles: %s is listed twice", text)
-		case len(quantiles) == most:
-			return nil, fmt.Errorf("--quantiles: list at most %d", most)
+		case len(quantiles) == maxQuantiles:
+			return nil, fmt.Errorf("--quantiles: list at most %d", maxQuantiles)
 		}
 		quantiles = append(quantiles, p)
 	}
 	return quantiles, nil
-}
-
-func splitList(list string) []string {
-	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
 }

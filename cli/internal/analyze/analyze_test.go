@@ -20,7 +20,7 @@ var example = Report{
 	Analysis: forecasters.Analysis{
 		Samples: 289, Mean: 1234.5, CoV: math.NaN(), Seasons: []time.Duration{time.Hour, 24 * time.Hour}, TrendPerDay: 2.5,
 		ACF: []float64{0.9, 0.8}, PACF: []float64{0.9, -0.05},
-		Runs: test{Statistic: -9, P: 1e-9}, KPSS: test{Statistic: 0.2, P: 0.1}, LjungBox: test{Statistic: 8, P: 0.6}, LjungBoxSquares: test{Statistic: 21, P: 0.02},
+		Runs: testResult{Statistic: -9, P: 1e-9}, KPSS: testResult{Statistic: 0.2, P: 0.1}, LjungBox: testResult{Statistic: 8, P: 0.6}, LjungBoxSquares: testResult{Statistic: 21, P: 0.02},
 		ErrorDistribution: "student_t", ErrorSkewness: 0.1, Class: "nonlinear", Suggestion: "garch", Default: "the last value",
 	},
 }

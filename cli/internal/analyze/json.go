@@ -45,7 +45,7 @@ type jsonTest struct {
 	P         number `json:"p_value"`
 }
 
-// number is null unless it is finite.
+// number is a float64 that is encoded as null unless it is finite, since JSON has no NaN.
 type number float64
 
 func (n number) MarshalJSON() ([]byte, error) {
@@ -68,7 +68,7 @@ func WriteJSON(w io.Writer, reports []Report) error {
 			Class: r.Class, SuggestedModel: r.Suggestion, DefaultModel: r.Default, Scenarios: []jsonScenario{},
 		}
 		for _, s := range r.Scenarios {
-			list[i].Scenarios = append(list[i].Scenarios, jsonScenario{number(s.Weight), s.Describe(amount)})
+			list[i].Scenarios = append(list[i].Scenarios, jsonScenario{number(s.Weight), s.Describe(formatAmount)})
 		}
 	}
 	encoder := json.NewEncoder(w)
@@ -76,7 +76,7 @@ func WriteJSON(w io.Writer, reports []Report) error {
 	return encoder.Encode(list)
 }
 
-func asJSON(t test) jsonTest { return jsonTest{number(t.Statistic), number(t.P)} }
+func asJSON(t testResult) jsonTest { return jsonTest{number(t.Statistic), number(t.P)} }
 
 func numbers(values []float64) []number {
 	list := make([]number, len(values))

@@ -21,13 +21,13 @@ const (
 	shownLags    = 12
 )
 
-type test = struct{ Statistic, P float64 }
+type testResult = struct{ Statistic, P float64 }
 
 // WriteTable prints a table for each series and, if there are several, one that compares them.
 func WriteTable(w io.Writer, reports []Report) error {
 	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, r := range reports {
-		fmt.Fprintln(out, r.safeName())
+		fmt.Fprintln(out, r.printableName())
 		for _, row := range r.rows() {
 			fmt.Fprintf(out, "  %s\t%s\n", row[0], row[1])
 		}
@@ -36,7 +36,7 @@ func WriteTable(w io.Writer, reports []Report) error {
 	if len(reports) > 1 {
 		fmt.Fprintln(out, "series\tseasons\ttrend\tCoV\terrors\tclass\ttry")
 		for _, r := range reports {
-			fmt.Fprintln(out, strings.Join([]string{r.safeName(), r.seasons(), r.trend(), r.cov(), r.ErrorDistribution, r.Class, r.Suggestion}, "\t"))
+			fmt.Fprintln(out, strings.Join([]string{r.printableName(), r.seasons(), r.trend(), r.cov(), r.ErrorDistribution, r.Class, r.Suggestion}, "\t"))
 		}
 		fmt.Fprintln(out)
 	}
@@ -56,7 +56,7 @@ func (r Report) rows() [][2]string {
 		{"ACF from lag 1", correlations(r.ACF)},
 		{"PACF from lag 1", correlations(r.PACF)},
 		{"runs test", verdict(r.Runs, "in random order", "not in random order", pValue(r.Runs.P))},
-		{"KPSS test", verdict(r.KPSS, "stationary", "not stationary", tabledPValue(r.KPSS.P))},
+		{"KPSS test", verdict(r.KPSS, "stationary", "not stationary", kpssPValue(r.KPSS.P))},
 		{"ARIMA errors", fmt.Sprintf("%s, with skewness %.2f", r.ErrorDistribution, r.ErrorSkewness)},
 		{"Ljung-Box, errors", verdict(r.LjungBox, "no pattern is left", "a pattern is left", pValue(r.LjungBox.P))},
 		{"Ljung-Box, squares", verdict(r.LjungBoxSquares, "no sign of changing variance", "the variance changes", pValue(r.LjungBoxSquares.P))},
@@ -64,15 +64,15 @@ func (r Report) rows() [][2]string {
 		{"default model", r.Default},
 	}
 	for _, s := range r.Scenarios {
-		rows = append(rows, [2]string{fmt.Sprintf("  %.0f%% likely", 100*s.Weight), s.Describe(amount)})
+		rows = append(rows, [2]string{fmt.Sprintf("  %.0f%% likely", 100*s.Weight), s.Describe(formatAmount)})
 	}
 	return append(rows, [2]string{"model to try", r.Suggestion})
 }
 
-func amount(v float64) string { return chart.Plain.Format(v) }
+func formatAmount(v float64) string { return chart.Plain.Format(v) }
 
-// safeName keeps a name from a file from steering the terminal or breaking a table.
-func (r Report) safeName() string {
+// printableName quotes a name that has control characters, which could steer the terminal or break a table.
+func (r Report) printableName() string {
 	if strings.ContainsFunc(r.Name, func(c rune) bool { return !unicode.IsPrint(c) || c == unicode.ReplacementChar }) {
 		return strconv.Quote(r.Name)
 	}
@@ -111,7 +111,8 @@ func correlations(values []float64) string {
 	return strings.Join(cells, " ")
 }
 
-func verdict(t test, holds, rejected, p string) string {
+// verdict words the result of a test, by whether its null hypothesis holds or is rejected.
+func verdict(t testResult, holds, rejected, p string) string {
 	if t.P < significance {
 		holds = rejected
 	}
@@ -125,8 +126,8 @@ func pValue(p float64) string {
 	return fmt.Sprintf("p = %.3f", p)
 }
 
-// tabledPValue knows that the KPSS table ends at 0.01 and 0.1.
-func tabledPValue(p float64) string {
+// kpssPValue gives only a bound below 0.01 and above 0.1, where the table of the KPSS test ends.
+func kpssPValue(p float64) string {
 	switch {
 	case p <= 0.01:
 		return "p < 0.01"

@@ -20,7 +20,7 @@ import (
 	"forecast_exporter/rules"
 )
 
-// Sources fails where serve could not set up a source, as for want of a certificate. It calls none.
+// Sources fails if serve could not set up a source, for example because a certificate is missing. It sends no request.
 func Sources(cfg *config.Config) error {
 	for _, settings := range cfg.Sources {
 		source, err := query.NewSource(settings)
@@ -35,14 +35,14 @@ func Sources(cfg *config.Config) error {
 // Online reports on every forecast and plan. It fails if a query fails or returns
 // nothing, or if a threshold, input, demand or replica count matches no series at all.
 func Online(ctx context.Context, cfg *config.Config, now time.Time, out io.Writer) error {
-	c := &checker{Config: cfg, now: now, out: out, sources: map[string]*meter{}, live: map[string][]labels.Labels{}}
+	c := &checker{Config: cfg, now: now, out: out, sources: map[string]*usageMeter{}, live: map[string][]labels.Labels{}}
 	for _, settings := range cfg.Sources {
 		source, err := query.NewSource(settings)
 		if err != nil {
 			return err
 		}
 		defer source.Close()
-		c.sources[settings.Name] = &meter{source: source}
+		c.sources[settings.Name] = &usageMeter{source: source}
 	}
 	for i := range cfg.Forecasts {
 		c.forecast(ctx, &cfg.Forecasts[i])
@@ -53,7 +53,7 @@ func Online(ctx context.Context, cfg *config.Config, now time.Time, out io.Write
 	for _, settings := range cfg.Sources {
 		if total := c.sources[settings.Name].total; total.RequestsPerDay > 0 {
 			fmt.Fprintf(out, "\n%s\n", strings.TrimSpace("source "+settings.Name))
-			c.say("in all, " + describeUsage(total))
+			c.printLine("in all, " + describeUsage(total))
 		}
 	}
 	if c.failed {
@@ -65,19 +65,19 @@ func Online(ctx context.Context, cfg *config.Config, now time.Time, out io.Write
 type checker struct {
 	*config.Config
 	now     time.Time
-	sources map[string]*meter
+	sources map[string]*usageMeter
 	// live holds the source labels of each forecast's series, by its name.
 	live   map[string][]labels.Labels
 	out    io.Writer
 	failed bool
 }
 
-func (c *checker) say(line string)  { fmt.Fprintln(c.out, "  "+line) }
-func (c *checker) warn(line string) { c.say("warning: " + line) }
+func (c *checker) printLine(line string) { fmt.Fprintln(c.out, "  "+line) }
+func (c *checker) warn(line string)      { c.printLine("warning: " + line) }
 
 func (c *checker) fail(line string) {
 	c.failed = true
-	c.say("error: " + line)
+	c.printLine("error: " + line)
 }
 
 func (c *checker) forecast(ctx context.Context, f *config.Forecast) {
@@ -97,19 +97,19 @@ func (c *checker) forecast(ctx context.Context, f *config.Forecast) {
 	}
 	live := slices.DeleteFunc(slices.Clone(batch.Series), func(s history.Series) bool { return errors.Is(s.Err, history.ErrEnded) })
 	if len(live) == 0 {
-		c.empty(ctx, f, models, batch)
+		c.explainEmpty(ctx, f, models, batch)
 		return
 	}
 	for _, s := range live {
 		c.live[f.Name] = append(c.live[f.Name], s.Source)
 	}
-	c.say(fmt.Sprintf("%d series, such as %s", len(live), live[0].Labels))
+	c.printLine(fmt.Sprintf("%d series, such as %s", len(live), live[0].Labels))
 	c.history(f, live)
-	c.young(models, batch, live)
-	c.say(fmt.Sprintf("up to %d gauges", len(live)*f.GaugesPerSeries()))
+	c.warnOfYoung(models, batch, live)
+	c.printLine(fmt.Sprintf("up to %d gauges", len(live)*f.GaugesPerSeries()))
 	c.usage(ctx, c.sources[f.Source])
 
-	c.each(c.live[f.Name], "", func(i int) error { return live[i].Err })
+	c.reportProblems(c.live[f.Name], "", func(i int) error { return live[i].Err })
 	if f.PartitionBy != "" && !slices.ContainsFunc(live, func(s history.Series) bool { return s.Source.Has(f.PartitionBy) }) {
 		c.fail(fmt.Sprintf("no series has the label %q of partition_by, so one shard would get them all", f.PartitionBy))
 	}
@@ -117,7 +117,7 @@ func (c *checker) forecast(ctx context.Context, f *config.Forecast) {
 		c.fail(batch.ThresholdErr.Error())
 	}
 	for sla, settings := range f.SLAs {
-		c.each(c.live[f.Name], "the threshold of "+settings.Name+" ", func(i int) error { return live[i].Limits[sla].Err })
+		c.reportProblems(c.live[f.Name], "the threshold of "+settings.Name+" ", func(i int) error { return live[i].Limits[sla].Err })
 	}
 }
 
@@ -127,7 +127,7 @@ func (c *checker) history(f *config.Forecast, live []history.Series) {
 		spans[i] = live[i].History().Span()
 	}
 	slices.Sort(spans)
-	c.say(fmt.Sprintf("history: shortest %s, median %s, longest %s, of %s asked for",
+	c.printLine(fmt.Sprintf("history: shortest %s, median %s, longest %s, of %s asked for",
 		model.Duration(spans[0]), model.Duration(spans[len(spans)/2]), model.Duration(spans[len(spans)-1]), f.History))
 	furthest := slices.Max(f.LookAheads())
 	if young, _ := slices.BinarySearch(spans, f.HistoryNeeded(furthest)); young > 0 {
@@ -139,10 +139,10 @@ func (c *checker) plan(ctx context.Context, plan rules.Capacity) {
 	fmt.Fprintf(c.out, "\nplan %s\n", plan.Name)
 	first := c.Forecast(plan.Demand[0].Forecast)
 	series := c.live[first.Name]
-	c.say(fmt.Sprintf("%d series of demand", len(series)))
+	c.printLine(fmt.Sprintf("%d series of demand", len(series)))
 	for _, demand := range plan.Demand[1:] {
 		index := history.NewIndex(c.live[demand.Forecast], plan.On)
-		c.each(series, "the demand "+demand.Forecast+" ", func(i int) error {
+		c.reportProblems(series, "the demand "+demand.Forecast+" ", func(i int) error {
 			_, err := index.One(series[i])
 			return err
 		})
@@ -156,14 +156,14 @@ func (c *checker) plan(ctx context.Context, plan rules.Capacity) {
 		return
 	}
 	c.usage(ctx, c.sources[plan.Source])
-	c.each(series, "current ", func(i int) error {
+	c.reportProblems(series, "current ", func(i int) error {
 		_, err := current.Find(series[i])
 		return err
 	})
 }
 
-// each warns if some series have a problem, and fails if all do.
-func (c *checker) each(series []labels.Labels, subject string, problem func(i int) error) {
+// reportProblems warns if some series have a problem, and fails the check if all do.
+func (c *checker) reportProblems(series []labels.Labels, subject string, problem func(i int) error) {
 	count, example := 0, ""
 	for i := range series {
 		if err := problem(i); err != nil {

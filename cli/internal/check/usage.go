@@ -8,15 +8,15 @@ import (
 	"forecast_exporter/query"
 )
 
-// meter notes the queries that are followed at one source, and adds up what they will ask of it.
-type meter struct {
+// usageMeter records the queries that are followed at one source, and adds up the load that they will put on it.
+type usageMeter struct {
 	source  *query.Source
 	pending []query.Request
 	total   query.Usage
 }
 
-// begin returns the source for one forecast or plan.
-func (m *meter) begin() history.Source {
+// begin starts on the next forecast or plan, and returns a source that records its queries.
+func (m *usageMeter) begin() history.Source {
 	m.pending = nil
 	return func(r query.Request) history.Follower {
 		m.pending = append(m.pending, r)
@@ -24,8 +24,8 @@ func (m *meter) begin() history.Source {
 	}
 }
 
-// usage reports on the queries that were followed since [meter.begin].
-func (c *checker) usage(ctx context.Context, m *meter) {
+// usage reports on the queries that were followed since [usageMeter.begin].
+func (c *checker) usage(ctx context.Context, m *usageMeter) {
 	var sum query.Usage
 	for _, request := range m.pending {
 		usage, err := m.source.Estimate(ctx, request, c.now)
@@ -35,7 +35,7 @@ func (c *checker) usage(ctx context.Context, m *meter) {
 		sum = plus(sum, usage)
 	}
 	m.total = plus(m.total, sum)
-	c.say(describeUsage(sum))
+	c.printLine(describeUsage(sum))
 }
 
 func plus(a, b query.Usage) query.Usage {
@@ -47,10 +47,10 @@ func plus(a, b query.Usage) query.Usage {
 
 func describeUsage(u query.Usage) string {
 	return fmt.Sprintf("about %s requests and %s samples read a day, and %s samples at each start",
-		roughly(u.RequestsPerDay), roughly(u.SamplesPerDay), roughly(u.SamplesAtStart))
+		formatRoughly(u.RequestsPerDay), formatRoughly(u.SamplesPerDay), formatRoughly(u.SamplesAtStart))
 }
 
-func roughly(n float64) string {
+func formatRoughly(n float64) string {
 	switch {
 	case n >= 1e9:
 		return fmt.Sprintf("%.1f billion", n/1e9)

@@ -14,8 +14,9 @@ import (
 	"forecast_exporter/internal/engine/history"
 )
 
-// empty tells a query whose series are too new for its grid, which is no fault, from one that finds nothing.
-func (c *checker) empty(ctx context.Context, f *config.Forecast, models *engine.Engine, batch history.Batch) {
+// explainEmpty says why a query has no series. It only warns if they are too new to
+// have a point on the grid, and fails the check otherwise.
+func (c *checker) explainEmpty(ctx context.Context, f *config.Forecast, models *engine.Engine, batch history.Batch) {
 	source := c.sources[f.Source].source
 	why := history.WhyEmpty(ctx, history.Live(source), f.Query, c.now)
 	var metrics []string
@@ -33,8 +34,8 @@ func (c *checker) empty(ctx context.Context, f *config.Forecast, models *engine.
 	}
 }
 
-// young says when series that have too little history get their first forecast.
-func (c *checker) young(models *engine.Engine, batch history.Batch, live []history.Series) {
+// warnOfYoung says when the series that have too little history get their first forecast.
+func (c *checker) warnOfYoung(models *engine.Engine, batch history.Batch, live []history.Series) {
 	var waits []time.Duration
 	for i := range live {
 		if wait := models.FirstForecastIn(live[i].History()); wait > 0 && live[i].Err == nil {
@@ -47,7 +48,7 @@ func (c *checker) young(models *engine.Engine, batch history.Batch, live []histo
 	}
 }
 
-// fromNow takes a wait that counts from the batch's newest point.
+// fromNow converts a wait that counts from the batch's newest point into a rounded one that counts from now.
 func (c *checker) fromNow(batch history.Batch, wait time.Duration) time.Duration {
 	if wait -= c.now.Sub(batch.End); wait > time.Minute {
 		return wait.Round(time.Minute)

@@ -17,17 +17,18 @@ import (
 type source string
 
 const (
-	// scraped has what Prometheus took from /metrics.
+	// scraped is the Prometheus that scrapes the exporter's /metrics.
 	scraped source = "prometheus"
-	// future has the curves. It is the exporter, or a Prometheus that reads from it.
-	future source = "curves"
+	// curves is the data source of the forecast curves: the exporter, or a Prometheus that reads from it.
+	curves source = "curves"
 )
 
 func (s source) ref() common.DataSourceRef {
 	return common.DataSourceRef{Type: new("prometheus"), Uid: new("${" + string(s) + "}")}
 }
 
-// variable starts at the data source that deploy/grafana provisions, if there is one of that uid or name.
+// variable returns the data source's variable. It defaults to the data source that
+// deploy/grafana provisions, if Grafana has one of that uid or name.
 func (s source) variable(label, uid, name string) *grafana.DatasourceVariableBuilder {
 	return grafana.NewDatasourceVariableBuilder(string(s)).Label(label).Type("prometheus").Current(grafana.VariableOption{
 		Text:  grafana.StringOrArrayOfString{String: &name},
@@ -53,12 +54,12 @@ func Write(w io.Writer, cfg *config.Config, id Identity) error {
 	b.builder.Uid(id.UID).
 		Description("What each metric will be, which limits it will break, and how well it has been forecast.").
 		Tags([]string{"forecast_exporter"}).
-		Time("now-"+span(2*reach), "now+"+span(reach)).
+		Time("now-"+grafanaDuration(2*reach), "now+"+grafanaDuration(reach)).
 		Timepicker(timePicker(reach)).
 		Refresh("1m").
 		Tooltip(grafana.DashboardCursorSyncCrosshair).
 		WithVariable(scraped.variable("Prometheus", "prometheus", "Prometheus")).
-		WithVariable(future.variable("Curves", "forecast-exporter", "forecast_exporter").
+		WithVariable(curves.variable("Curves", "forecast-exporter", "forecast_exporter").
 			Description("The exporter as a Prometheus data source, or a Prometheus that has it under remote_read.")).
 		WithVariable(lastScrapeVariable(reach))
 
@@ -86,7 +87,7 @@ func Write(w io.Writer, cfg *config.Config, id Identity) error {
 func timePicker(reach time.Duration) *grafana.TimePickerBuilder {
 	var ranges []cog.Builder[grafana.TimeOption]
 	for _, r := range []struct{ back, ahead time.Duration }{{reach / 2, reach / 4}, {2 * reach, reach}, {7 * reach, reach}} {
-		back, ahead := span(r.back), span(r.ahead)
+		back, ahead := grafanaDuration(r.back), grafanaDuration(r.ahead)
 		ranges = append(ranges, grafana.NewTimeOptionBuilder().Display("Last "+back+", next "+ahead).From("now-"+back).To("now+"+ahead))
 	}
 	return grafana.NewTimePickerBuilder().QuickRanges(ranges)
@@ -106,17 +107,17 @@ func (b *board) nextID() uint32 {
 func (b *board) addRow(row *grafana.RowBuilder, panels ...cog.Builder[grafana.Panel]) {
 	b.builder.WithRow(row.Id(b.nextID()))
 	for _, panel := range panels {
-		b.builder.WithPanel(numbered{panel, b.nextID()})
+		b.builder.WithPanel(panelWithID{panel, b.nextID()})
 	}
 }
 
-// numbered gives a panel of any type the id that links to it need.
-type numbered struct {
+// panelWithID gives a panel of any type an id, which Grafana needs for links to it.
+type panelWithID struct {
 	cog.Builder[grafana.Panel]
 	id uint32
 }
 
-func (n numbered) Build() (grafana.Panel, error) {
+func (n panelWithID) Build() (grafana.Panel, error) {
 	panel, err := n.Builder.Build()
 	panel.Id = &n.id
 	return panel, err

@@ -143,7 +143,7 @@ func TestUsersTextStaysText(t *testing.T) {
 
 func TestSpan(t *testing.T) {
 	for want, d := range map[string]time.Duration{"2d": 48 * time.Hour, "36h": 36 * time.Hour, "90m": 90 * time.Minute, "2s": 1500 * time.Millisecond} {
-		require.Equal(t, want, span(d))
+		require.Equal(t, want, grafanaDuration(d))
 	}
 }
 

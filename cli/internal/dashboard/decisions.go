@@ -16,8 +16,8 @@ import (
 
 const (
 	tableRows = 100
-	// never stands in a table for a time to breach of +Inf.
-	never = 1e12
+	// neverSeconds stands in a table for a time to breach of +Inf.
+	neverSeconds = 1e12
 )
 
 func (b *board) addSLAs(forecasts []config.Forecast) {
@@ -31,19 +31,19 @@ func (b *board) addSLAs(forecasts []config.Forecast) {
 		return
 	}
 	slices.Sort(names)
-	ours := fmt.Sprintf("%s=~%q", metric.ForecastLabel, strings.Join(names, "|"))
-	chance := selector(metric.BreachProbability, ours)
-	seconds := unnamed(selector(metric.TimeToBreach, ours))
+	matcher := fmt.Sprintf("%s=~%q", metric.ForecastLabel, strings.Join(names, "|"))
+	chance := selector(metric.BreachProbability, matcher)
+	seconds := withoutName(selector(metric.TimeToBreach, matcher))
 	nearest := func(at string) string { return fmt.Sprintf("bottomk(%d, %s < +Inf)", tableRows, seconds(at)) }
 	// Every SLA has a row, so that an empty table never means that all is well.
 	times := func(at string) string {
-		return fmt.Sprintf("%s or on (forecast, sla) clamp_max(min by (forecast, sla) (%s), %g)", nearest(at), seconds(at), never)
+		return fmt.Sprintf("%s or on (forecast, sla) clamp_max(min by (forecast, sla) (%s), %g)", nearest(at), seconds(at), neverSeconds)
 	}
 	chances := func(at string) string {
-		return fmt.Sprintf("(%[1]s and %[2]s) or on (forecast, sla) max by (forecast, sla) (%[1]s)", unnamed(chance)(at), nearest(at))
+		return fmt.Sprintf("(%[1]s and %[2]s) or on (forecast, sla) max by (forecast, sla) (%[1]s)", withoutName(chance)(at), nearest(at))
 	}
 	noBreach := grafana.RangeMap{Type: grafana.MappingTypeRangeToText, Options: grafana.DashboardRangeMapOptions{
-		From: new(never), To: new(never), Result: grafana.ValueMappingResult{Text: new("None is forecast")},
+		From: new(neverSeconds), To: new(neverSeconds), Result: grafana.ValueMappingResult{Text: new("None is forecast")},
 	}}
 
 	const timeLeft = "Time to breach"
@@ -59,8 +59,8 @@ func (b *board) addSLAs(forecasts []config.Forecast) {
 }
 
 func (b *board) addPlan(plan rules.Capacity) {
-	ours := metric.Matcher(metric.PlanLabel, plan.Name)
-	required, change := selector(metric.RequiredReplicas, ours), selector(metric.ReplicaChange, ours)
+	matcher := metric.Matcher(metric.PlanLabel, plan.Name)
+	required, change := selector(metric.RequiredReplicas, matcher), selector(metric.ReplicaChange, matcher)
 	width := uint32(24)
 	switch hasCurrent, hasCosts := plan.Current != "", plan.Costs != nil; {
 	case hasCurrent && hasCosts:
@@ -75,16 +75,16 @@ func (b *board) addPlan(plan rules.Capacity) {
 	if plan.Current != "" {
 		replicas.line(scraped, "current", "sum("+required+" - "+change+")", colored(actualColor))
 		panels = append(panels, newTable("Changes to make", "What each series needs now, and how many replicas that is more than it has.", width,
-			column{"Required", "short", unnamed(required)}, column{"Change", "short", unnamed(change)}))
+			column{"Required", "short", withoutName(required)}, column{"Change", "short", withoutName(change)}))
 	}
 	if plan.Costs != nil {
 		costs := newChart("Expected cost of an hour", "In the currency of the configuration.", "short", width).
-			line(scraped, "{{cost_type}}", "sum by (cost_type) ("+selector(metric.CostPerHour, ours)+")")
+			line(scraped, "{{cost_type}}", "sum by (cost_type) ("+selector(metric.CostPerHour, matcher)+")")
 		panels = append(panels, costs.Min(0).FillOpacity(30).Stacking(common.NewStackingConfigBuilder().Mode(common.StackingModeNormal)))
 	}
 	if len(plan.Machines) > 0 {
 		machines := newChart("Machines", "The machines of each type to ask for, over all series of the plan.", "short", 24).
-			line(scraped, "{{machine}}", "sum by (machine) ("+selector(metric.RequiredMachines, ours)+")")
+			line(scraped, "{{machine}}", "sum by (machine) ("+selector(metric.RequiredMachines, matcher)+")")
 		panels = append(panels, machines.Min(0).Decimals(0).LineInterpolation(common.LineInterpolationStepAfter).
 			FillOpacity(30).Stacking(common.NewStackingConfigBuilder().Mode(common.StackingModeNormal)))
 	}

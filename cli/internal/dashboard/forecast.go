@@ -12,34 +12,37 @@ import (
 
 const actualColor, forecastColor, limitColor = "blue", "orange", "red"
 
-// picked is a forecast, seen through the series that is chosen in its variable.
-type picked struct{ *config.Forecast }
+// forecastRow builds the row of one forecast, which shows the series that is picked in its variable.
+type forecastRow struct{ *config.Forecast }
 
 // addForecast adds a row that repeats for each chosen series.
 func (b *board) addForecast(f *config.Forecast) {
-	p := picked{f}
+	p := forecastRow{f}
 	b.builder.WithVariable(p.variable())
 	row := grafana.NewRowBuilder(f.Name + ": ${" + p.variableName() + ":text}").Repeat(p.variableName())
 	if p.hasPast() {
-		b.addRow(row, p.ahead(), p.past())
+		b.addRow(row, p.forecastChart(), p.pastChart())
 	} else {
-		b.addRow(row, p.ahead())
+		b.addRow(row, p.forecastChart())
 	}
 }
 
 // hasPast reports whether Prometheus scrapes any forecast to set against what happened.
-func (p picked) hasPast() bool { return p.Exposes(config.MedianGauges) || p.Exposes(config.BandGauges) }
+func (p forecastRow) hasPast() bool {
+	return p.Exposes(config.MedianGauges) || p.Exposes(config.BandGauges)
+}
 
-func (p picked) variableName() string { return "series_" + p.Name }
+func (p forecastRow) variableName() string { return "series_" + p.Name }
 
-// variable has no "All", which would repeat the row for thousands of series.
-func (p picked) variable() *grafana.QueryVariableBuilder {
+// variable returns the picker of series. It has no "All", which would repeat the row for thousands of series.
+func (p forecastRow) variable() *grafana.QueryVariableBuilder {
 	info := selector(metric.CurveInfo, metric.Matcher(metric.ForecastLabel, p.Name), metric.Matcher(metric.HorizonLabel, metric.CurveHorizon))
-	// label_values cannot see through remote read. The window finds the present wherever the time range ends.
+	// label_values does not work through remote read, so the picker uses query_result. Its window of
+	// 20 years includes the present wherever the dashboard's time range ends.
 	query := fmt.Sprintf("query_result(group by (%s) (last_over_time(%s[20y] offset -10y)))", metric.SelectorLabel, info)
 	return grafana.NewQueryVariableBuilder(p.variableName()).
 		Label(p.Name).
-		Datasource(future.ref()).
+		Datasource(curves.ref()).
 		Query(grafana.StringOrMap{String: &query}).
 		Regex(`/^\{` + metric.SelectorLabel + `="(.*)"\} /`).
 		Multi(true).AllowCustomValue(false).
@@ -47,65 +50,66 @@ func (p picked) variable() *grafana.QueryVariableBuilder {
 		Sort(grafana.VariableSortAlphabeticalAsc)
 }
 
-// selector puts the chosen series' matchers in unchanged, as the exporter has quoted them already.
-func (p picked) selector(name string, matchers ...string) string {
+// selector adds the picked series' matchers. Grafana must not escape them, as the exporter has quoted them already.
+func (p forecastRow) selector(name string, matchers ...string) string {
 	return selector(name, append(matchers, "${"+p.variableName()+":raw}")...)
 }
 
-// one gives a single line, even if several replicas of the exporter report the series.
-func (p picked) one(from source, name, offset string, matchers ...string) string {
+// singleLine is a query for the picked series that gives one line, even if several replicas of the exporter report it.
+func (p forecastRow) singleLine(from source, name, offset string, matchers ...string) string {
 	series := p.selector(name, matchers...)
 	if offset != "" {
 		series += " offset " + offset
 	}
-	if from == future {
+	if from == curves {
 		return "max(" + series + ")" // The picker is empty only if there are no curves.
 	}
-	return p.merged(series, "")
+	return p.mergeReplicas(series, "")
 }
 
-// merged is nothing if the picker is empty and series has several, which would be drawn as one.
-// absent() returns the labels that its selector asks for, so it matches vector(1) if there are none.
-func (p picked) merged(series, by string) string {
+// mergeReplicas takes the maximum of series over the exporter's replicas. If the picker is empty, series matches all
+// series, and the query returns nothing instead of drawing them as one. It detects that with absent(), whose result has
+// the labels that its selector asks for, and so matches vector(1) only if there are none.
+func (p forecastRow) mergeReplicas(series, by string) string {
 	return fmt.Sprintf("max by (%[1]s) (%[2]s) unless (count by (%[1]s) (%[2]s) > 1 and on () (absent(%[3]s) and vector(1)))", by, series, p.selector("no_such_metric"))
 }
 
-func (p picked) newChart(title, description string) *chart {
+func (p forecastRow) newChart(title, description string) *chart {
 	width := uint32(half)
 	if !p.hasPast() {
 		width *= 2
 	}
 	c := newChart(title, description, unitOf(p.Name), width)
-	c.Interval(span(min(time.Duration(p.Step), 5*time.Minute))).NoValue("No series is picked, or it has no data. If the picker is empty, check the Curves data source.")
+	c.Interval(grafanaDuration(min(time.Duration(p.Step), 5*time.Minute))).NoValue("No series is picked, or it has no data. If the picker is empty, check the Curves data source.")
 	if !p.Exposes(config.ObservedGauge) {
 		return c
 	}
-	return c.line(scraped, "actual", p.one(scraped, metric.Observed(p.Name), ""), colored(actualColor))
+	return c.line(scraped, "actual", p.singleLine(scraped, metric.Observed(p.Name), ""), colored(actualColor))
 }
 
-func (p picked) addBand(c *chart, from source, name, horizon, offset string, confidence float64) {
+func (p forecastRow) addBand(c *chart, from source, name, horizon, offset string, confidence float64) {
 	matchers := []string{metric.Matcher(metric.HorizonLabel, horizon), metric.Matcher(metric.ConfidenceLabel, metric.Confidence(confidence))}
-	c.band(from, name, p.one(from, metric.Lower(p.Name), offset, matchers...), p.one(from, metric.Upper(p.Name), offset, matchers...), forecastColor)
+	c.band(from, name, p.singleLine(from, metric.Lower(p.Name), offset, matchers...), p.singleLine(from, metric.Upper(p.Name), offset, matchers...), forecastColor)
 }
 
-// ahead shows the actual values running into the curve and its bands.
-func (p picked) ahead() *chart {
+// forecastChart shows the actual values running into the curve and its bands.
+func (p forecastRow) forecastChart() *chart {
 	c := p.newChart("Forecast", "Actual values, then the median forecast and its band, of: "+markdownText(p.Query))
-	median := p.one(future, metric.Predicted(p.Name), "", metric.Matcher(metric.HorizonLabel, metric.CurveHorizon))
-	c.line(future, "forecast", median, colored(forecastColor), style{Id: "custom.lineWidth", Value: 2})
+	median := p.singleLine(curves, metric.Predicted(p.Name), "", metric.Matcher(metric.HorizonLabel, metric.CurveHorizon))
+	c.line(curves, "forecast", median, colored(forecastColor), style{Id: "custom.lineWidth", Value: 2})
 	for _, confidence := range p.Confidence {
-		p.addBand(c, future, percent(confidence), metric.CurveHorizon, "", confidence)
+		p.addBand(c, curves, percent(confidence), metric.CurveHorizon, "", confidence)
 	}
 	if len(p.SLAs) > 0 {
 		// The window carries the newest limit on into the future.
 		limits := p.selector(metric.BreachThreshold, metric.Matcher(metric.ForecastLabel, p.Name))
-		c.line(scraped, "limit of {{sla}}", p.merged("last_over_time("+limits+"[$__range])", metric.SLALabel), colored(limitColor), dashed)
+		c.line(scraped, "limit of {{sla}}", p.mergeReplicas("last_over_time("+limits+"[$__range])", metric.SLALabel), colored(limitColor), dashed)
 	}
 	return c
 }
 
-// past moves each scraped forecast on by its horizon, to the time that it spoke of.
-func (p picked) past() *chart {
+// pastChart shifts each scraped forecast by its horizon, so that it lies over the time that it was made for.
+func (p forecastRow) pastChart() *chart {
 	shaded := config.Band{Horizon: p.Horizons[len(p.Horizons)/2], Confidence: p.Confidence[0]}
 	if p.Anomaly != nil {
 		shaded = config.Band{Horizon: p.Anomaly.Horizon, Confidence: p.Anomaly.Confidence}
@@ -117,7 +121,7 @@ func (p picked) past() *chart {
 			break
 		}
 		color := []string{"yellow", forecastColor, "purple", "green"}[i%4]
-		c.line(scraped, string(h)+" before", p.one(scraped, metric.Predicted(p.Name), string(h), metric.Matcher(metric.HorizonLabel, string(h))), colored(color), dashed)
+		c.line(scraped, string(h)+" before", p.singleLine(scraped, metric.Predicted(p.Name), string(h), metric.Matcher(metric.HorizonLabel, string(h))), colored(color), dashed)
 	}
 	if p.Exposes(config.BandGauges) {
 		p.addBand(c, scraped, name, horizon, horizon, shaded.Confidence)

@@ -80,8 +80,8 @@ type column struct {
 	query       timedQuery
 }
 
-// newTable shows the present, in rows that the columns' labels join. It needs two columns or more,
-// because only then does Grafana name each after its query.
+// newTable returns a table of the present values, in which rows with the same labels are joined. It needs
+// two columns or more, because only then does Grafana name each after its query.
 func newTable(title, description string, width uint32, columns ...column) *table.PanelBuilder {
 	t := table.NewPanelBuilder().
 		Title(title).Description(description).
@@ -94,7 +94,7 @@ func newTable(title, description string, width uint32, columns ...column) *table
 	organize := organizeOptions{Exclude: map[string]bool{"Time": true}, Index: map[string]int{}, Rename: map[string]string{}}
 	for i, c := range columns {
 		id := fmt.Sprintf("Q%d", i+1)
-		t.WithTarget(prometheus.NewDataqueryBuilder().RefId(id).Datasource(scraped.ref()).Expr(c.query.present()).Format(prometheus.PromQueryFormatTable).Instant())
+		t.WithTarget(prometheus.NewDataqueryBuilder().RefId(id).Datasource(scraped.ref()).Expr(c.query.atPresent()).Format(prometheus.PromQueryFormatTable).Instant())
 		t.OverrideByName(c.title, []style{{Id: "unit", Value: c.unit}})
 		organize.Index["Value #"+id], organize.Rename["Value #"+id] = i, c.title
 	}

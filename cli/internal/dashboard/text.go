@@ -25,8 +25,8 @@ func markdownText(text string) string {
 	return out.String()
 }
 
-// span spells a duration in a single unit, as Grafana needs it.
-func span(d time.Duration) string {
+// grafanaDuration formats a duration in a single unit, as Grafana requires.
+func grafanaDuration(d time.Duration) string {
 	for _, unit := range []struct {
 		name   string
 		length time.Duration

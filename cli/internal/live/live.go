@@ -27,9 +27,9 @@ type Sources struct {
 // Recorded is all that a forecast's queries have returned over some time.
 type Recorded struct {
 	history.Recording
-	// Forecast lacks the SLAs whose thresholds could not be read.
+	// Forecast is a copy of the forecast, without the SLAs whose thresholds could not be read.
 	Forecast *config.Forecast
-	// Start is the first point of any of the forecast's series, and End the newest of the grid.
+	// Start is the first point of any of the forecast's series, and End is the newest point of the grid.
 	Start, End time.Time
 	Warnings   []string
 }

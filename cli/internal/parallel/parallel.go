@@ -8,8 +8,8 @@ import (
 	"sync"
 )
 
-// lookAhead is how many results per core may wait for an earlier, slower one.
-const lookAhead = 8
+// pendingPerCore is how many results per core may wait for an earlier, slower one.
+const pendingPerCore = 8
 
 // Map yields work's result for each item, in the order of the items. It stops
 // early when ctx ends, and leaves no goroutine behind.
@@ -21,7 +21,7 @@ func Map[In, Out any](ctx context.Context, items iter.Seq[In], work func(In) Out
 		defer cancel()
 
 		cores := runtime.GOMAXPROCS(0)
-		jobs, results := make(chan func()), make(chan chan Out, cores*lookAhead)
+		jobs, results := make(chan func()), make(chan chan Out, cores*pendingPerCore)
 		for range cores {
 			running.Go(func() {
 				for job := range jobs {

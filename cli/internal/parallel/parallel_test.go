@@ -47,5 +47,5 @@ func TestMapStops(t *testing.T) {
 	for last = range Map(ctx, counting, same) {
 		cancel()
 	}
-	require.LessOrEqual(t, last, runtime.GOMAXPROCS(0)*lookAhead+1)
+	require.LessOrEqual(t, last, runtime.GOMAXPROCS(0)*pendingPerCore+1)
 }

@@ -11,8 +11,8 @@ import (
 	"golang.org/x/term"
 )
 
-// interval is also how long work may take before it counts as long.
-const interval = 250 * time.Millisecond
+// updateInterval is the shortest time between two updates of the status. Work that ends sooner shows no status.
+const updateInterval = 250 * time.Millisecond
 
 // Progress is a log with a line of status below it. It is safe for concurrent use.
 type Progress struct {
@@ -43,7 +43,7 @@ func (p *Progress) Showf(format string, args ...any) {
 	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if now := p.now(); now.Sub(p.shownAt) >= interval {
+	if now := p.now(); now.Sub(p.shownAt) >= updateInterval {
 		text := fmt.Sprintf("%-*s", p.width, fmt.Sprintf(format, args...))
 		p.shownAt, p.width = now, len(text)
 		fmt.Fprint(p.log, "\r", text)
@@ -65,7 +65,7 @@ func (p *Progress) Clear() {
 	p.clear()
 }
 
-// clear uses spaces, as not every Windows console knows escape sequences.
+// clear overwrites the status with spaces, as not every Windows console knows escape sequences.
 func (p *Progress) clear() {
 	if p.width > 0 {
 		fmt.Fprint(p.log, "\r", strings.Repeat(" ", p.width), "\r")

@@ -17,7 +17,7 @@ func TestProgress(t *testing.T) {
 		now := line.shownAt
 		line.enabled, line.now = terminal, func() time.Time { return now }
 		showLater := func(percent int) {
-			now = now.Add(interval)
+			now = now.Add(updateInterval)
 			line.Showf("%d%%", percent)
 		}
 

@@ -8,8 +8,9 @@ import (
 	"forecast_exporter/forecasters"
 )
 
-// object is a series as an item of the JSON list. Its points have the names and digits of the CSV columns.
-func (r Request) object(s seriesfile.Series, d *forecasters.Distribution) []byte {
+// jsonObject encodes a series as an item of the JSON list. Its points
+// have the same names and digits as the CSV columns.
+func (r Request) jsonObject(s seriesfile.Series, d *forecasters.Distribution) []byte {
 	name, _ := json.Marshal(s.Name) // Any text can be encoded.
 	set, _ := json.Marshal(s.Labels.Map())
 	out := fmt.Appendf(nil, "\n  {\"series\": %s, \"labels\": %s, \"forecast\": [", name, set)

@@ -49,7 +49,7 @@ func (r Request) Run(ctx context.Context, all iter.Seq[seriesfile.Series], out, 
 	if _, err := io.WriteString(out, opening); err != nil {
 		return err
 	}
-	// Rows on a terminal are progress enough.
+	// If the rows go to a terminal, they show the progress themselves.
 	status := parallel.NewProgress(log, !parallel.IsTerminal(out))
 	defer status.Clear()
 
@@ -87,7 +87,7 @@ func (r Request) forecast(ctx context.Context, forecaster forecasters.Model, s s
 		s.Warnings = append(s.Warnings, fmt.Sprintf("the horizon, %s, is longer than the history, %s", model.Duration(r.Horizon), model.Duration(length)))
 	}
 	if r.JSON {
-		return result{Series: s, rows: r.object(s, d)}
+		return result{Series: s, rows: r.jsonObject(s, d)}
 	}
 	return result{Series: s, rows: r.rows(s, d)}
 }

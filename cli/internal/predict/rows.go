@@ -38,7 +38,7 @@ func (r Request) rows(s seriesfile.Series, d *forecasters.Distribution) []byte {
 	return out
 }
 
-// points yields each step's time and numbers as text, which the next step overwrites.
+// points yields each step's time and numbers as text. The slices are reused for the next step.
 func (r Request) points(h forecasters.History, d *forecasters.Distribution) iter.Seq2[[]byte, [][]byte] {
 	return func(yield func([]byte, [][]byte) bool) {
 		curves := [][]float64{d.Curve(0.5)}
@@ -68,22 +68,26 @@ func (r Request) points(h forecasters.History, d *forecasters.Distribution) iter
 	}
 }
 
-// significantDigits is enough to show how the numbers of a row differ, however
-// large their common part, and too few to show rounding noise.
+// significantDigits is the number of digits to print for a row. It is enough to show how the numbers
+// differ, however large their common part, and too few to show rounding noise.
 func significantDigits(row []float64) int {
-	const ofSpread, exact, all = 6, 15, 17
+	const (
+		spreadDigits = 6  // Digits shown of the difference between the numbers.
+		exactDigits  = 15 // Digits of a float64 that are free of rounding noise.
+		allDigits    = 17 // Digits that tell any two float64s apart.
+	)
 	low, high := slices.Min(row), slices.Max(row)
 	if low == high {
-		return exact
+		return exactDigits
 	}
 	size := max(-low, high)
 	common := int(math.Ceil(math.Log10(max(size/(high-low), 1))))
-	if common > exact-3 {
-		return all
+	if common > exactDigits-3 {
+		return allDigits
 	}
 	// Whole numbers of up to 15 digits are written out, without an exponent.
 	whole := int(math.Log10(size)) + 1
-	return min(max(common+ofSpread, whole), exact)
+	return min(max(common+spreadDigits, whole), exactDigits)
 }
 
 // chances is the chance of a breach up to each step, or nil without a limit.
@@ -96,7 +100,7 @@ func (r Request) chances(h forecasters.History, d *forecasters.Distribution) []f
 	if limit == nil {
 		return nil
 	}
-	// A source may not have the newest points yet.
+	// The source may lack the newest points, so the current value is the last finite one among the final few.
 	now := rules.Outlook{Actual: math.NaN()}
 	for _, v := range h.Values[max(len(h.Values)-timeseries.GraceSteps, 0):] {
 		if timeseries.Finite(v) {

@@ -15,19 +15,19 @@ import (
 
 const (
 	day = 24 * time.Hour
-	// furthestBack is just past what any recipe needs. To look further would only load a long-term store.
-	furthestBack = 31 * day
+	// maxLookBack is just more than any recipe needs. Looking further back would only put load on a long-term store.
+	maxLookBack = 31 * day
 )
 
-// Survey is what a server has.
+// Survey is the result of trying every recipe on a server.
 type Survey struct {
-	fits []fit
+	matches []match
 	// LeftOut says why recipes are missing although the server may have their metrics.
 	LeftOut []string
 }
 
-// fit is a recipe for which the server has series.
-type fit struct {
+// match is a recipe for which the server has series.
+type match struct {
 	*config.Forecast
 	series  int
 	history time.Duration
@@ -50,7 +50,7 @@ func Take(ctx context.Context, settings query.Config, now time.Time) (Survey, er
 		case err != nil:
 			s.LeftOut = append(s.LeftOut, fmt.Sprintf("%s is left out: %v", r.Name, err))
 		case found.series > 0:
-			s.fits = append(s.fits, found)
+			s.matches = append(s.matches, found)
 		}
 	}
 	return s, ctx.Err()
@@ -59,7 +59,7 @@ func Take(ctx context.Context, settings query.Config, now time.Time) (Survey, er
 type prober struct {
 	source history.Source
 	now    time.Time
-	// ages has the history of each metric that was asked for.
+	// ages caches how far back the server has each metric.
 	ages map[string]time.Duration
 }
 
@@ -67,25 +67,26 @@ func (p prober) read(ctx context.Context, expr string, step, length time.Duratio
 	return p.source(query.Request{Expr: expr, Step: step, History: length}).Update(ctx, p.now)
 }
 
-// try finds no series, and no error, if the server lacks the recipe's metric or the history that it needs.
-func (p prober) try(ctx context.Context, r recipe.Recipe) (fit, error) {
+// try looks for the recipe's series. It returns none, and no error, if the server
+// lacks the metric or the history that the recipe needs.
+func (p prober) try(ctx context.Context, r recipe.Recipe) (match, error) {
 	if present, err := p.read(ctx, "count("+r.Metric+")", time.Second, time.Second); err != nil || len(present.Windows) == 0 {
-		return fit{}, err
+		return match{}, err
 	}
 	age, err := p.age(ctx, r.Metric)
 	if err != nil || age < r.Needs {
-		return fit{}, err
+		return match{}, err
 	}
 	alone, err := config.Parse([]byte("sources: [{url: 'http://localhost'}]\n"+recipe.File(r.Name)), r.Name)
 	if err != nil {
-		return fit{}, err
+		return match{}, err
 	}
 	f := &alone.Forecasts[0]
 	series, err := p.countSeries(ctx, *f)
 	if err == nil && series == 0 {
 		err = fmt.Errorf("the server has %s, but not with the labels or the other metrics that the recipe needs", r.Metric)
 	}
-	return fit{f, series, age}, err
+	return match{f, series, age}, err
 }
 
 // countSeries reads as check --online does, but only the newest step.
@@ -109,13 +110,14 @@ func (p prober) countSeries(ctx context.Context, f config.Forecast) (int, error)
 	return len(batch.Series) + batch.Dropped, nil
 }
 
-// age is how far back the server has the metric. It is asked coarsely, and again finely if that is not far.
+// age is how far back the server has the metric. A coarse query finds it
+// roughly, and a fine one follows if it is under two days.
 func (p prober) age(ctx context.Context, metric string) (time.Duration, error) {
 	age, known := p.ages[metric]
 	if known {
 		return age, nil
 	}
-	for _, grid := range []struct{ step, length time.Duration }{{6 * time.Hour, furthestBack}, {5 * time.Minute, 2 * day}} {
+	for _, grid := range []struct{ step, length time.Duration }{{6 * time.Hour, maxLookBack}, {5 * time.Minute, 2 * day}} {
 		if age >= grid.length {
 			break
 		}

@@ -151,7 +151,7 @@ func TestCredentialsAreLeftOut(t *testing.T) {
 func TestALargeFleetGetsRoom(t *testing.T) {
 	f := config.DefaultForecast(time.Minute)
 	f.Name = "disk_free_bytes"
-	text, _ := Survey{fits: []fit{{Forecast: &f, series: 12_000}}}.Configuration("http://localhost")
+	text, _ := Survey{matches: []match{{Forecast: &f, series: 12_000}}}.Configuration("http://localhost")
 	cfg, err := config.Parse([]byte(text), "config.yaml")
 	require.NoError(t, err)
 	require.Equal(t, 15_000, cfg.Forecasts[0].MaxSeries)

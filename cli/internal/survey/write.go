@@ -10,24 +10,25 @@ import (
 	"forecast_exporter/internal/recipe"
 )
 
-// weeklyPattern is the history from which the models learn one.
-const weeklyPattern = 9 * day
+// weeklyPatternHistory is the history that the models need to learn a weekly pattern.
+const weeklyPatternHistory = 9 * day
 
 // Summary says in a sentence what to expect.
 func (s Survey) Summary() string {
-	if len(s.fits) == 0 {
+	if len(s.matches) == 0 {
 		return "Found none of the metrics that init knows. Put a query of your own in place of the example."
 	}
 	var series, gauges int
-	for _, f := range s.fits {
+	for _, f := range s.matches {
 		series, gauges = series+f.series, gauges+f.gauges()
 	}
 	return fmt.Sprintf("Expect %d series, and up to %d gauges.", series, gauges)
 }
 
-func (f fit) gauges() int { return f.series * f.GaugesPerSeries() }
+func (f match) gauges() int { return f.series * f.GaugesPerSeries() }
 
-// Configuration is a whole file for the server at address. Credentials are left out of it, which complete reports.
+// Configuration returns a whole file for the server at address. It leaves out the URL's
+// credentials and parameters, and complete is false if there were any.
 func (s Survey) Configuration(address string) (text string, complete bool) {
 	public, _ := url.Parse(address) // The survey has used it.
 	complete = public.User == nil && public.RawQuery == ""
@@ -53,17 +54,18 @@ func (s Survey) write(head ...string) string {
 		lines = append(lines, "# "+strings.Join(strings.Fields(strings.Map(printable, reason)), " "))
 	}
 	lines = append(lines, head...)
-	if len(s.fits) == 0 {
+	if len(s.matches) == 0 {
 		return strings.Join(append(lines, "forecasts:", "  - {name: targets_up, query: 'sum(up) or vector(0)'}\n"), "\n")
 	}
 	lines = append(lines, "", "forecasts:")
-	for _, f := range s.fits {
+	for _, f := range s.matches {
 		lines = append(lines, f.item())
 	}
 	return strings.Join(lines, "\n")
 }
 
-// printable keeps a server's words from ending the comment that they stand in.
+// printable replaces control characters, with which a server's message
+// could break out of the YAML comment that holds it.
 func printable(r rune) rune {
 	if strconv.IsPrint(r) {
 		return r
@@ -72,24 +74,24 @@ func printable(r rune) rune {
 }
 
 // item is the recipe, with what was found beside its name.
-func (f fit) item() string {
+func (f match) item() string {
 	found := fmt.Sprintf("%d series, up to %d gauges, %s", f.series, f.gauges(), describeHistory(f.history))
 	name := "- name: " + f.Name
 	text := strings.Replace(recipe.Item(f.Name), name, name+" # "+found, 1)
-	if roomy := f.series + f.series/4; roomy > f.MaxSeries {
-		text += fmt.Sprintf("    max_series: %d\n", roomy)
+	if withHeadroom := f.series + f.series/4; withHeadroom > f.MaxSeries {
+		text += fmt.Sprintf("    max_series: %d\n", withHeadroom)
 	}
 	return text
 }
 
 func describeHistory(age time.Duration) string {
 	switch {
-	case age >= furthestBack-day:
+	case age >= maxLookBack-day:
 		return "a month or more of history"
-	case age >= weeklyPattern:
+	case age >= weeklyPatternHistory:
 		return fmt.Sprintf("%d days of history", age/day)
 	case age >= 2*day:
-		return fmt.Sprintf("%d days of history (a weekly pattern needs %d)", age/day, weeklyPattern/day)
+		return fmt.Sprintf("%d days of history (a weekly pattern needs %d)", age/day, weeklyPatternHistory/day)
 	case age >= time.Hour:
 		return fmt.Sprintf("%dh of history (it looks only as far ahead as it can look back)", age/time.Hour)
 	}
