@@ -12,7 +12,6 @@ import (
 
 	"github.com/prometheus/prometheus/model/labels"
 
-	"forecast_exporter/forecasters"
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/config/draft"
 	"forecast_exporter/internal/engine"
@@ -29,11 +28,12 @@ const (
 	timeLimit     = time.Minute
 
 	maxRequests = 2
-	// maxQueueing is how long a request waits for one of the others to end.
-	maxQueueing = 5 * time.Second
+	// maxQueueTime is how long a request waits for one of the others to end.
+	maxQueueTime = 5 * time.Second
 )
 
-// Errors that are no fault of the request, nor of the source.
+// These errors come from Explore's own limits. They do not mean that the
+// request is invalid or that the source is failing.
 var (
 	ErrBusy    = fmt.Errorf("%d other queries are running, which is the limit: try again in a moment", maxRequests)
 	ErrTimeout = errors.New("it took more than the limit of a minute: narrow the query, shorten the history or lengthen the step")
@@ -50,7 +50,8 @@ type Options struct {
 	Yield func(context.Context)
 }
 
-// Explorer is safe for concurrent use. It has connections of its own, so no forecast's read queues behind one of its.
+// Explorer runs the requests of the Explore page, and is safe for concurrent use. It has its own connections
+// to the sources, so the reads of configured forecasts never queue behind its reads.
 type Explorer struct {
 	Options
 	requests, workers chan struct{}
@@ -69,12 +70,12 @@ func New(options Options) *Explorer {
 
 // Request is a forecast to make.
 type Request struct {
-	// Draft has its Source filled in from SourceName, which is empty for the first. It needs a Horizon.
+	// Draft needs a Horizon. Its Source is filled in from SourceName, where an empty name means the first source.
 	draft.Draft
 	SourceName string
 	// At is the moment to forecast from. It is zero for now.
 	At time.Time
-	// Choose picks the series that is looked at closely. The result has at least one.
+	// Choose picks the series to show in detail. The result that it is given has at least one.
 	Choose func(*Result) *engine.Series
 }
 
@@ -95,7 +96,8 @@ type Result struct {
 	Alerts *Alerts
 }
 
-// Forecast fails with a [query.Error] if the source does, and with a [setting.Error] for a value that it refuses.
+// Forecast reads and forecasts the query. It fails with a [query.Error] if the source
+// does, and with a [setting.Error] for a value that it refuses.
 func (x *Explorer) Forecast(ctx context.Context, r Request) (*Result, error) {
 	from, err := x.source(r.SourceName)
 	if err != nil {
@@ -115,7 +117,7 @@ func (x *Explorer) Forecast(ctx context.Context, r Request) (*Result, error) {
 	select {
 	case x.requests <- struct{}{}:
 		defer func() { <-x.requests }()
-	case <-time.After(maxQueueing):
+	case <-time.After(maxQueueTime):
 		return nil, ErrBusy
 	case <-ctx.Done():
 		return nil, ctx.Err()
@@ -143,7 +145,7 @@ func (x *Explorer) fill(ctx context.Context, result *Result, from *source, p per
 		return nil
 	}
 	result.Chosen = choose(result)
-	if p.goesBack() && len(result.Config.SLAs) > 0 {
+	if p.isInPast() && len(result.Config.SLAs) > 0 {
 		if result.Alerts, err = x.replayAlerts(ctx, result.Config, parts[result.Chosen], p); err != nil {
 			result.Warnings = append(result.Warnings, "the alerts are not replayed, as "+err.Error())
 		}
@@ -151,7 +153,8 @@ func (x *Explorer) fill(ctx context.Context, result *Result, from *source, p per
 	return nil
 }
 
-// forecastAll takes the series one by one, so that it can yield between them, and keep what it has when time runs out.
+// forecastAll forecasts each series on its own, so that it can yield between them and keep those that are
+// done when time runs out. It returns the part of the recording that each came from.
 func (x *Explorer) forecastAll(ctx context.Context, result *Result, parts []history.Part, p period) map[*engine.Series]history.Part {
 	all, late := make([]*engine.Series, len(parts)), make([]bool, len(parts))
 	var running sync.WaitGroup
@@ -168,7 +171,7 @@ func (x *Explorer) forecastAll(ctx context.Context, result *Result, parts []hist
 	}
 
 	partOf := map[*engine.Series]history.Part{}
-	if p.goesBack() {
+	if p.isInPast() {
 		result.Outcomes = map[*engine.Series]Outcome{}
 	}
 	for i, s := range all {
@@ -176,58 +179,10 @@ func (x *Explorer) forecastAll(ctx context.Context, result *Result, parts []hist
 			continue
 		}
 		result.Series, partOf[s] = append(result.Series, s), parts[i]
-		if p.goesBack() {
+		if p.isInPast() {
 			result.Outcomes[s] = x.newRun(result.Config, parts[i]).outcome(ctx, p)
 		}
 	}
 	slices.SortFunc(result.Series, func(a, b *engine.Series) int { return labels.Compare(a.Labels, b.Labels) })
 	return partOf
-}
-
-// run takes one series through time, with the reader and the engine of serve.
-type run struct {
-	explorer *Explorer
-	config   *config.Forecast
-	part     history.Part
-	reader   *history.Reader
-	engine   *engine.Engine
-}
-
-func (x *Explorer) newRun(f *config.Forecast, part history.Part) run {
-	models, _ := engine.New(f, engine.Options{}) // The configuration is valid.
-	return run{x, f, part, history.NewReader(f, part.Recording.Follow, nil), models}
-}
-
-// read is nil before the series has begun.
-func (r run) read(ctx context.Context, at time.Time) (history.Batch, *history.Series) {
-	batch, _ := r.reader.Read(ctx, at) // A recording cannot fail.
-	if len(batch.Series) == 0 {
-		return batch, nil
-	}
-	return batch, &batch.Series[0]
-}
-
-// step returns what is published at that time and what it was made from, or nil for both. It fails only if ctx ends.
-func (r run) step(ctx context.Context, at time.Time) (*engine.Series, *history.Series, error) {
-	select {
-	case r.explorer.workers <- struct{}{}:
-		defer func() { <-r.explorer.workers }()
-	case <-ctx.Done():
-		return nil, nil, ctx.Err()
-	}
-	if r.explorer.Yield != nil {
-		r.explorer.Yield(ctx)
-	}
-	batch, s := r.read(ctx, at)
-	result, err := r.engine.Step(ctx, batch)
-	if err != nil || s == nil {
-		return nil, nil, err
-	}
-	return result.Series[0], s, nil
-}
-
-// waitOfNewSeries is how long a series that begins now waits for its first forecast.
-func waitOfNewSeries(f *config.Forecast) time.Duration {
-	models, _ := engine.New(f, engine.Options{}) // The configuration is valid.
-	return models.FirstForecastIn(forecasters.History{})
 }

@@ -211,8 +211,8 @@ func TestRequestsAreLimitedInNumberAndTime(t *testing.T) {
 		x.Yield = func(ctx context.Context) { <-ctx.Done() }
 		from, err := x.source("")
 		require.NoError(t, err)
-		from.answers = []answer{{
-			request: question{"up", time.Hour, 5 * day, now}, readAt: now,
+		from.cache = []cachedResult{{
+			key: cacheKey{"up", time.Hour, 5 * day, now}, readAt: now,
 			Result: query.Result{Windows: []query.Window{{Start: now.Add(-day), Values: make([]float64, 25)}}},
 		}}
 		started := time.Now()
@@ -226,7 +226,7 @@ func TestRequestsAreLimitedInNumberAndTime(t *testing.T) {
 		synctest.Wait()
 		_, err = x.Forecast(t.Context(), ask("up"))
 		require.ErrorIs(t, err, ErrBusy)
-		require.Equal(t, maxQueueing, time.Since(started))
+		require.Equal(t, maxQueueTime, time.Since(started))
 		running.Wait()
 		require.Equal(t, timeLimit, time.Since(started))
 	})

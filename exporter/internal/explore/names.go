@@ -14,9 +14,10 @@ const (
 	namesTimeLimit = 10 * time.Second
 )
 
-// nameList is a source's metric names, or the failure to get them. Whoever has the turn may use it.
+// nameList caches a source's metric names, or the failure to get them. lock is
+// a channel, so that waiting for it can be cancelled.
 type nameList struct {
-	turn   chan struct{}
+	lock   chan struct{}
 	names  []string
 	err    error
 	readAt time.Time
@@ -26,13 +27,13 @@ type nameList struct {
 func (s *source) metricNames(ctx context.Context, now time.Time) ([]string, error) {
 	list := &s.names
 	select {
-	case list.turn <- struct{}{}:
-		defer func() { <-list.turn }()
+	case list.lock <- struct{}{}:
+		defer func() { <-list.lock }()
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	if now.Sub(list.readAt) > keptFor {
-		// The next key press ends this request, and will want the same answer.
+	if now.Sub(list.readAt) > cacheTTL {
+		// The next key press cancels this request but needs the same list, so the read goes on regardless.
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), namesTimeLimit)
 		defer cancel()
 		list.names, list.err = s.server.MetricNames(ctx, now.Add(-history.NamesWithin), now)

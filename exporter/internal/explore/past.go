@@ -18,7 +18,7 @@ import (
 type Outcome struct {
 	// Actual starts a step after that moment, and runs to the horizon or to now. It has NaN for gaps.
 	Actual []float64
-	// Linear is what predict_linear said of the same steps, from LinearRange of history.
+	// Linear is what predict_linear forecast for the same steps, from a range of LinearRange.
 	Linear      []float64
 	LinearRange time.Duration
 }
@@ -58,7 +58,8 @@ type Alerts struct {
 
 var errNoLimit = errors.New("the limit has no value for this series")
 
-// replayAlerts fails with [ErrTimeout] if ctx ends.
+// replayAlerts steps through the period, and evaluates the SLA's alert and
+// predict_linear's. It fails with [ErrTimeout] if ctx ends.
 func (x *Explorer) replayAlerts(ctx context.Context, f *config.Forecast, part history.Part, p period) (*Alerts, error) {
 	r, sla := x.newRun(f, part), f.SLAs[0]
 	a := &Alerts{Period: timeseries.Span{From: p.first, To: p.last.Add(p.step)}, Earliest: p.first.Add(time.Duration(sla.For))}
@@ -79,7 +80,7 @@ func (x *Explorer) replayAlerts(ctx context.Context, f *config.Forecast, part hi
 		if breach.State == engine.Assessed {
 			chances[i] = breach.Probability
 		}
-		outlook, h, _ := r.engine.Outlook(read) // A plain rule needs no history.
+		outlook, h, _ := r.engine.Outlook(read) // Too little history for a model does not stop predict_linear.
 		if sla.Breached(outlook, breach.Limit) {
 			a.addBreach(timeseries.Span{From: at, To: at.Add(p.step)})
 		}

@@ -9,7 +9,7 @@ import (
 	"forecast_exporter/internal/setting"
 )
 
-// period is the stretch of time that a request reads. Its times but now lie on the grid.
+// period is the stretch of time that a request reads. All of its times except now lie on the grid.
 type period struct {
 	// origin is the moment of the forecast. Alerts are replayed from first, and what happened is known up to last.
 	first, origin, last time.Time
@@ -18,7 +18,7 @@ type period struct {
 	horizon             time.Duration
 }
 
-// periodOf refuses one that is too long.
+// periodOf works out the period of a forecast as of at, and refuses one that is beyond Explore's limits.
 func periodOf(f *config.Forecast, horizon time.Duration, at, now time.Time) (period, error) {
 	p := period{now: now, step: time.Duration(f.Step), history: time.Duration(f.History), horizon: horizon}
 	onGrid := func(t time.Time) time.Time {
@@ -46,9 +46,9 @@ func periodOf(f *config.Forecast, horizon time.Duration, at, now time.Time) (per
 	return p, nil
 }
 
-func (p period) goesBack() bool { return p.origin.Before(p.last) }
+func (p period) isInPast() bool { return p.origin.Before(p.last) }
 
-// length is all that has to be read.
+// length is how much history has to be read, counting back from last.
 func (p period) length() time.Duration { return p.history + p.last.Sub(p.first) }
 
 // linearRange is how far back predict_linear looks: the usual 6 hours for a day ahead, and more for more.

@@ -8,17 +8,19 @@ import (
 	"sync"
 	"time"
 
+	"forecast_exporter/forecasters"
 	"forecast_exporter/internal/chart"
 	"forecast_exporter/internal/config"
+	"forecast_exporter/internal/engine"
 	"forecast_exporter/internal/engine/history"
 	"forecast_exporter/internal/setting"
 	"forecast_exporter/query"
 )
 
 const (
-	// Answers are kept for a while, so that picking another series, model or limit asks the source nothing.
-	keptAnswers = 4
-	keptFor     = time.Minute
+	// Results are cached for a while, so that picking another series, model or limit sends no query to the source.
+	cacheSize = 4
+	cacheTTL  = time.Minute
 	// thresholdSteps is the history that a threshold needs before the first step that uses it.
 	thresholdSteps = 60
 )
@@ -28,25 +30,26 @@ type source struct {
 	config query.Config
 	server *query.Source
 
-	mutex   sync.Mutex
-	answers []answer
-	names   nameList
+	mutex sync.Mutex
+	cache []cachedResult
+	names nameList
 }
 
-// answer is the history of a query, which nothing changes once it is read.
-type answer struct {
-	request question
+// cachedResult is the history of a query. It is shared between requests, so nothing may change it.
+type cachedResult struct {
+	key cacheKey
 	query.Result
 	readAt time.Time
 }
 
-type question struct {
+type cacheKey struct {
 	expr          string
 	step, history time.Duration
 	end           time.Time
 }
 
-// source finds a configured one by name, or the first for no name. A reload may have changed it.
+// source finds a configured source by name, or the first for an empty
+// name. It drops the sources that a reload has changed.
 func (x *Explorer) source(name string) (*source, error) {
 	configs := x.Sources()
 	i := slices.IndexFunc(configs, func(c query.Config) bool { return c.Name == name || name == "" })
@@ -67,7 +70,7 @@ func (x *Explorer) source(name string) (*source, error) {
 		if err != nil {
 			return nil, err
 		}
-		x.sources[c.Name] = &source{config: c, server: server, names: nameList{turn: make(chan struct{}, 1)}}
+		x.sources[c.Name] = &source{config: c, server: server, names: nameList{lock: make(chan struct{}, 1)}}
 	}
 	return x.sources[c.Name], nil
 }
@@ -83,7 +86,7 @@ func (x *Explorer) Close() {
 
 // record reads the series of f, and their thresholds.
 func (s *source) record(ctx context.Context, f *config.Forecast, p period) (_ history.Recording, warnings []string, _ error) {
-	series, err := s.read(ctx, "query", question{f.Query, p.step, p.length(), p.last}, maxSeries, p)
+	series, err := s.read(ctx, "query", cacheKey{f.Query, p.step, p.length(), p.last}, maxSeries, p)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -94,12 +97,8 @@ func (s *source) record(ctx context.Context, f *config.Forecast, p period) (_ hi
 		if _, isNumber := sla.Threshold().Number(); isNumber || expr == f.Query {
 			continue
 		}
-		key := "above"
-		if sla.Below != "" {
-			key = "below"
-		}
 		length := p.last.Sub(p.first) + min(p.history, thresholdSteps*p.step)
-		limits, err := s.read(ctx, key, question{expr, p.step, length, p.last}, 25*maxSeries, p)
+		limits, err := s.read(ctx, config.ThresholdKey(sla), cacheKey{expr, p.step, length, p.last}, 25*maxSeries, p)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -108,14 +107,14 @@ func (s *source) record(ctx context.Context, f *config.Forecast, p period) (_ hi
 	return recording, warnings, nil
 }
 
-// read refuses, as the value of key, a query with too many series. It finds that out from
-// a single point, before the source has to work out any history for them.
-func (s *source) read(ctx context.Context, key string, q question, mostSeries int, p period) (query.Result, error) {
-	if kept, ok := s.recall(q, p.now); ok {
-		return kept, nil
+// read returns the history of a query, or an error about the form's field key if it has too many series. It counts
+// them at a single point first, so that the source does not compute history that would be refused.
+func (s *source) read(ctx context.Context, key string, q cacheKey, seriesLimit int, p period) (query.Result, error) {
+	if result, ok := s.cached(q, p.now); ok {
+		return result, nil
 	}
 	steps := int(q.history / q.step)
-	request := query.Request{Expr: q.expr, Step: q.step, History: q.step, MaxSeries: min(mostSeries, maxPoints/steps)}
+	request := query.Request{Expr: q.expr, Step: q.step, History: q.step, MaxSeries: min(seriesLimit, maxPoints/steps)}
 	result, err := s.server.Follow(request).Update(ctx, p.origin)
 	if err == nil && result.Dropped == 0 {
 		request.History = q.history
@@ -124,38 +123,44 @@ func (s *source) read(ctx context.Context, key string, q question, mostSeries in
 	switch count := func(n int) string { return chart.Plain.FormatTo(float64(n), 1) }; {
 	case err != nil:
 		return result, err
-	case result.Dropped > 0 && request.MaxSeries < mostSeries:
+	case result.Dropped > 0 && request.MaxSeries < seriesLimit:
 		return result, setting.Errorf(key, "has %s series, and with %s points each the limit is %s: narrow it, or lengthen the step",
 			count(request.MaxSeries+result.Dropped), count(steps), count(request.MaxSeries))
 	case result.Dropped > 0:
 		return result, setting.Errorf(key, "has %s series, and the limit here is %s: narrow it with a label, or aggregate it with sum by (...)",
 			count(request.MaxSeries+result.Dropped), count(request.MaxSeries))
-	case len(result.Windows) == request.MaxSeries && p.goesBack():
+	case len(result.Windows) == request.MaxSeries && p.isInPast():
 		result.Warnings = append(result.Warnings, fmt.Sprintf("only the newest %d series are read, so some that have ended since may be missing", request.MaxSeries))
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.answers = slices.Insert(s.answers[:min(len(s.answers), keptAnswers-1)], 0, answer{q, result, p.now})
+	s.cache = slices.Insert(s.cache[:min(len(s.cache), cacheSize-1)], 0, cachedResult{q, result, p.now})
 	return result, nil
 }
 
-func (s *source) recall(q question, now time.Time) (query.Result, bool) {
+func (s *source) cached(q cacheKey, now time.Time) (query.Result, bool) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.answers = slices.DeleteFunc(s.answers, func(a answer) bool { return now.Sub(a.readAt) > keptFor })
-	if i := slices.IndexFunc(s.answers, func(a answer) bool { return a.request == q }); i >= 0 {
-		return s.answers[i].Result, true
+	s.cache = slices.DeleteFunc(s.cache, func(a cachedResult) bool { return now.Sub(a.readAt) > cacheTTL })
+	if i := slices.IndexFunc(s.cache, func(a cachedResult) bool { return a.key == q }); i >= 0 {
+		return s.cache[i].Result, true
 	}
 	return query.Result{}, false
 }
 
 func (s *source) whyEmpty(ctx context.Context, f *config.Forecast, recording history.Recording, p period) string {
 	switch found := len(recording[f.Query]); {
-	case p.goesBack():
+	case p.isInPast():
 		return "the query returns no series at that time: the source may not reach back so far"
 	case found > 0:
 		return fmt.Sprintf("the query returns no series now, and %d have ended within the history: go back in time to see them", found)
 	}
 	names, _ := s.metricNames(ctx, p.now) // They only add a suggestion.
 	return history.WhyEmpty(ctx, history.Live(s.server), f.Query, p.now).Explain(waitOfNewSeries(f), names)
+}
+
+// waitOfNewSeries is how long a series that begins now waits for its first forecast.
+func waitOfNewSeries(f *config.Forecast) time.Duration {
+	models, _ := engine.New(f, engine.Options{}) // The configuration is valid.
+	return models.FirstForecastIn(forecasters.History{})
 }

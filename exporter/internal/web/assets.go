@@ -37,7 +37,7 @@ func newAsset(mediaType, content string) asset {
 func (a asset) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Content-Type", a.mediaType+"; charset=utf-8")
 	w.Header().Set("Cache-Control", "max-age=86400")
-	_, _ = io.WriteString(w, a.content) // The browser has gone.
+	_, _ = io.WriteString(w, a.content) // This fails only if the browser has gone.
 }
 
 // Asset is a file's address. It changes with the content, so an upgrade shows at once.

@@ -17,19 +17,19 @@ import (
 	"forecast_exporter/query"
 )
 
-// mostExamples keeps a large configuration from burying the form.
-const mostExamples = 8
+// maxExamples keeps a large configuration from burying the form.
+const maxExamples = 8
 
-// exploration is the Explore page.
-type exploration struct {
+// exploreBody is the content of the Explore page.
+type exploreBody struct {
 	Form *form
-	// Sources is empty if there is no choice.
+	// Sources and Models are the choices in the form. Sources is empty if there is only one.
 	Sources, Models []string
 	Examples        []example
 	// Problem is why there is no chart.
 	Problem  *callout
 	Warnings []string
-	Shown    *explored
+	Shown    *exploredSeries
 	YAML     string
 }
 
@@ -37,10 +37,10 @@ type example struct{ Name, Query, URL string }
 
 type callout struct{ Title, Text, Tone string }
 
-// explored is the chosen series, and the others.
-type explored struct {
+// exploredSeries is the chosen series in detail, and a table of all series of the query.
+type exploredSeries struct {
 	detail
-	// Earlier leads back in time, and to now.
+	// Earlier holds the links to the forecast as of now and as of earlier moments.
 	Earlier []tab
 	// Hindsight is nil for a forecast as of now.
 	Hindsight *hindsight
@@ -53,14 +53,14 @@ func (o Options) showExplore(v visit) page {
 	if o.Explorer == nil {
 		return v.notFound("Explore is off. It runs queries with the exporter's credentials, so serve has it only with --web.enable-explore.", "")
 	}
-	if !o.underOwnName(v.request) {
-		p.Status, p.Body = http.StatusForbidden, exploration{Problem: &callout{
+	if !o.hostIsTrusted(v.request) {
+		p.Status, p.Body = http.StatusForbidden, exploreBody{Problem: &callout{
 			"Explore does not answer under this name",
 			"Another site could have pointed " + v.request.Host + " here. If the name is yours, start the exporter with --web.external-url and this page's address, without /explore.", "bad",
 		}}
 		return p
 	}
-	e := exploration{Form: formOf(v.request.URL.Query()), Models: forecasters.ModelTypes()}
+	e := exploreBody{Form: formOf(v.request.URL.Query()), Models: forecasters.ModelTypes()}
 	if sources := o.Explorer.Sources(); len(sources) > 1 {
 		for _, source := range sources {
 			e.Sources = append(e.Sources, source.Name)
@@ -71,7 +71,7 @@ func (o Options) showExplore(v visit) page {
 	case err != nil:
 	case request.Query == "":
 		e.Examples = v.examples()
-	case !o.askedByUser(v.request):
+	case !o.isUserInitiated(v.request):
 		e.Problem = &callout{"Press Forecast to run this query", "The link may have come from another site, which is not allowed to run queries by itself.", "info"}
 	default:
 		err = e.run(v, o.Explorer, request)
@@ -83,24 +83,24 @@ func (o Options) showExplore(v visit) page {
 	return p
 }
 
-// examples are the configured forecasts.
+// examples offers the configured forecasts as queries to try.
 func (v visit) examples() (all []example) {
 	for _, f := range v.Forecasts {
-		if address := v.exploreURL(f.Config); address != "" && len(all) < mostExamples {
+		if address := v.exploreURL(f.Config); address != "" && len(all) < maxExamples {
 			all = append(all, example{f.Config.Name, f.Config.Query, address})
 		}
 	}
 	return all
 }
 
-func (e *exploration) run(v visit, explorer *explore.Explorer, request explore.Request) error {
-	var ranked []standing
-	var chosen standing
+func (e *exploreBody) run(v visit, explorer *explore.Explorer, request explore.Request) error {
+	var ranked []seriesView
+	var chosen seriesView
 	request.Choose = func(r *explore.Result) *engine.Series {
 		f := &snapshot.Forecast{Config: r.Config, Result: engine.Result{End: r.End, Series: r.Series}}
-		ranked = rank([]*snapshot.Forecast{f}, func(standing) bool { return true })
+		ranked = rank([]*snapshot.Forecast{f}, func(seriesView) bool { return true })
 		id := v.request.URL.Query().Get("series")
-		chosen = ranked[max(slices.IndexFunc(ranked, func(s standing) bool { return idOf(s.series) == id }), 0)]
+		chosen = ranked[max(slices.IndexFunc(ranked, func(s seriesView) bool { return idOf(s.series) == id }), 0)]
 		return chosen.series
 	}
 	result, err := explorer.Forecast(v.request.Context(), request)
@@ -113,8 +113,9 @@ func (e *exploration) run(v visit, explorer *explore.Explorer, request explore.R
 		return nil
 	}
 
-	e.Shown = &explored{Earlier: v.earlier(result, request.Horizon)}
-	if v.exploring = true; result.Outcomes != nil {
+	e.Shown = &exploredSeries{Earlier: v.earlierTabs(result, request.Horizon)}
+	v.exploring = true
+	if result.Outcomes != nil {
 		v.Snapshot = &snapshot.Snapshot{Time: result.End}
 	}
 	e.Shown.detail = v.detailOf(chosen)
@@ -127,7 +128,7 @@ func (e *exploration) run(v visit, explorer *explore.Explorer, request explore.R
 		ranked, e.Shown.Pager = paginate(ranked, v.request.URL.Query())
 		e.Shown.Table = v.table(ranked)
 		for i, s := range ranked {
-			// All rows have the same forecast and SLA.
+			// All rows have the same forecast and SLA, so their names are left out.
 			row := &e.Shown.Table.Rows[i]
 			if row.Current = s.series == result.Chosen; !row.Labels.IsEmpty() {
 				row.Forecast = ""
@@ -158,15 +159,16 @@ func limitTiles(slas []slaRow) []tile {
 	return []tile{{Name: "Chance of a breach", Value: chance(sla.Chance), Tone: sla.Badge.Tone, Notes: []string{sla.Limit + " within " + sla.Within}}, when}
 }
 
-// earlier offers moments that are whole horizons ago, at which all of the forecast can be checked.
-func (v visit) earlier(result *explore.Result, horizon time.Duration) []tab {
+// earlierTabs offers moments that are a whole number of horizons ago, so that
+// the whole forecast can be checked against what happened.
+func (v visit) earlierTabs(result *explore.Result, horizon time.Duration) []tab {
 	step, id := time.Duration(result.Config.Step), idOf(result.Chosen)
-	tabs := []tab{{link: link{"Now", v.with("at", "", "series", id)}, Current: result.Outcomes == nil}}
+	tabs := []tab{{link: link{"Now", v.urlWith("at", "", "series", id)}, Current: result.Outcomes == nil}}
 	for _, horizons := range []time.Duration{1, 2, 3, 7} {
 		at := v.Time.Add(-horizons * horizon).Unix()
 		at -= at % int64(step.Seconds())
 		tabs = append(tabs, tab{
-			link:    link{draft.Spell(horizons*horizon) + " ago", v.with("at", strconv.FormatInt(at, 10), "series", id)},
+			link:    link{draft.Spell(horizons*horizon) + " ago", v.urlWith("at", strconv.FormatInt(at, 10), "series", id)},
 			Current: at == result.End.Unix(),
 		})
 	}
@@ -175,7 +177,7 @@ func (v visit) earlier(result *explore.Result, horizon time.Duration) []tab {
 
 func (f *form) explain(err error) (status int, _ *callout) {
 	if refused, ok := errors.AsType[*setting.Error](err); ok {
-		return http.StatusBadRequest, &callout{"This cannot be forecast", f.blame(refused), "bad"}
+		return http.StatusBadRequest, &callout{"This cannot be forecast", f.markInvalid(refused), "bad"}
 	}
 	failure, fromSource := errors.AsType[*query.Error](err)
 	switch {
@@ -193,12 +195,12 @@ func (f *form) explain(err error) (status int, _ *callout) {
 
 // serveCompletions answers the query box with a JSON list of metric names.
 func (o Options) serveCompletions(w http.ResponseWriter, r *http.Request) {
-	if !o.underOwnName(r) || !o.askedByUser(r) {
+	if !o.hostIsTrusted(r) || !o.isUserInitiated(r) {
 		http.Error(w, "Only the Explore page may ask this.", http.StatusForbidden)
 		return
 	}
 	// A source that has no list of names can still be queried, and the page says so if it is down.
 	names, _ := o.Explorer.Complete(r.Context(), r.URL.Query().Get("source"), r.URL.Query().Get("part"))
 	w.Header().Set("Content-Type", "application/json")
-	_ = json.NewEncoder(w).Encode(append([]string{}, names...)) // The browser has gone.
+	_ = json.NewEncoder(w).Encode(append([]string{}, names...)) // This fails only if the browser has gone.
 }

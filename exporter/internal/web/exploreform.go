@@ -64,7 +64,7 @@ func formOf(values url.Values) *form {
 
 func (f *form) all() []*field { return slices.Concat([]*field{&f.Query, &f.Source, &f.At}, f.Settings) }
 
-// field is nil if there is none of that name.
+// field finds a field by name, or returns nil.
 func (f *form) field(name string) *field {
 	all := f.all()
 	if i := slices.IndexFunc(all, func(input *field) bool { return input.Name == name }); i >= 0 {
@@ -111,8 +111,8 @@ func (f *form) request(now time.Time) (r explore.Request, err error) {
 	return r, err
 }
 
-// moment reads a time on the clock of the chosen zone, RFC 3339, Unix seconds, or how long ago.
-// It leaves the field as a browser's date picker needs it.
+// moment parses the field At: a time in the chosen zone, RFC 3339, Unix seconds, or a duration
+// ago. It rewrites the field in the form that a browser's date picker needs.
 func (f *form) moment(now time.Time) (at time.Time, err error) {
 	text := f.At.Value
 	if text == "" {
@@ -136,8 +136,8 @@ func (f *form) moment(now time.Time) (at time.Time, err error) {
 	return at, nil
 }
 
-// blame marks the field that a refusal is about, and words it with that field's label.
-func (f *form) blame(refused *setting.Error) string {
+// markInvalid marks the field that an error is about, and returns the message with that field's label.
+func (f *form) markInvalid(refused *setting.Error) string {
 	name := refused.Path[0]
 	if name == "horizons" || name == "within" {
 		name = "horizon"
@@ -150,14 +150,15 @@ func (f *form) blame(refused *setting.Error) string {
 	return input.Label + ": " + refused.Err.Error()
 }
 
-// exploreURL opens a configured forecast, with its first SLA. It leaves out what Explore would choose by
-// itself, so that this follows later edits. It is empty if there is no such page, or a query holds a password.
+// exploreURL is the address that opens a configured forecast in Explore, with its first SLA. It
+// leaves out the values that Explore would choose anyway, so that they adapt when the user edits the
+// form. It is empty if Explore is off, or if a query holds a password.
 func (v visit) exploreURL(f *config.Forecast) string {
 	horizon, step := slices.Max(f.LookAheads()), time.Duration(f.Step)
 	values := url.Values{"query": {f.Query}}
 	if len(f.SLAs) > 0 {
 		horizon = time.Duration(f.SLAs[0].Within).Truncate(step)
-		values.Set(direction(f.SLAs[0]), string(f.SLAs[0].Threshold()))
+		values.Set(config.ThresholdKey(f.SLAs[0]), string(f.SLAs[0].Threshold()))
 	}
 	setUnless := func(name, value, usual string) {
 		if value != usual {

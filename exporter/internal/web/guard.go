@@ -11,9 +11,10 @@ import (
 // privateSuffixes end the names that nobody can register in public DNS.
 var privateSuffixes = []string{".localhost", ".local", ".internal", ".svc", ".home.arpa"}
 
-// underOwnName guards against DNS rebinding, in which another site points a name of its own at this server, and
-// so becomes its origin. That takes a public name, and with TLS a certificate for it.
-func (o Options) underOwnName(r *http.Request) bool {
+// hostIsTrusted guards against DNS rebinding, in which another site points its own name at
+// this server and so becomes its origin. That needs a name in public DNS, and with TLS also
+// a certificate for it, so all other hosts are trusted.
+func (o Options) hostIsTrusted(r *http.Request) bool {
 	name := strings.TrimSuffix(strings.ToLower((&url.URL{Host: r.Host}).Hostname()), ".")
 	if _, err := netip.ParseAddr(name); err == nil || r.TLS != nil || !strings.Contains(name, ".") {
 		return true
@@ -22,12 +23,14 @@ func (o Options) underOwnName(r *http.Request) bool {
 		slices.ContainsFunc(privateSuffixes, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
 }
 
-// askedByUser reports whether a request is known not to come from another site's page.
-func (o Options) askedByUser(r *http.Request) bool {
+// isUserInitiated reports whether a request is known not to come from another site's page.
+func (o Options) isUserInitiated(r *http.Request) bool {
 	if site := r.Header.Get("Sec-Fetch-Site"); site != "" {
 		return site == "same-origin" || site == "none"
 	}
-	// Browsers leave that header out over plain HTTP. Another site can hide its Referer, but cannot forge ours, nor the User-Agent.
+	// Browsers leave that header out over plain HTTP, so the Referer decides. Another site can
+	// hide its Referer, but it can forge neither ours nor the User-Agent. A request without a
+	// Referer is therefore accepted only if it is not from a browser.
 	if r.Referer() == "" {
 		return !strings.HasPrefix(r.UserAgent(), "Mozilla/")
 	}

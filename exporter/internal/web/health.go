@@ -14,7 +14,7 @@ import (
 	"forecast_exporter/rules"
 )
 
-// health is how the work on a forecast goes.
+// health is the state of one forecast's queries and fits, as the pages show it.
 type health struct {
 	*snapshot.Forecast
 	URL, Renewed string
@@ -25,7 +25,7 @@ type health struct {
 	FirstForecastIn time.Duration
 	// Score is the accuracy at the longest horizon that has been scored, if any.
 	Score *score
-	// Remarks add our own to the source's warnings.
+	// Remarks holds the exporter's own remarks, followed by the source's warnings.
 	Remarks []string
 }
 
@@ -55,7 +55,7 @@ func (v visit) healthOf(f *snapshot.Forecast) health {
 	}
 	h.Remarks = append(remarksOn(f), f.Warnings...)
 	if h.FirstForecastIn = v.firstForecastIn(f); h.FirstForecastIn > 0 {
-		h.Remarks = append(h.Remarks, "Its series are too young to forecast. The first forecast comes in about "+span(h.FirstForecastIn)+".")
+		h.Remarks = append(h.Remarks, "Its series are too young to forecast. The first forecast comes in about "+formatDuration(h.FirstForecastIn)+".")
 		if f.Err == nil {
 			h.Badge = badge{"Waiting", "info"}
 		}
@@ -68,15 +68,15 @@ func (v visit) firstForecastIn(f *snapshot.Forecast) (soonest time.Duration) {
 		return 0
 	}
 	for _, s := range f.Series {
-		if wait := v.waitOf(s); wait > 0 && (soonest == 0 || wait < soonest) {
+		if wait := v.untilFirstForecast(s); wait > 0 && (soonest == 0 || wait < soonest) {
 			soonest = wait
 		}
 	}
 	return soonest
 }
 
-// waitOf is how long from now a series that is too young has to wait for its first forecast, or else zero.
-func (v visit) waitOf(s *engine.Series) time.Duration {
+// untilFirstForecast is how long from now a series that is too young has to wait for its first forecast, or else zero.
+func (v visit) untilFirstForecast(s *engine.Series) time.Duration {
 	if s.Skipped != engine.ShortHistory || s.FirstForecastIn == 0 {
 		return 0
 	}
@@ -87,7 +87,7 @@ func (v visit) waitOf(s *engine.Series) time.Duration {
 	return max(wait, time.Second)
 }
 
-// forecastBadge calls a forecast healthy only if it keeps its steps and watches its series.
+// forecastBadge calls a forecast healthy only if it is renewed on time, assesses its SLAs and has most of its history.
 func (v visit) forecastBadge(f *snapshot.Forecast) badge {
 	switch b := statusBadge(f.Status, f.Forecasted); {
 	case b != healthy:
@@ -96,7 +96,7 @@ func (v visit) forecastBadge(f *snapshot.Forecast) badge {
 		return badge{"Behind", "warn"}
 	case slices.ContainsFunc(f.SLAs, manyUnwatched):
 		return badge{"Partly watched", "warn"}
-	case muchMissing(f):
+	case lacksMuchHistory(f):
 		return badge{"History missing", "warn"}
 	}
 	return healthy
@@ -108,7 +108,7 @@ func manyUnwatched(c engine.SLACounts) bool {
 	return c.Unwatched > 0 && float64(c.Unwatched)/float64(c.Unwatched+c.States[engine.Assessed]) >= metric.UnwatchedShare
 }
 
-func muchMissing(f *snapshot.Forecast) bool {
+func lacksMuchHistory(f *snapshot.Forecast) bool {
 	return f.MissingShare(f.Missing.Total()-f.Missing[metric.Retention]) >= metric.MissingShare
 }
 
@@ -127,20 +127,20 @@ func statusBadge(s snapshot.Status, served int) badge {
 func remarksOn(f *snapshot.Forecast) []string {
 	var remarks []string
 	if f.Skipped[engine.Expired] > 0 {
-		remarks = append(remarks, fmt.Sprintf("Its forecasts are older than max_age (%s), and are withdrawn.", span(f.Config.MaxAge)))
+		remarks = append(remarks, fmt.Sprintf("Its forecasts are older than max_age (%s), and are withdrawn.", formatDuration(f.Config.MaxAge)))
 	}
 	if missing := f.Missing.Total(); missing > 0 {
-		remarks = append(remarks, fmt.Sprintf("%s of its %s of history could not be read. It is forecast from the rest.", span(missing), span(f.Config.History)))
+		remarks = append(remarks, fmt.Sprintf("%s of its %s of history could not be read. It is forecast from the rest.", formatDuration(missing), formatDuration(f.Config.History)))
 	}
 	if f.OldFits > 0 {
-		remarks = append(remarks, fmt.Sprintf("%s on with an old fit, as the refit failed.", counted(f.OldFits, "series goes", "series go")))
+		remarks = append(remarks, fmt.Sprintf("%s on with an old fit, as the refit failed.", pluralize(f.OldFits, "series goes", "series go")))
 	}
 	for i, counts := range f.SLAs {
 		var causes []string
 		for _, state := range engine.SLAStates {
-			// Series that merely wait for their first forecast are no news.
+			// Series that are only waiting for their first forecast are not worth a remark.
 			if n := counts.States[state]; n > 0 && state != engine.Assessed && (state != engine.NoForecast || counts.Unwatched > 0) {
-				causes = append(causes, count(n)+" series: "+spaced(state))
+				causes = append(causes, count(n)+" series: "+underscoresToSpaces(state))
 			}
 		}
 		if len(causes) > 0 {
@@ -156,7 +156,7 @@ func scores(f *snapshot.Forecast, accuracies []engine.Accuracy) []score {
 	for i, a := range accuracies {
 		all[i] = score{Horizon: f.Config.Horizons[i], Scored: a.Scored, Error: unit.Format(a.Error), NaiveError: unit.Format(a.NaiveError), Versus: versusNaive(a)}
 		for j, held := range a.Coverage {
-			all[i].Coverage = append(all[i].Coverage, coverage{percent(held), level(f.Config.Confidence[j])})
+			all[i].Coverage = append(all[i].Coverage, coverage{percent(held), formatConfidence(f.Config.Confidence[j])})
 		}
 	}
 	return all

@@ -9,8 +9,8 @@ import (
 	"forecast_exporter/internal/engine"
 )
 
-// pairs lists labels for display. The instance comes first, as it is what people look for.
-func pairs(set labels.Labels) []labels.Label {
+// displayLabels lists labels for display. The instance comes first, as it is what people look for.
+func displayLabels(set labels.Labels) []labels.Label {
 	var all []labels.Label
 	set.Range(func(l labels.Label) {
 		at := len(all)
@@ -35,6 +35,6 @@ func sharedLabels(series []*engine.Series) (names []string) {
 	return names
 }
 
-func without(set labels.Labels, names []string) labels.Labels {
+func withoutLabels(set labels.Labels, names []string) labels.Labels {
 	return labels.NewBuilder(set).Del(names...).Labels()
 }

@@ -1,13 +1,6 @@
 package web
 
-import (
-	"net/url"
-	"strconv"
-
-	"forecast_exporter/exporter/internal/snapshot"
-)
-
-const pageSize = 50
+import "net/url"
 
 // filter is what the list is narrowed to.
 type filter struct{ Search, Forecast, State string }
@@ -33,7 +26,7 @@ type list struct {
 	Pager     pager
 }
 
-// tab narrows the list to one state.
+// tab is one of a row of links, such as those that narrow the list to one state.
 type tab struct {
 	link
 	Count   int
@@ -43,11 +36,11 @@ type tab struct {
 func showList(v visit) page {
 	query := v.request.URL.Query()
 	l := list{Filter: filter{Search: query.Get("q"), Forecast: query.Get("forecast"), State: query.Get("state")}}
-	var found []standing
+	var found []seriesView
 	var counts [len(states)]int
 	matches, err := parseSearch(l.Filter.Search)
 	if l.SearchErr = err; err == nil {
-		found = rank(v.Forecasts, func(s standing) bool {
+		found = rank(v.Forecasts, func(s seriesView) bool {
 			if l.Filter.Forecast != "" && l.Filter.Forecast != s.forecast.Config.Name || !matches(s) {
 				return false
 			}
@@ -75,34 +68,4 @@ func (v visit) tabs(current filter, counts []int) []tab {
 		}
 	}
 	return tabs
-}
-
-func (v visit) forecast(name string) *snapshot.Forecast {
-	for _, f := range v.Forecasts {
-		if f.Config.Name == name {
-			return f
-		}
-	}
-	return nil
-}
-
-type pager struct {
-	First, Last, Total int
-	Previous, Next     string
-}
-
-// paginate cuts out the page that query asks for, or the nearest that exists.
-func paginate[T any](items []T, query url.Values) ([]T, pager) {
-	pages := max((len(items)+pageSize-1)/pageSize, 1)
-	number, _ := strconv.Atoi(query.Get("page"))
-	number = min(max(number, 1), pages)
-	pageURL := func(n int) string {
-		if n < 1 || n > pages {
-			return ""
-		}
-		query.Set("page", strconv.Itoa(n))
-		return "?" + query.Encode()
-	}
-	from, to := (number-1)*pageSize, min(number*pageSize, len(items))
-	return items[from:to], pager{First: from + 1, Last: to, Total: len(items), Previous: pageURL(number - 1), Next: pageURL(number + 1)}
 }

@@ -18,20 +18,20 @@ type overview struct {
 	Featured *row
 	Table    table
 	Total    int
-	// Ended leads to the series that have, if there are any.
+	// Ended links to the series that have ended, if there are any.
 	Ended   link
 	HasSLAs bool
 	Health  []health
 	Plans   []plan
 }
 
-// tile is one figure, writ large.
+// tile is a card that shows one figure in large type.
 type tile struct {
 	Name, Value, Tone, URL string
 	Notes                  []string
 }
 
-// tally counts the series by state, and the forecasts by how their work goes.
+// tally counts the series by state, and the forecasts by their health.
 type tally struct {
 	states              [len(states)]int
 	forecasted, skipped int
@@ -44,18 +44,18 @@ type tally struct {
 
 func showOverview(v visit) page {
 	var t tally
-	ranked := rank(v.Forecasts, func(s standing) bool {
+	ranked := rank(v.Forecasts, func(s seriesView) bool {
 		t.states[s.state]++
 		return s.state != ended
 	})
 	o := overview{Table: v.table(ranked[:min(len(ranked), overviewRows)]), Total: len(ranked)}
 	if n := t.states[ended]; n > 0 {
-		o.Ended = link{counted(n, "series has", "series have") + " ended", v.listURL(filter{State: states[ended].Value})}
+		o.Ended = link{pluralize(n, "series has", "series have") + " ended", v.listURL(filter{State: states[ended].Value})}
 	}
 	if len(ranked) > 0 {
-		next := ranked[max(slices.IndexFunc(ranked, func(s standing) bool { _, ok := s.breachAt(); return ok }), 0)]
+		next := ranked[max(slices.IndexFunc(ranked, func(s seriesView) bool { _, ok := s.breachAt(); return ok }), 0)]
 		o.Featured = new(v.row(next, next.plot(0)))
-		o.Featured.Labels = without(next.series.Labels, sharedLabels(next.forecast.Series))
+		o.Featured.Labels = withoutLabels(next.series.Labels, sharedLabels(next.forecast.Series))
 	}
 	for _, f := range v.Forecasts {
 		h := v.healthOf(f)
@@ -88,7 +88,7 @@ func (t *tally) add(h health) {
 	if slices.ContainsFunc(h.SLAs, manyUnwatched) {
 		t.partlyWatched++
 	}
-	if muchMissing(h.Forecast) {
+	if lacksMuchHistory(h.Forecast) {
 		t.lackingHistory++
 	}
 	if h.LastAttempt.IsZero() {
@@ -99,19 +99,19 @@ func (t *tally) add(h health) {
 func (t tally) headline() string {
 	var news []string
 	if n := t.states[inBreach]; n > 0 {
-		news = append(news, counted(n, "series is", "series are")+" in breach")
+		news = append(news, pluralize(n, "series is", "series are")+" in breach")
 	}
 	if n := t.states[atRisk] + t.states[breachExpected]; n > 0 {
-		news = append(news, counted(n, "series is", "series are")+" heading for a breach")
+		news = append(news, pluralize(n, "series is", "series are")+" heading for a breach")
 	}
 	if t.failing > 0 {
-		news = append(news, counted(t.failing, "forecast is", "forecasts are")+" failing")
+		news = append(news, pluralize(t.failing, "forecast is", "forecasts are")+" failing")
 	}
 	if t.partlyWatched > 0 {
-		news = append(news, counted(t.partlyWatched, "forecast leaves", "forecasts leave")+" series unwatched")
+		news = append(news, pluralize(t.partlyWatched, "forecast leaves", "forecasts leave")+" series unwatched")
 	}
 	if t.lackingHistory > 0 {
-		news = append(news, counted(t.lackingHistory, "forecast lacks", "forecasts lack")+" history")
+		news = append(news, pluralize(t.lackingHistory, "forecast lacks", "forecasts lack")+" history")
 	}
 	switch {
 	case len(news) > 0:
@@ -119,7 +119,7 @@ func (t tally) headline() string {
 	case t.notStarted > 0:
 		return "Reading history and fitting models"
 	case t.forecasted == 0 && t.firstForecastIn > 0:
-		return "The first forecast comes in about " + span(t.firstForecastIn)
+		return "The first forecast comes in about " + formatDuration(t.firstForecastIn)
 	case t.forecasted == 0:
 		return "No series has a forecast"
 	case t.states[withinLimits] > 0:

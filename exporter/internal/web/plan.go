@@ -17,7 +17,7 @@ type plan struct {
 	URL     string
 	Badge   badge
 	Demands []link
-	// Aim says what the counts are chosen for.
+	// Aim says what the replica counts are chosen to achieve.
 	Aim    string
 	Series []planRow
 	Pager  pager
@@ -50,7 +50,7 @@ func showPlan(v visit) page {
 }
 
 func (v visit) planOf(p *snapshot.Plan) plan {
-	shown := plan{Plan: p, URL: v.Root + "plan?name=" + url.QueryEscape(p.Config.Name), Aim: "Covers the " + level(p.Config.Quantile) + " quantile of"}
+	shown := plan{Plan: p, URL: v.Root + "plan?name=" + url.QueryEscape(p.Config.Name), Aim: "Covers the " + formatConfidence(p.Config.Quantile) + " quantile of"}
 	if p.Config.Costs != nil {
 		shown.Aim = "The cheapest count in expectation for"
 	}
@@ -69,7 +69,7 @@ func (v visit) planOf(p *snapshot.Plan) plan {
 	return shown
 }
 
-// Planned reports whether there is a count.
+// Planned reports whether the series has a replica count.
 func (r planRow) Planned() bool {
 	return r.State == engine.Planned || r.State == engine.CurrentMissing
 }
@@ -89,7 +89,7 @@ func (r planRow) urgency() float64 {
 func (r planRow) Advice() badge {
 	switch change := float64(r.Replicas) - r.Current; {
 	case r.State != engine.Planned:
-		return badge{spaced(r.State), "muted"}
+		return badge{underscoresToSpaces(r.State), "muted"}
 	case change > 0:
 		return badge{"Add " + chart.Plain.Format(change), "warn"}
 	case change < 0:

@@ -11,7 +11,7 @@ import (
 	"forecast_exporter/internal/chart"
 )
 
-// lookAheadsShown is the length of a chart on each side of now, in the time that a count has to cover.
+// lookAheadsShown is the length of a chart on each side of now, as a multiple of the plan's look-ahead.
 const lookAheadsShown = 12
 
 // planDetail is one series of a plan, with each of its demands against the capacity.
@@ -30,8 +30,8 @@ type demandChart struct {
 	Chart    chart.Chart
 }
 
-// alone is for each demand the replicas that it would get by itself, without the plan's bounds.
-func (r planRow) alone() (counts []int) {
+// replicasPerDemand is the count that each demand would need by itself, without the plan's minimum and maximum.
+func (r planRow) replicasPerDemand() (counts []int) {
 	unbounded := r.plan.Config
 	unbounded.MinReplicas, unbounded.MaxReplicas = 0, 0
 	for i := range r.Needs {
@@ -49,7 +49,7 @@ func (r planRow) DecidedBy() string {
 	if r.Mix != nil {
 		return c.Demand[r.Mix.Scarcest].Forecast
 	}
-	counts := r.alone()
+	counts := r.replicasPerDemand()
 	most := slices.Max(counts)
 	switch {
 	case most < r.Replicas && r.Replicas == c.MinReplicas:
@@ -80,22 +80,22 @@ func (r planRow) Machines() string {
 	return cmp.Or(strings.Join(parts, ", "), "No machine")
 }
 
-// capacityOf is how much of one demand the required replicas serve, also in words.
+// capacityOf is how much of one demand the required replicas serve, as a number and in words.
 func (r planRow) capacityOf(demand int, unit chart.Unit) (float64, string) {
 	if r.Mix != nil {
 		return r.Mix.Serves[demand], "gets " + unit.Format(r.Mix.Serves[demand])
 	}
 	each := r.plan.Config.Demand[demand].PerReplica
-	return float64(r.Replicas) * each, fmt.Sprintf("calls for %s, at %s a replica", count(r.alone()[demand]), unit.Format(each))
+	return float64(r.Replicas) * each, fmt.Sprintf("calls for %s, at %s a replica", count(r.replicasPerDemand()[demand]), unit.Format(each))
 }
 
-// planDetailOf is nil for a series without a count.
+// planDetailOf charts the demands of one series. It returns nil if the series has no replica count.
 func (v visit) planDetailOf(r planRow) *planDetail {
 	decidedBy := r.DecidedBy()
 	if decidedBy == "" {
 		return nil
 	}
-	d := &planDetail{planRow: r, Verdict: fmt.Sprintf("%s required, as decided by %s.", counted(r.Replicas, "replica is", "replicas are"), decidedBy)}
+	d := &planDetail{planRow: r, Verdict: fmt.Sprintf("%s required, as decided by %s.", pluralize(r.Replicas, "replica is", "replicas are"), decidedBy)}
 	if r.Mix != nil {
 		d.Verdict = fmt.Sprintf("%s, as decided by %s.", r.Machines(), decidedBy)
 	}
@@ -106,14 +106,14 @@ func (v visit) planDetailOf(r planRow) *planDetail {
 		}
 		step := time.Duration(f.Config.Step)
 		ahead := r.plan.Config.LookAhead(step)
-		c := standing{forecast: f, series: r.Demands[i]}.curvesWithin(lookAheadsShown * ahead)
+		c := seriesView{forecast: f, series: r.Demands[i]}.curvesWithin(lookAheadsShown * ahead)
 		c.Title, c.Location = "Demand and capacity of "+demand.Forecast, locationOf(f)
 		capacity, needs := r.capacityOf(i, c.Unit)
 		if !math.IsNaN(r.Current) && r.Mix == nil {
 			c.Limits = []chart.Limit{{Name: "Capacity of the " + chart.Plain.Format(r.Current) + " there are:", Value: r.Current * demand.PerReplica}}
 		}
 		c.Lines = append(c.Lines, chart.Line{
-			Name: "Capacity of the " + count(r.Replicas) + " required for the next " + span(ahead), Style: chart.Planned, Start: r.Demands[i].End, Step: step,
+			Name: "Capacity of the " + count(r.Replicas) + " required for the next " + formatDuration(ahead), Style: chart.Planned, Start: r.Demands[i].End, Step: step,
 			Values: slices.Repeat([]float64{capacity}, int(ahead/step)+1),
 		})
 		d.Demands = append(d.Demands, demandChart{

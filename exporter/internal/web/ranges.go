@@ -22,17 +22,17 @@ func (v visit) chosenRange() time.Duration {
 	return time.Duration(length)
 }
 
-func (v visit) ranges(s standing) []tab {
+func (v visit) rangeTabs(s seriesView) []tab {
 	if s.series.History.Len() == 0 {
 		return nil
 	}
 	chosen, step := v.chosenRange(), time.Duration(s.forecast.Config.Step)
-	tabs := []tab{{link: link{"Auto", v.with("range", "")}, Current: chosen == 0}}
+	tabs := []tab{{link: link{"Auto", v.urlWith("range", "")}, Current: chosen == 0}}
 	for _, text := range chartRanges {
 		parsed, _ := model.ParseDuration(text)
-		if length := time.Duration(parsed); length > fewestSteps*step && int(length/step) < s.series.History.Len() {
-			tabs = append(tabs, tab{link: link{text, v.with("range", text)}, Current: chosen == length})
+		if length := time.Duration(parsed); length > minChartSteps*step && int(length/step) < s.series.History.Len() {
+			tabs = append(tabs, tab{link: link{text, v.urlWith("range", text)}, Current: chosen == length})
 		}
 	}
-	return append(tabs, tab{link: link{"All", v.with("range", "all")}, Current: chosen == wholeHistory})
+	return append(tabs, tab{link: link{"All", v.urlWith("range", "all")}, Current: chosen == wholeHistory})
 }

@@ -10,7 +10,8 @@ var (
 	urlParameters  = regexp.MustCompile(`(://[^\s"?]*\?)[^\s"]+`)
 )
 
-// hidePasswords is for label values and queries, where a URL's parameters may be what tells series apart.
+// hidePasswords hides the credentials in URLs. It is for label values and queries, and
+// keeps a URL's parameters, which may be what tells series apart.
 func hidePasswords(text string) string {
 	if !strings.Contains(text, "@") {
 		return text
@@ -18,7 +19,8 @@ func hidePasswords(text string) string {
 	return urlCredentials.ReplaceAllLiteralString(text, "://***@")
 }
 
-// redact is for messages, which may quote a source's URL with a token among its parameters.
+// redact also hides the parameters of URLs. It is for messages, which may
+// quote a source's URL with a token among its parameters.
 func redact(message string) string {
 	return urlParameters.ReplaceAllString(hidePasswords(message), "${1}***")
 }

@@ -10,13 +10,14 @@ import (
 
 	"forecast_exporter/exporter/internal/snapshot"
 	"forecast_exporter/internal/chart"
+	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/engine"
 )
 
 // almostCertain is the highest chance shown of a breach that has not happened.
 const almostCertain = 0.999
 
-// table lists series. It has columns for SLAs only if one of them needs those.
+// table lists series. It has columns for SLAs only if some series has an assessed SLA.
 type table struct {
 	Rows    []row
 	HasSLAs bool
@@ -42,7 +43,8 @@ type row struct {
 // slaRow is how a series stands against one SLA.
 type slaRow struct {
 	Name, Limit, Within string
-	// Asked is the SLA's window, if the series is too young to be judged that far, and Within is less.
+	// Asked is the SLA's full window. It is set only if the series is too young to
+	// be assessed that far, in which case Within is shorter.
 	Asked string
 	Badge badge
 	// Detail says why the SLA is not assessed, in which case the fields below are empty.
@@ -50,25 +52,25 @@ type slaRow struct {
 	Chance, AlertAt float64
 	// When is the time to the breach, and At its time of day.
 	When, At string
-	// Runway has the earliest, likely and latest time to the breach, if the earliest is in sight.
+	// Runway has the earliest, likely and latest time to the breach, if the earliest lies within the forecast.
 	Runway []tile
 }
 
-func (v visit) table(standings []standing) table {
+func (v visit) table(views []seriesView) table {
 	var t table
 	shared := map[*snapshot.Forecast][]string{}
-	for _, s := range standings {
+	for _, s := range views {
 		if _, known := shared[s.forecast]; !known {
 			shared[s.forecast] = sharedLabels(s.forecast.Series)
 		}
 		r := v.row(s, s.thumbnail())
-		r.Labels = without(r.Labels, shared[s.forecast])
+		r.Labels = withoutLabels(r.Labels, shared[s.forecast])
 		t.Rows, t.HasSLAs = append(t.Rows, r), t.HasSLAs || r.SLA != nil
 	}
 	return t
 }
 
-func (v visit) row(s standing, c chart.Chart) row {
+func (v visit) row(s seriesView, c chart.Chart) row {
 	r := row{
 		ID:       idOf(s.series),
 		URL:      v.seriesURL(s.forecast, s.series),
@@ -80,8 +82,8 @@ func (v visit) row(s standing, c chart.Chart) row {
 	}
 	if s.state == ended {
 		r.Why = ""
-	} else if wait := v.waitOf(s.series); wait > 0 {
-		r.Why += ", for " + span(wait) + " more"
+	} else if wait := v.untilFirstForecast(s.series); wait > 0 {
+		r.Why += ", for " + formatDuration(wait) + " more"
 	}
 	if s.state != noSLA {
 		r.Badge = states[s.state].badge
@@ -95,37 +97,38 @@ func (v visit) row(s standing, c chart.Chart) row {
 
 func (v visit) seriesURL(f *snapshot.Forecast, s *engine.Series) string {
 	if v.exploring {
-		return v.with("series", idOf(s))
+		return v.urlWith("series", idOf(s))
 	}
 	return v.Root + "series/" + url.PathEscape(f.Config.Name) + "/" + idOf(s)
 }
 
-// idOf is the same after a restart, and keeps label values, however long or private, out of addresses.
+// idOf identifies a series in URLs. It is a hash, so it is the same after a
+// restart, and keeps long or private label values out of them.
 func idOf(s *engine.Series) string { return idOfLabels(s.Labels) }
 
 func idOfLabels(set labels.Labels) string { return fmt.Sprintf("%016x", labels.StableHash(set)) }
 
-func (s standing) slaRow(format func(float64) string) slaRow {
+func (s seriesView) slaRow(format func(float64) string) slaRow {
 	sla, b := s.forecast.Config.SLAs[s.sla], s.breach()
-	r := slaRow{Name: sla.Name, Limit: "–", Within: span(sla.Within), Badge: states[s.state].badge}
+	r := slaRow{Name: sla.Name, Limit: "–", Within: formatDuration(sla.Within), Badge: states[s.state].badge}
 	if !math.IsNaN(b.Limit) {
-		r.Limit = direction(sla) + " " + format(b.Limit)
+		r.Limit = config.ThresholdKey(sla) + " " + format(b.Limit)
 	}
 	if !s.assessed() {
-		r.Detail = sentence(b.Detail, spaced(b.State))
+		r.Detail = sentence(b.Detail, underscoresToSpaces(b.State))
 		return r
 	}
 	if b.Within < time.Duration(sla.Within) {
-		r.Within, r.Asked = span(b.Within), r.Within
+		r.Within, r.Asked = formatDuration(b.Within), r.Within
 	}
 	r.Chance, r.AlertAt = min(b.Probability, almostCertain), sla.Probability
 	switch at, ok := s.breachAt(); {
 	case ok:
-		r.When, r.At = "in "+span(s.timeToBreach()), at.In(locationOf(s.forecast)).Format(momentLayout)
+		r.When, r.At = "in "+formatDuration(s.timeToBreach()), at.In(locationOf(s.forecast)).Format(timeLayout)
 	case s.state == inBreach:
 		r.When, r.Chance = "now", 1
 	default:
-		r.At = "unlikely in " + span(s.reach())
+		r.At = "unlikely in " + formatDuration(s.reach())
 	}
 	if b.Earliest > 0 && !math.IsInf(b.Earliest, 1) {
 		outside := (1 - sla.RangeConfidence()) / 2
@@ -134,11 +137,11 @@ func (s standing) slaRow(format func(float64) string) slaRow {
 	return r
 }
 
-func (s standing) breachTile(name string, seconds, chance float64) tile {
+func (s seriesView) breachTile(name string, seconds, chance float64) tile {
 	if math.IsInf(seconds, 1) {
-		return tile{Name: name, Value: "over " + span(s.reach()), Notes: []string{"past the end of the forecast"}}
+		return tile{Name: name, Value: "over " + formatDuration(s.reach()), Notes: []string{"past the end of the forecast"}}
 	}
 	ahead := time.Duration(seconds * float64(time.Second))
-	at := s.series.End.Add(ahead).In(locationOf(s.forecast)).Format(momentLayout)
-	return tile{Name: name, Value: "in " + span(ahead), Notes: []string{level(chance) + " likely by " + at}}
+	at := s.series.End.Add(ahead).In(locationOf(s.forecast)).Format(timeLayout)
+	return tile{Name: name, Value: "in " + formatDuration(ahead), Notes: []string{formatConfidence(chance) + " likely by " + at}}
 }

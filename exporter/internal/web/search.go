@@ -17,8 +17,8 @@ const maxSearchBytes = 2000
 
 var errSearchTooLong = errors.New("it is longer than 2,000 bytes")
 
-// parseSearch takes a PromQL selector, or words that must all occur, in any case.
-func parseSearch(text string) (matches func(standing) bool, err error) {
+// parseSearch accepts a PromQL selector, or words that must all occur in the name and labels, in any case.
+func parseSearch(text string) (matches func(seriesView) bool, err error) {
 	if text = strings.TrimSpace(text); len(text) > maxSearchBytes {
 		return nil, errSearchTooLong
 	}
@@ -29,13 +29,13 @@ func parseSearch(text string) (matches func(standing) bool, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return func(s standing) bool {
+	return func(s seriesView) bool {
 		return !slices.ContainsFunc(matchers, func(m *labels.Matcher) bool { return !s.satisfies(m) })
 	}, nil
 }
 
-func hasWords(words []string) func(standing) bool {
-	return func(s standing) bool {
+func hasWords(words []string) func(seriesView) bool {
+	return func(s seriesView) bool {
 		if len(words) == 0 {
 			return true
 		}
@@ -52,8 +52,9 @@ func hasWords(words []string) func(standing) bool {
 	}
 }
 
-// satisfies lets a line from /metrics find its series, by passing over the labels that the exporter adds.
-func (s standing) satisfies(m *labels.Matcher) bool {
+// satisfies reports whether the series matches m. It ignores the labels that the
+// exporter adds, so that a line copied from /metrics finds its series.
+func (s seriesView) satisfies(m *labels.Matcher) bool {
 	name := s.forecast.Config.Name
 	switch {
 	case m.Name == model.MetricNameLabel:

@@ -58,15 +58,15 @@ func showSeries(v visit) page {
 	if i < 0 {
 		return v.seriesNotFound(f)
 	}
-	d := v.detailOf(standingOf(f, f.Series[i]))
+	d := v.detailOf(viewOf(f, f.Series[i]))
 	if address := v.exploreURL(f.Config); address != "" {
 		d.ExploreURL = address + "&series=" + idOfLabels(metric.OutputLabels(d.Series.Source, nil))
 	}
 	return page{visit: v, template: seriesPage, Title: f.Config.Name + " " + hidePasswords(d.Labels.String()), Section: "series", Body: d}
 }
 
-// findSeries serves the links in alerts, whose templates cannot work out an ID. The parameters are the alert's
-// labels. It leads to the series that has most of them, and none that they lack.
+// findSeries serves the links in alerts, whose templates cannot compute an ID. The URL's parameters are the alert's
+// labels. Among the series whose labels are all given there, it redirects to the one with the most.
 func findSeries(v visit) page {
 	f := v.forecast(v.request.PathValue("forecast"))
 	if f == nil {
@@ -107,11 +107,11 @@ func (v visit) seriesNotFound(f *snapshot.Forecast) page {
 	}
 }
 
-func (v visit) detailOf(s standing) detail {
+func (v visit) detailOf(s seriesView) detail {
 	f, series := s.forecast, s.series
 	d := detail{
 		row:      v.row(s, s.plot(v.chosenRange())),
-		Ranges:   v.ranges(s),
+		Ranges:   v.rangeTabs(s),
 		History:  historyInWords(f, series),
 		Series:   series,
 		Health:   v.healthOf(f),
@@ -122,22 +122,22 @@ func (v visit) detailOf(s standing) detail {
 	d.Scored = slices.ContainsFunc(d.Scores, func(s score) bool { return s.Scored > 0 })
 	if series.Skipped != "" {
 		d.Reason = sentence(series.Detail, reasonInWords(series.Skipped))
-		if wait := v.waitOf(series); wait > 0 {
-			d.Reason += " Its first forecast comes in about " + span(wait) + "."
+		if wait := v.untilFirstForecast(series); wait > 0 {
+			d.Reason += " Its first forecast comes in about " + formatDuration(wait) + "."
 		}
 	} else {
 		d.Model = sentence(series.Model, f.Config.Forecaster.Model.Type())
 	}
-	for _, l := range pairs(series.Labels) {
+	for _, l := range displayLabels(series.Labels) {
 		d.Links = append(d.Links, labelLink{l.Name, l.Value, v.listURL(filter{Search: metric.Selector("", l.Name, l.Value)})})
 	}
 	for _, s := range series.Scenarios {
 		d.Scenarios = append(d.Scenarios, scenarioRow{s.Weight, sentence(s.Describe(d.Chart.Unit.Format))})
 	}
 	format := d.Chart.Formatter()
-	d.Tiles = s.outlook(format)
+	d.Tiles = s.horizonTiles(format)
 	for i, b := range series.Breaches {
-		d.SLAs = append(d.SLAs, standing{f, series, stateOf(b, &f.Config.SLAs[i]), i}.slaRow(format))
+		d.SLAs = append(d.SLAs, seriesView{f, series, stateOf(b, &f.Config.SLAs[i]), i}.slaRow(format))
 	}
 	return d
 }
@@ -154,37 +154,37 @@ func historyInWords(f *snapshot.Forecast, s *engine.Series) string {
 		}
 	}
 	step, asked := time.Duration(f.Config.Step), time.Duration(f.Config.History)
-	text := span(time.Duration(points)*step) + " of the " + span(asked) + " asked for"
+	text := formatDuration(time.Duration(points)*step) + " of the " + formatDuration(asked) + " asked for"
 	if points >= int(asked/step) {
-		text = "All of the " + span(asked) + " asked for"
+		text = "All of the " + formatDuration(asked) + " asked for"
 	}
-	text += ", at a step of " + span(step)
+	text += ", at a step of " + formatDuration(step)
 	if gaps > 0 {
 		text += fmt.Sprintf(". %s of its %s points are missing", count(gaps), count(points))
 	}
 	return text + "."
 }
 
-// outlook has the newest value, and the forecast at each horizon.
-func (s standing) outlook(format func(float64) string) []tile {
+// horizonTiles shows the newest value, and the forecast at each horizon.
+func (s seriesView) horizonTiles(format func(float64) string) []tile {
 	f, series := s.forecast, s.series
 	if series.Skipped != "" {
 		return nil
 	}
-	tiles := []tile{{Name: "Now", Value: format(series.Observed), Notes: []string{series.End.In(locationOf(f)).Format(momentLayout)}}}
+	tiles := []tile{{Name: "Now", Value: format(series.Observed), Notes: []string{series.End.In(locationOf(f)).Format(timeLayout)}}}
 	horizons := slices.Clone(f.Config.Horizons)
 	slices.SortFunc(horizons, func(a, b rules.Horizon) int { return cmp.Compare(a.Duration(), b.Duration()) })
 	for _, horizon := range horizons {
 		t := tile{Name: "In " + string(horizon)}
 		i := int(horizon.Duration()/time.Duration(f.Config.Step)) - 1
 		if i >= series.Median.Len() {
-			t.Value, t.Notes = "–", []string{"needs " + span(f.Config.HistoryNeeded(horizon.Duration())) + " of history"}
+			t.Value, t.Notes = "–", []string{"needs " + formatDuration(f.Config.HistoryNeeded(horizon.Duration())) + " of history"}
 			tiles = append(tiles, t)
 			continue
 		}
 		t.Value = format(series.Median.At(i))
 		for j, b := range series.Bands {
-			t.Notes = append(t.Notes, fmt.Sprintf("%s band: %s – %s", level(f.Config.Confidence[j]), format(b.Lower.At(i)), format(b.Upper.At(i))))
+			t.Notes = append(t.Notes, fmt.Sprintf("%s band: %s – %s", formatConfidence(f.Config.Confidence[j]), format(b.Lower.At(i)), format(b.Upper.At(i))))
 		}
 		tiles = append(tiles, t)
 	}

@@ -32,7 +32,7 @@ func TestTheChartHasAChoiceOfRange(t *testing.T) {
 		"": {3 * day, day}, "nonsense": {3 * day, day}, "6h": {6 * time.Hour, 6 * time.Hour}, "7d": {7 * day, day}, "all": {10 * day, day},
 	} {
 		v := visit{Snapshot: s, request: httptest.NewRequest(http.MethodGet, "/?range="+choice, nil)}
-		lines := standingOf(s.Forecasts[0], series).plot(v.chosenRange()).Lines
+		lines := viewOf(s.Forecasts[0], series).plot(v.chosenRange()).Lines
 		require.WithinDuration(t, now.Add(-want.back), lines[0].Start, 20*time.Minute, choice)
 		require.Len(t, lines[1].Values, int(want.ahead/step), choice)
 	}

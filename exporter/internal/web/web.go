@@ -66,7 +66,7 @@ func New(options Options) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Security-Policy", contentSecurityPolicy)
 		w.Header().Set("X-Content-Type-Options", "nosniff")
-		// Over plain HTTP, Explore knows its own requests by their Referer.
+		// Over plain HTTP, Explore recognizes its own requests by their Referer.
 		w.Header().Set("Referrer-Policy", "same-origin")
 		mux.ServeHTTP(w, r)
 	})
@@ -76,12 +76,12 @@ func New(options Options) http.Handler {
 type visit struct {
 	*snapshot.Snapshot
 	request *http.Request
-	// Root leads from the page back to the overview, and starts every link.
+	// Root is the relative path from this page to the overview. Every link starts with it.
 	Root   string
 	Notice string
 	// HasForecasts and HasExplore say which pages there are.
 	HasForecasts, HasExplore bool
-	// exploring keeps the links of series on the Explore page.
+	// exploring makes the links of series lead to the Explore page, and not to their own pages.
 	exploring bool
 }
 
@@ -124,7 +124,7 @@ func (o Options) serve(show func(visit) page) http.HandlerFunc {
 		w.Header().Set("Content-Type", "text/html; charset=utf-8")
 		w.Header().Set("Cache-Control", "no-cache")
 		w.WriteHeader(cmp.Or(p.Status, http.StatusOK))
-		_, _ = html.WriteTo(w) // The browser has gone.
+		_, _ = html.WriteTo(w) // This fails only if the browser has gone.
 	}
 }
 
@@ -135,13 +135,13 @@ func rootOf(path string) string {
 	return "./"
 }
 
-// notFound offers the series of forecast as a way on, or all series if it is empty.
+// notFound is a page that gives the reason, and links to the series of forecast, or to all series if that is empty.
 func (v visit) notFound(why, forecast string) page {
 	return page{visit: v, template: notFoundPage, Title: "Not found", Status: http.StatusNotFound, Body: link{why, v.listURL(filter{Forecast: forecast})}}
 }
 
-// with is the address of this page with some parameters changed. Names and values alternate, and an empty value removes its name.
-func (v visit) with(changes ...string) string {
+// urlWith is the address of this page with some parameters changed. Names and values alternate, and an empty value removes its name.
+func (v visit) urlWith(changes ...string) string {
 	query := v.request.URL.Query()
 	for change := range slices.Chunk(changes, 2) {
 		query.Set(change[0], change[1])
@@ -153,6 +153,15 @@ func (v visit) with(changes ...string) string {
 type link struct{ Text, URL string }
 
 func parsePage(name string) *template.Template {
-	return template.Must(template.New("layout.html").Funcs(functions).
+	return template.Must(template.New("layout.html").Funcs(templateFuncs).
 		ParseFS(templateFiles, "templates/layout.html", "templates/parts.html", "templates/"+name))
+}
+
+func (v visit) forecast(name string) *snapshot.Forecast {
+	for _, f := range v.Forecasts {
+		if f.Config.Name == name {
+			return f
+		}
+	}
+	return nil
 }

@@ -15,15 +15,15 @@ import (
 	"forecast_exporter/internal/engine"
 )
 
-const momentLayout = "Mon 2 Jan 15:04 MST"
+const timeLayout = "Mon 2 Jan 15:04 MST"
 
-var functions = template.FuncMap{
-	"count":  count,
-	"redact": redact,
-	"pairs":  pairs,
-	"chance": chance,
-	"span":   span[model.Duration],
-	"number": chart.Plain.Format,
+var templateFuncs = template.FuncMap{
+	"count":         count,
+	"redact":        redact,
+	"displayLabels": displayLabels,
+	"chance":        chance,
+	"duration":      formatDuration[model.Duration],
+	"number":        chart.Plain.Format,
 }
 
 var reasonWords = map[engine.Reason]string{
@@ -39,20 +39,22 @@ var reasonWords = map[engine.Reason]string{
 	engine.Expired:         "expired",
 }
 
-func reasonInWords(r engine.Reason) string { return cmp.Or(reasonWords[r], spaced(r)) }
+func reasonInWords(r engine.Reason) string { return cmp.Or(reasonWords[r], underscoresToSpaces(r)) }
 
-func spaced[T ~string](labelValue T) string { return strings.ReplaceAll(string(labelValue), "_", " ") }
+func underscoresToSpaces[T ~string](labelValue T) string {
+	return strings.ReplaceAll(string(labelValue), "_", " ")
+}
 
 func count(n int) string { return chart.Plain.FormatTo(float64(n), 1) }
 
-func counted(n int, one, many string) string {
+func pluralize(n int, one, many string) string {
 	if n == 1 {
 		return "1 " + one
 	}
 	return count(n) + " " + many
 }
 
-// chance never rounds to certainty.
+// chance formats a probability, and never rounds it to 0% or 100%.
 func chance(p float64) string {
 	switch {
 	case p < 0.01:
@@ -65,11 +67,11 @@ func chance(p float64) string {
 
 func percent(share float64) string { return strconv.FormatFloat(100*share, 'f', 0, 64) + "%" }
 
-// level spells a band's confidence in full, as 99.5% is not 100%.
-func level(confidence float64) string { return chart.Ratio.FormatTo(confidence, 1e-6) }
+// formatConfidence keeps all digits of a confidence, so that 99.5% does not show as 100%.
+func formatConfidence(confidence float64) string { return chart.Ratio.FormatTo(confidence, 1e-6) }
 
-// span writes d in its two largest units.
-func span[D ~int64](duration D) string {
+// formatDuration writes d in its two largest units.
+func formatDuration[D ~int64](duration D) string {
 	const day = 24 * time.Hour
 	switch d := max(time.Duration(duration), 0); {
 	case d >= 2*day:
@@ -96,9 +98,9 @@ func (v visit) Ago(t time.Time) string {
 	case t.IsZero():
 		return "never"
 	case age < time.Minute:
-		return span(max(age, time.Second)) + " ago"
+		return formatDuration(max(age, time.Second)) + " ago"
 	default:
-		return span(age.Truncate(time.Minute)) + " ago"
+		return formatDuration(age.Truncate(time.Minute)) + " ago"
 	}
 }
 
@@ -118,10 +120,10 @@ func versusNaive(a engine.Accuracy) badge {
 	return badge{"far higher", "warn"}
 }
 
-// badge is a few words, and the class that colours them.
+// badge is a few words, and the CSS class that colours them.
 type badge struct{ Text, Tone string }
 
-// sentence capitalises and ends the first of texts that is not empty, and redacts it.
+// sentence takes the first of texts that is not empty, redacts it, and gives it a capital letter and a full stop.
 func sentence(texts ...string) string {
 	text := redact(cmp.Or(texts...))
 	first, rest, _ := strings.Cut(text, " ")

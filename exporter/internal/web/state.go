@@ -11,7 +11,7 @@ import (
 	"forecast_exporter/rules"
 )
 
-// state is how a series stands, the worst first.
+// state is how a series stands against its SLAs. The constants are in order, from the worst.
 type state int
 
 const (
@@ -54,22 +54,22 @@ func stateOf(b engine.Breach, sla *rules.SLA) state {
 	return withinLimits
 }
 
-// standing is a series, and how it stands against its most pressing SLA.
-type standing struct {
+// seriesView is a series with its forecast, and its state against its most pressing SLA.
+type seriesView struct {
 	forecast *snapshot.Forecast
 	series   *engine.Series
 	state    state
-	// sla indexes the series' Breaches, if it is assessed.
+	// sla is the index of that SLA, and of its entry in the series' Breaches. It is valid only if the series is assessed.
 	sla int
 }
 
-func standingOf(f *snapshot.Forecast, s *engine.Series) standing {
+func viewOf(f *snapshot.Forecast, s *engine.Series) seriesView {
 	if s.Skipped == engine.Ended {
-		return standing{forecast: f, series: s, state: ended}
+		return seriesView{forecast: f, series: s, state: ended}
 	}
-	worst := standing{forecast: f, series: s, state: noSLA}
+	worst := seriesView{forecast: f, series: s, state: noSLA}
 	for i := range s.Breaches {
-		next := standing{f, s, stateOf(s.Breaches[i], &f.Config.SLAs[i]), i}
+		next := seriesView{f, s, stateOf(s.Breaches[i], &f.Config.SLAs[i]), i}
 		if next.state < worst.state || next.state == worst.state && nearestFirst(next, worst) < 0 {
 			worst = next
 		}
@@ -80,23 +80,23 @@ func standingOf(f *snapshot.Forecast, s *engine.Series) standing {
 	return worst
 }
 
-func (s standing) assessed() bool { return s.state <= withinLimits }
+func (s seriesView) assessed() bool { return s.state <= withinLimits }
 
-func (s standing) breach() *engine.Breach { return &s.series.Breaches[s.sla] }
+func (s seriesView) breach() *engine.Breach { return &s.series.Breaches[s.sla] }
 
 // breachAt is when a breach that lies ahead is expected.
-func (s standing) breachAt() (_ time.Time, ok bool) {
+func (s seriesView) breachAt() (_ time.Time, ok bool) {
 	if s.state != atRisk && s.state != breachExpected || math.IsInf(s.breach().Seconds, 1) {
 		return time.Time{}, false
 	}
 	return s.series.End.Add(s.timeToBreach()), true
 }
 
-func (s standing) timeToBreach() time.Duration {
+func (s seriesView) timeToBreach() time.Duration {
 	return time.Duration(s.breach().Seconds * float64(time.Second))
 }
 
-func nearestFirst(a, b standing) int {
+func nearestFirst(a, b seriesView) int {
 	if !a.assessed() || !b.assessed() {
 		return cmp.Compare(a.state, b.state)
 	}
@@ -107,8 +107,8 @@ func nearestFirst(a, b standing) int {
 	return cmp.Compare(a.headroom(), b.headroom())
 }
 
-// headroom orders the many series with no chance of a breach, by their relative distance from the limit.
-func (s standing) headroom() float64 {
+// headroom is the relative distance from the limit. It orders the many series that have no chance of a breach.
+func (s seriesView) headroom() float64 {
 	value, limit := s.series.Observed, s.breach().Limit
 	if share := math.Abs(value-limit) / max(math.Abs(value), math.Abs(limit)); !math.IsNaN(share) {
 		return share
@@ -116,12 +116,12 @@ func (s standing) headroom() float64 {
 	return 1
 }
 
-// rank lists the series that keep accepts, the nearest to a breach first, and else in the snapshot's order.
-func rank(forecasts []*snapshot.Forecast, keep func(standing) bool) []standing {
-	var ranked []standing
+// rank lists the series that keep accepts, the nearest to a breach first. Ties stay in the snapshot's order.
+func rank(forecasts []*snapshot.Forecast, keep func(seriesView) bool) []seriesView {
+	var ranked []seriesView
 	for _, f := range forecasts {
 		for _, series := range f.Series {
-			if s := standingOf(f, series); keep(s) {
+			if s := viewOf(f, series); keep(s) {
 				ranked = append(ranked, s)
 			}
 		}
