@@ -125,3 +125,25 @@ func TestBacktestOfAFileTellsNaNFromAnAbsentRow(t *testing.T) {
 	// As in serve, a series that is absent for three steps has ended, and one that is NaN has not.
 	require.Equal(t, []string{"41", "40"}, []string{forecasts("nan.csv"), forecasts("absent.csv")})
 }
+
+func TestAnSLAFromFlagsIsReplayedLikeAConfiguredOne(t *testing.T) {
+	// This synthetic series rises by one an hour, and passed 196 three hours ago.
+	rising := promtest.Series{
+		Metric: "used", Start: time.Now().Truncate(time.Hour).Add(-200 * time.Hour), Step: time.Hour,
+		Values: promtest.Values(201, func(hour int) float64 { return float64(hour) }),
+	}
+	server := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{rising}})
+	inFolderWith(t, map[string]string{"config.yaml": `
+sources: [{url: ` + server.URL + `}]
+forecasts: [{name: used, query: used, step: 1h, history: 1d, horizons: [1h], model: linear, slas: [{name: Full, above: 196, within: 2d}]}]
+`})
+	got := runLine(t, "", "backtest --format csv --period 12h")
+	require.Zero(t, got.status, got.err)
+	configured := rowWhere(t, got.records(t), "alert", "Full", "method", "predict_linear")
+
+	got = runLine(t, "", "backtest --format csv --period 12h --above 196 --within 2d --query used --step 1h --history 1d --horizon 1h --model linear")
+	require.Zero(t, got.status, got.err)
+	fromFlags := rowWhere(t, got.records(t), "alert", "above 196", "method", "predict_linear")
+	require.Equal(t, "1", fromFlags["caught"])
+	require.Equal(t, configured["warning_seconds"], fromFlags["warning_seconds"])
+}

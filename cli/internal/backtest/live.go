@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/prometheus/prometheus/model/labels"
@@ -17,6 +18,7 @@ import (
 	"forecast_exporter/internal/timeseries"
 	"forecast_exporter/rules"
 )
+
 
 // AddLive reads the chosen forecasts from their sources and adds their series, and the plans whose demands
 // are all among them. At most limit series of each are replayed, spread evenly over all.
@@ -48,7 +50,11 @@ func sampleEvenly(all []*Series, limit int) []*Series {
 // readForecast returns the series that were there during the period, also those that have ended since.
 // If there are none, it returns one series with the reason as its error.
 func (req *Request) readForecast(ctx context.Context, sources live.Sources, f *config.Forecast) []*Series {
-	length := req.window(f) + cmp.Or(req.Period, req.window(f)) + warmUp(f.SLAs)
+	slas := f.SLAs
+	if req.SLA != nil {
+		slas = append(slices.Clip(slas), *req.SLA)
+	}
+	length := req.window(f) + cmp.Or(req.Period, req.window(f)) + warmUp(slas)
 	recorded, err := sources.Record(ctx, f, length)
 	var all []*Series
 	for _, part := range recorded.Split(f) {
