@@ -167,7 +167,12 @@ func accuracyTable(entries []entry[accuracy], perSeries bool) Table {
 	wins := map[string]int{}
 	comparisons := tabulate(&t, entries, perSeries)
 	for _, comparison := range comparisons {
-		winner := comparison[bestOf(comparison)]
+		best := bestOf(comparison)
+		if best < 0 {
+			t.addVerdict(comparison[0].Key, fmt.Sprintf("no method can be ranked at %s, as the values are too large to add up", comparison[0].Subject))
+			continue
+		}
+		winner := comparison[best]
 		wins[winner.Method]++
 		verdict := fmt.Sprintf("%s wins at %s", winner.Method, winner.Subject)
 		if gain := 1 - winner.score.relative(); gain >= 0.005 {

@@ -224,3 +224,9 @@ func TestCancelling(t *testing.T) {
 	require.ErrorIs(t, err, context.Canceled)
 	require.Empty(t, r.Tables)
 }
+
+func TestValuesTooLargeToSumHaveNoWinner(t *testing.T) {
+	unlimited := hourly("unlimited", 4, func(int) float64 { return math.MaxFloat64 })
+	results := resultsOf(t, request(Options{Models: models(t, "linear"), Horizons: []rules.Horizon{"1h"}}, unlimited))
+	require.Equal(t, []string{"no method can be ranked at 1h, as the values are too large to add up."}, results.Tables[0].Verdicts)
+}
