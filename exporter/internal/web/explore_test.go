@@ -154,6 +154,15 @@ func TestJudgingAlertsInHindsight(t *testing.T) {
 	}
 }
 
+func TestGoingBackBeforeTheFirstForecastKeepsTheLimitsTile(t *testing.T) {
+	young := promtest.Series{Metric: "load", Start: now.Add(-time.Hour - 2*step), Step: step, Values: make([]float64, 15)}
+	h := New(exploreOptions(t, promtest.Prometheus(t, promtest.Options{History: []promtest.Series{young}}).URL))
+	body := get(h, "http://localhost/explore?query=load&above=1&horizon=1h&at=1h", nil).Body.String()
+	require.Contains(t, body, "This series has no forecast")
+	require.Contains(t, body, "<span>Chance of a breach</span>")
+	require.NotContains(t, body, "<span>Then</span>")
+}
+
 // BenchmarkExploreTwentySeries is the time from the source's answer, which is kept after the first request, to the finished page.
 func BenchmarkExploreTwentySeries(b *testing.B) {
 	const points = 14 * 288

@@ -29,7 +29,8 @@ type methodRow struct {
 
 func (e *exploredSeries) addHindsight(result *explore.Result, chosen seriesView, listed []seriesView) {
 	outcome, location := result.Outcomes[chosen.series], locationOf(chosen.forecast)
-	if len(e.Tiles) > 0 {
+	// Only a series with a forecast has a tile for its newest value.
+	if chosen.series.Skipped == "" {
 		e.Tiles[0].Name = "Then"
 	}
 	for i := range e.Table.Rows {
