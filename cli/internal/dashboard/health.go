@@ -19,14 +19,16 @@ func (b *board) addHealth() {
 		line(scraped, "{{forecast}}: {{state}} {{reason}}", "sum by (forecast, state, reason) ("+metric.Series+") > 0")
 	age := newChart("Age of the forecast", "It stays below about one step while all is well.", "s", half).
 		line(scraped, "{{forecast}}", "max by (forecast) (timestamp("+metric.LastSuccess+") - ("+metric.LastSuccess+" > 0))")
-	work := newChart("Time taken by a step", "Waiting for the source, and running the models.", "s", half).
+	work := newChart("Time taken by a step", "Waiting for the source, and running the models.", "s", third).
 		line(scraped, "{{forecast}}: query", "max by (forecast) ("+metric.QueryDuration+")").
 		line(scraped, "{{forecast}}: models", "max by (forecast) ("+metric.ModelDuration+")").
 		line(scraped, "{{forecast}}: waiting for the {{resource}}", "max by (forecast, resource) (rate("+metric.Waited+"[1h]) * ignoring (resource) group_left "+metric.Step+")")
-	failures := newChart("Failures", "The exporter's own page shows the last error of each forecast.", "short", half).
+	failures := newChart("Failures", "The exporter's own page shows the last error of each forecast.", "short", third).
 		line(scraped, "{{forecast}}: failed queries", "sum by (forecast) (increase("+metric.QueryErrors+"[$__rate_interval]))").
 		line(scraped, "{{forecast}}: failed fits", "sum by (forecast) (increase("+metric.FailedFits+"[$__rate_interval]))").
 		line(scraped, "{{forecast}}: skipped steps", "sum by (forecast) (increase("+metric.SkippedSteps+"[$__rate_interval]))").
 		line(scraped, "configuration refused", "1 - min("+metric.ReloadSuccess+")")
-	b.addRow(grafana.NewRowBuilder("Exporter"), series.Min(0), age.Min(0), work.Min(0), failures.Min(0).AxisSoftMax(1))
+	missing := newChart("Missing history", "The share of each forecast's history that could not be read. The exporter's own page says why.", "percentunit", third).
+		line(scraped, "{{forecast}}", "max by (forecast) (sum without (reason) ("+metric.HistoryMissing+"))")
+	b.addRow(grafana.NewRowBuilder("Exporter"), series.Min(0), age.Min(0), work.Min(0), failures.Min(0).AxisSoftMax(1), missing.Min(0).AxisSoftMax(metric.MissingShare))
 }
