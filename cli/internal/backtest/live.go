@@ -19,7 +19,6 @@ import (
 	"forecast_exporter/rules"
 )
 
-
 // AddLive reads the chosen forecasts from their sources and adds their series, and the plans whose demands
 // are all among them. At most limit series of each are replayed, spread evenly over all.
 func (req *Request) AddLive(ctx context.Context, sources live.Sources, chosen []*config.Forecast, limit int) {
