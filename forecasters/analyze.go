@@ -65,7 +65,7 @@ func Analyze(ctx context.Context, c Config, h History) (_ Analysis, err error) {
 	}
 	by := scalesOf(h)
 	m := model.(*pipeline)
-	s := m.prepare(m.withoutExcluded(h), by, new([]float64))
+	s := m.prepare(m.withoutExcluded(h), by, nil)
 	diagnosis, err := classified.Default().Diagnose(ctx, s)
 	if err != nil {
 		return Analysis{}, fmt.Errorf("classifying: %w", err)

@@ -184,6 +184,7 @@ func TestCalibrationSeesNothingAfterAnOrigin(t *testing.T) {
 	for _, model := range []string{"auto", "holt_winters", "arima", "{type: ensemble, members: [naive, auto, linear]}"} {
 		want, got := trials(model, before), trials(model, after)
 		require.Greater(t, len(want), 300, model)
-		require.InDeltaMapValues(t, want, got, 1e-12, model)
+		// The pool holds errors in single precision, where rounding can differ by this much.
+		require.InDeltaMapValues(t, want, got, 1e-7, model)
 	}
 }

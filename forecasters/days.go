@@ -7,11 +7,12 @@ import (
 
 	"forecast_exporter/forecasters/internal/calendar"
 	"forecast_exporter/forecasters/internal/method"
+	"forecast_exporter/forecasters/internal/scratch"
 )
 
 // learnCalendar finds the days of the month that matter, and returns the ordinary history for the method to learn from.
-func (f *fitted) learnCalendar(h History, buffer *[]float64) method.Series {
-	whole := f.prepare(h, f.scales, buffer)
+func (f *fitted) learnCalendar(h History, memory *scratch.Space) method.Series {
+	whole := f.prepare(h, f.scales, memory)
 	ordinary := func() method.Series {
 		if days := f.days(h, whole, 0); days != nil {
 			return days.Ordinary()

@@ -8,6 +8,8 @@ import (
 
 	"forecast_exporter/forecasters/internal/calendar"
 	"forecast_exporter/forecasters/internal/calibrate"
+	"forecast_exporter/forecasters/internal/method"
+	"forecast_exporter/forecasters/internal/scratch"
 )
 
 // Distribution is a forecast. Step 1 is one step after the end of the history.
@@ -23,13 +25,14 @@ type Distribution struct {
 	// leads holds the lead of each step on the wall clock.
 	leads          []int
 	floor, ceiling float64
-	buffer         *[]float64
+	// memory holds the history and the curves of the projections.
+	memory *scratch.Space
 }
 
 // Release lets a later forecast reuse the memory of d, which must not be used again. It is optional, and spares the collector.
 func (d *Distribution) Release() {
-	if d.buffer != nil {
-		buffers.Put(d.buffer)
+	if d.memory != nil {
+		releaseMemory(d.memory)
 	}
 	*d = Distribution{}
 }
@@ -48,14 +51,35 @@ func (d *Distribution) Quantile(step int, p float64) float64 {
 
 // Curve is the p-quantile at every step. Element 0 is step 1.
 func (d *Distribution) Curve(p float64) []float64 {
+	return d.AppendCurve(make([]float64, 0, d.Steps()), p)
+}
+
+// AppendCurve appends the [Distribution.Curve] to dst.
+func (d *Distribution) AppendCurve(dst []float64, p float64) []float64 {
+	dst = slices.Grow(dst, d.Steps())[:len(dst)+d.Steps()]
+	curve := dst[len(dst)-d.Steps():]
 	if !(p > 0 && p < 1) {
-		return slices.Repeat([]float64{math.NaN()}, d.Steps())
+		method.Hold(curve, math.NaN())
+		return dst
 	}
-	curve, level := make([]float64, d.Steps()), calibrate.LevelOf(p)
-	for i, lead := range d.leads {
-		curve[i] = d.quantile(lead, level)
+	level := calibrate.LevelOf(p)
+	// Without a calendar, each run of leads that the clock does not jump in is read at once.
+	for from := 0; from < len(curve); {
+		to := from + 1
+		if d.effects != nil {
+			curve[from] = d.quantile(d.leads[from], level)
+		} else {
+			for to < len(curve) && d.leads[to] == d.leads[to-1]+1 {
+				to++
+			}
+			d.present.quantiles(curve[from:to], d.leads[from], level)
+		}
+		from = to
 	}
-	return curve
+	for i, v := range curve {
+		curve[i] = d.clip(v)
+	}
+	return dst
 }
 
 func (d *Distribution) quantile(lead int, level calibrate.Level) float64 {
@@ -77,7 +101,12 @@ func (d *Distribution) sourceAt(lead int) *projection {
 	return d.present
 }
 
-func (d *Distribution) clip(v float64) float64 { return min(max(v, d.floor), d.ceiling) }
+func (d *Distribution) clip(v float64) float64 {
+	if v > d.floor && v < d.ceiling {
+		return v
+	}
+	return min(max(v, d.floor), d.ceiling)
+}
 
 // unknownFactor is the most that an occasion of which nothing is known may multiply a series by, and be no anomaly.
 const unknownFactor = 3
@@ -129,6 +158,10 @@ func (d *Distribution) chance(limit, bound, direction float64) []float64 {
 		for i, chance := range d.usual.chanceWith(b, d.effects) {
 			byLead[i] = max(byLead[i], chance)
 		}
+	}
+	// No leads were added for a change of the clock, so they are the steps.
+	if len(byLead) == d.Steps() && d.effects == nil {
+		return byLead
 	}
 	chances, chance := make([]float64, d.Steps()), 0.0
 	for i, lead := range d.leads {

@@ -48,9 +48,9 @@ func (m *pipeline) Fit(ctx context.Context, h History, steps int) (_ Fitted, err
 		return nil, err
 	}
 	f := &fitted{pipeline: m, step: h.Step, steps: steps, scales: scalesOf(m.withoutExcluded(h))}
-	buffer := buffers.Get().(*[]float64)
-	defer buffers.Put(buffer)
-	s := f.learnCalendar(h, buffer)
+	memory := takeMemory()
+	defer releaseMemory(memory)
+	s := f.learnCalendar(h, memory)
 	if n := s.Samples(); n < method.MinSamples {
 		return nil, fmt.Errorf("%w: %d samples outside the excluded periods, and %d are needed", ErrShortHistory, n, method.MinSamples)
 	}
@@ -117,8 +117,9 @@ func (f *fitted) Forecast(ctx context.Context, h History) (_ *Distribution, err 
 	if h.Step != f.step || len(h.Inputs) != len(f.scales.inputs) {
 		return nil, errors.New("the history's step or inputs differ from those that were fitted")
 	}
-	d := &Distribution{leads: f.wallLeads(h, f.steps), buffer: buffers.Get().(*[]float64)}
-	s, leads := f.prepare(h, f.scales, d.buffer), f.steps+f.clockChangeSteps(h.Step)
+	d := &Distribution{memory: takeMemory()}
+	d.leads = f.wallLeads(h, f.steps, d.memory)
+	s, leads := f.prepare(h, f.scales, d.memory), f.steps+f.clockChangeSteps(h.Step)
 	d.floor, d.ceiling = f.config.Bounds(h)
 	project := func(s method.Series) (*projection, error) { return f.project(ctx, s, leads, h.latest()) }
 	if days := f.days(h, s, leads); days != nil {

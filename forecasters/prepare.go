@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"forecast_exporter/forecasters/internal/method"
+	"forecast_exporter/forecasters/internal/scratch"
 	"forecast_exporter/internal/timeseries"
 )
 
@@ -37,15 +38,22 @@ func typicalSize(values []float64) float64 {
 	return size
 }
 
-// buffers hold the copies of histories, which would otherwise be most of the garbage.
-var buffers = sync.Pool{New: func() any { return new([]float64) }}
+// memories are arenas for the copy of a history and what is forecast from it, which would otherwise be most of the garbage.
+// They are smaller than the working memory of package scratch, as a caller may never release a [Distribution].
+var memories = sync.Pool{New: func() any { return new(scratch.Space) }}
 
-// prepare copies h into the form that methods take. Its values may then lie in buffer.
-func (m *pipeline) prepare(h History, by scales, buffer *[]float64) method.Series {
-	*buffer = divided(*buffer, h.Values, by.values)
-	s := method.Series{Start: m.wallClock(h.Start), Step: h.Step, Values: m.onWallClock(h, *buffer)}
+func takeMemory() *scratch.Space { return memories.Get().(*scratch.Space) }
+
+func releaseMemory(memory *scratch.Space) {
+	memory.Rewind(0)
+	memories.Put(memory)
+}
+
+// prepare copies h into the form that methods take. Its values lie in memory, which may be nil.
+func (m *pipeline) prepare(h History, by scales, memory *scratch.Space) method.Series {
+	s := method.Series{Start: m.wallClock(h.Start), Step: h.Step, Values: m.onWallClock(h, divided(memory, h.Values, by.values)), Results: memory}
 	for i, input := range h.Inputs {
-		s.Inputs = append(s.Inputs, m.onWallClock(h, divided(nil, input, by.inputs[i])))
+		s.Inputs = append(s.Inputs, m.onWallClock(h, divided(memory, input, by.inputs[i])))
 	}
 	return s
 }
@@ -68,12 +76,14 @@ func indexFrom(h History, t time.Time) int {
 	return timeseries.IndexFrom(h.Start, h.Step, len(h.Values), t)
 }
 
-func divided(buffer, values []float64, by float64) []float64 {
-	out := slices.Grow(buffer[:0], len(values))[:len(values)]
+// divided has NaN for every gap.
+func divided(memory *scratch.Space, values []float64, by float64) []float64 {
+	out := memory.Floats(len(values))
 	for i, v := range values {
-		if out[i] = v / by; !finite(out[i]) {
-			out[i] = math.NaN()
+		if v /= by; !finite(v) {
+			v = math.NaN()
 		}
+		out[i] = v
 	}
 	return out
 }

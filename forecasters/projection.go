@@ -5,10 +5,13 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"forecast_exporter/forecasters/internal/calendar"
 	"forecast_exporter/forecasters/internal/calibrate"
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/scenario"
+	"forecast_exporter/forecasters/internal/scratch"
 )
 
 // roundingError is the relative difference that scaling and averaging can make to a value.
@@ -68,13 +71,23 @@ func hardlyMoves(values []float64) bool {
 	return changes <= 2
 }
 
-func (p *projection) quantile(lead int, level calibrate.Level) float64 {
-	v := p.scaled.Quantile(lead-1, level) * p.scale
-	// A series that stays at 42 is forecast as exactly that.
-	if math.Abs(v-p.latest) <= roundingError*max(math.Abs(p.latest), p.scale/1000) || p.untested && level.Side()*(p.latest-v) > 0 {
-		return p.latest
+// quantiles sets dst to those of the leads from first on.
+func (p *projection) quantiles(dst []float64, first int, level calibrate.Level) {
+	p.scaled.Quantiles(dst, first-1, level)
+	rounding, side := roundingError*max(math.Abs(p.latest), p.scale/1000), level.Side()
+	for i, v := range dst {
+		// A series that stays at 42 is forecast as exactly that.
+		if v *= p.scale; math.Abs(v-p.latest) <= rounding || p.untested && side*(p.latest-v) > 0 {
+			v = p.latest
+		}
+		dst[i] = v
 	}
-	return v
+}
+
+func (p *projection) quantile(lead int, level calibrate.Level) float64 {
+	var v [1]float64
+	p.quantiles(v[:], lead, level)
+	return v[0]
 }
 
 // breach is a value beyond limit, after the first from leads. direction is 1 for above, and -1 for below.
@@ -96,9 +109,11 @@ func (p *projection) chanceWith(b breach, effects []calendar.Effect) []float64 {
 	}
 	mean := make([]float64, len(chances))
 	for _, outcome := range gainOutcomes {
-		for i, chance := range p.chanceGiven(b, effects, outcome.score) {
-			mean[i] += outcome.weight * chance
+		given := chances
+		if outcome.score != 0 {
+			given = p.chanceGiven(b, effects, outcome.score)
 		}
+		floats.AddScaled(mean, outcome.weight, given)
 	}
 	for i := range chances {
 		chances[i] = min(max(chances[i], mean[i]), 1)
@@ -115,7 +130,10 @@ func (p *projection) chanceGiven(b breach, effects []calendar.Effect, z float64)
 		}
 		return limit/p.scale + slack
 	}
-	limits := slices.Repeat([]float64{scaledLimit(b.limit)}, p.scaled.Steps())
+	space := scratch.Get()
+	defer space.Release()
+	limits := space.Floats(p.scaled.Steps())
+	method.Hold(limits, scaledLimit(b.limit))
 	for i, effect := range effects {
 		if limits[i] = scaledLimit(effect.Given(z).Undo(b.limit)); i < b.from {
 			limits[i] = b.direction * math.Inf(1)

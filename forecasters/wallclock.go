@@ -3,6 +3,8 @@ package forecasters
 import (
 	"math"
 	"time"
+
+	"forecast_exporter/forecasters/internal/scratch"
 )
 
 // Methods see a series on the wall clock, where every day has the same length:
@@ -61,11 +63,11 @@ func (m *pipeline) onWallClock(h History, values []float64) []float64 {
 }
 
 // wallLeads maps each step after the end of h to its lead on the wall clock.
-func (m *pipeline) wallLeads(h History, steps int) []int {
-	leads := make([]int, steps+1)
+func (m *pipeline) wallLeads(h History, steps int, memory *scratch.Space) []int {
+	leads, furthest := scratch.Make[int](memory, steps+1), steps+m.clockChangeSteps(h.Step)
 	m.eachShift(h.End(), h.Step, len(leads), func(from, to, shift int) {
 		for i := from; i < to; i++ {
-			leads[i] = min(max(i+shift, 1), steps+m.clockChangeSteps(h.Step))
+			leads[i] = min(max(i+shift, 1), furthest)
 		}
 	})
 	return leads[1:]

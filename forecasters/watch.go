@@ -1,6 +1,9 @@
 package forecasters
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 const (
 	// A series has stopped behaving as fitted after this many samples in a row outside a band of watchConfidence.
@@ -40,8 +43,9 @@ func (w *watch) renew(origin time.Time, d *Distribution) {
 	if w.seen < len(w.lower) && (w.misses > 0 || 2*w.seen < len(w.lower)) {
 		return
 	}
-	w.origin, w.seen, w.lower, w.upper = origin, 0, w.lower[:0], w.upper[:0]
-	for step := 1; step <= min(watchSteps, d.Steps()); step++ {
+	steps := min(watchSteps, d.Steps())
+	w.origin, w.seen, w.lower, w.upper = origin, 0, slices.Grow(w.lower[:0], steps), slices.Grow(w.upper[:0], steps)
+	for step := 1; step <= steps; step++ {
 		w.lower = append(w.lower, d.Quantile(step, (1-watchConfidence)/2))
 		w.upper = append(w.upper, d.Quantile(step, (1+watchConfidence)/2))
 	}

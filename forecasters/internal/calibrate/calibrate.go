@@ -34,8 +34,9 @@ type Table struct {
 	// hasSpread is whether the method has a distribution of its own.
 	hasSpread bool
 	// day is the length of the cycle that usualSwings covers, or 0.
-	day         int
-	usualSwings []float32
+	day int
+	// usualSwings holds that feature for each time of day, times swingUnits.
+	usualSwings []int16
 }
 
 // evidence is a series, prepared for reading the features of its trials.
@@ -46,7 +47,6 @@ type evidence struct {
 	volatility
 	usualSwings []float64
 	positive    bool
-	sorter
 }
 
 // Learn studies the errors of tests, which were made on s.
@@ -54,11 +54,10 @@ func Learn(s method.Series, tests []method.Test) *Table {
 	space := scratch.Get()
 	defer space.Release()
 	tests = slices.DeleteFunc(slices.Clone(tests), func(test method.Test) bool { return len(test.Trials) == 0 })
-	t := &Table{day: daySteps(s), rows: make([]row, 0, len(tests))}
+	t := &Table{day: daySteps(s), leads: make(replay.Leads, 0, len(tests)), rows: make([]row, 0, len(tests))}
 	t.hasSpread = len(tests) > 0 && slices.ContainsFunc(tests[0].Trials, func(trial method.Trial) bool { return trial.Spread > 0 })
 	e := t.study(space, s)
 	for _, test := range tests {
-		e.reserve(len(test.Trials))
 		t.leads, t.rows = append(t.leads, test.Lead), append(t.rows, t.learnRow(space, e, test))
 	}
 	t.allowForFewTrials()
@@ -84,9 +83,9 @@ func (t *Table) study(space *scratch.Space, s method.Series) *evidence {
 	if t.day == 0 {
 		return e
 	}
-	e.usualSwings, t.usualSwings = usualByTimeOfDay(space, e.swings, t.day), make([]float32, min(t.day, maxSlots))
+	e.usualSwings, t.usualSwings = usualByTimeOfDay(space, e.swings, t.day), make([]int16, min(t.day, maxSlots))
 	for i, first := 0, s.Slot(n, t.day); i < t.day; i++ {
-		t.usualSwings[t.slotOf(first+i)] = float32(t.logOfRoot(e.usualSwings[n+i]))
+		t.usualSwings[t.slotOf((first+i)%t.day)] = int16(math.Round(swingUnits * t.logOfRoot(e.usualSwings[n+i])))
 	}
 	return e
 }
@@ -97,8 +96,16 @@ func floorOf(meanRoot float64) float64 { return 0.15*meanRoot*meanRoot + roundin
 // roundingError is a difference that arithmetic alone could make to a scaled series.
 const roundingError = 1e-13
 
-// slotOf is the index into usualSwings, so many steps after a midnight.
-func (t *Table) slotOf(steps int) int { return steps % t.day * len(t.usualSwings) / t.day }
+// swingUnits makes whole numbers of a logarithm, which lies above -30.
+const swingUnits = 512
+
+// slotOf is the index into usualSwings, so many steps into a day.
+func (t *Table) slotOf(steps int) int {
+	if t.day == len(t.usualSwings) {
+		return steps
+	}
+	return steps * len(t.usualSwings) / t.day
+}
 
 // allowForFewTrials mends the long leads, whose trials overlap, so that one incident can make up a tenth of them.
 func (t *Table) allowForFewTrials() {
@@ -117,7 +124,7 @@ func (t *Table) allowForFewTrials() {
 		for k, z := range Knots {
 			// The spread is itself in doubt. This is the first term of Student's t, whose degrees
 			// of freedom were chosen so that random walks keep to their bands.
-			wider := 1 + (1+z*z)/(4*math.Pow(r.independent, 1.5)/3)
+			wider := float32(1 + (1+z*z)/(4*math.Pow(float64(r.independent), 1.5)/3))
 			r.below.quantiles[k] *= wider
 			r.above.quantiles[k] *= wider
 		}
@@ -135,7 +142,7 @@ func (t *Table) learnGrowth() float64 {
 		return randomWalk
 	}
 	since := func(first int) float64 {
-		return (t.rows[last].meanLog - t.rows[first].meanLog) / math.Log(float64(t.leads[last])/float64(t.leads[first]))
+		return float64(t.rows[last].meanLog-t.rows[first].meanLog) / math.Log(float64(t.leads[last])/float64(t.leads[first]))
 	}
 	return min(max(margin*since(0), margin*since(max(last-3, 0)), slowest), fastest)
 }

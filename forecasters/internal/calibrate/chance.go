@@ -2,6 +2,7 @@ package calibrate
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -101,15 +102,20 @@ func (f *Forecast) since(steps int) []float64 {
 // replay moves past values to the level of the forecast, stretch by stretch, and returns the index of the first
 // that is then beyond its limit. ok is false if the first stretch has no sample.
 func (f *Forecast) replay(then, limits []float64, direction float64) (crossing int, ok bool) {
-	stretch := max(f.table.day/stretchesPerDay, 4)
-	for from := 0; crossing == from && from < len(then); from += stretch {
-		end := min(from+stretch, len(then))
-		shift := typicalGap(f.median[from:end], then[from:])
-		ok = ok || !math.IsNaN(shift)
-		if !ok {
+	length := max(f.table.day/stretchesPerDay, 4)
+	var buffer [gapPicks]float64
+	for from := 0; crossing == from && from < len(then); from += length {
+		end := min(from+length, len(then))
+		gaps := pickGaps(buffer[:0], f.median[from:end], then[from:])
+		if ok = ok || len(gaps) > 0; !ok {
 			break
 		}
-		crossing = from + firstBeyond(then[from:end], limits[from:], shift, direction)
+		crossing = end
+		// The shift is the median gap. Most stretches would not cross even with the greatest, and are spared the sorting.
+		if len(gaps) > 0 && from+firstBeyond(then[from:end], limits[from:], furthest(gaps, direction), direction) < end {
+			slices.Sort(gaps)
+			crossing = from + firstBeyond(then[from:end], limits[from:], stats.SortedQuantile(gaps, 0.5), direction)
+		}
 	}
 	return crossing, ok
 }
@@ -125,27 +131,27 @@ func firstBeyond(values, limits []float64, shift, direction float64) int {
 	return len(values)
 }
 
-// typicalGap is the median of a[i] - b[i] at a few evenly spaced places, or NaN if none has a value.
-func typicalGap(a, b []float64) float64 {
-	const picks = 15
-	var sorted [picks]float64
-	n, count := 0, min(picks, len(a))
+const gapPicks = 15
+
+// pickGaps appends a[i] - b[i] at up to gapPicks evenly spaced places, where that has a value.
+func pickGaps(gaps, a, b []float64) []float64 {
+	count := min(gapPicks, len(a))
+	halfSpacing := float64(len(a)) / float64(2*count)
 	for i := range count {
-		at := (2*i + 1) * len(a) / (2 * count)
-		v := a[at] - b[at]
-		if math.IsNaN(v) {
-			continue
+		at := int(float64(2*i+1)*halfSpacing + 1e-6)
+		if gap := a[at] - b[at]; !math.IsNaN(gap) {
+			gaps = append(gaps, gap)
 		}
-		j := n
-		for ; j > 0 && sorted[j-1] > v; j-- {
-			sorted[j] = sorted[j-1]
-		}
-		sorted[j], n = v, n+1
 	}
-	if n == 0 {
-		return math.NaN()
+	return gaps
+}
+
+// furthest is the greatest of values, or for a direction of -1 the least.
+func furthest(values []float64, direction float64) float64 {
+	if direction > 0 {
+		return floats.Max(values)
 	}
-	return (sorted[(n-1)/2] + sorted[n/2]) / 2
+	return floats.Min(values)
 }
 
 // withoutAllowance takes [tailAllowance] back out of a score. New kinds of trouble come in

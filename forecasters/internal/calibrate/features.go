@@ -111,7 +111,7 @@ func usualByTimeOfDay(space *scratch.Space, swings []float64, day int) []float64
 }
 
 // logOfRoot turns an average of roots into a feature.
-func (t *Table) logOfRoot(root float64) float64 { return roughLog(root*root + t.floor) }
+func (t *Table) logOfRoot(root float64) float64 { return stats.RoughLog(root*root + t.floor) }
 
 // readOrigin sets the features that depend on the volatility at index i.
 func (t *Table) readOrigin(x *features, v *volatility, i int) {
@@ -123,20 +123,12 @@ func (t *Table) readOrigin(x *features, v *volatility, i int) {
 // readForecast sets the features that depend on the forecast itself.
 func (t *Table) readForecast(x *features, median, latest, spread float64) {
 	const smallSize = 0.05 // Series are scaled to a mean size of 1.
-	x[size] = roughLog(math.Abs(median) + smallSize)
-	x[leap] = roughLog(math.Abs(median-latest) + 10*t.floor)
+	x[size] = stats.RoughLog(math.Abs(median) + smallSize)
+	x[leap] = stats.RoughLog(math.Abs(median-latest) + 10*t.floor)
 	if t.hasSpread {
 		x[ownSpread] = t.logOfRoot(0)
 		if spread > 0 && spread < math.MaxFloat64 {
-			x[ownSpread] = roughLog(spread + t.floor)
+			x[ownSpread] = stats.RoughLog(spread + t.floor)
 		}
 	}
-}
-
-// roughLog is the natural logarithm of a positive number to within 0.006, at a fifth of the cost.
-func roughLog(v float64) float64 {
-	const mantissaBits, bias = 52, 1023
-	bits := math.Float64bits(v)
-	fraction := float64(int64(bits&(1<<mantissaBits-1))) / (1 << mantissaBits)
-	return math.Ln2 * (float64(int64(bits>>mantissaBits)-bias) + fraction + 0.3466*fraction*(1-fraction))
 }

@@ -9,6 +9,7 @@ import (
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/replay"
 	"forecast_exporter/forecasters/internal/scratch"
+	"forecast_exporter/forecasters/internal/stats"
 )
 
 // Forecast is a distribution around each element of a prediction.
@@ -35,26 +36,32 @@ func (t *Table) Apply(s method.Series, p method.Prediction) *Forecast {
 	}
 	f := &Forecast{
 		table: t, median: p.Median, past: s.Values, blends: t.leads.Blends(missed + len(p.Median))[missed:],
-		spread: make([]float64, len(p.Median)), added: make([]float64, len(p.Median)),
+		spread: s.Results.Floats(len(p.Median)), added: s.Results.Zeros(len(p.Median)),
 		missed: missed, extent: extentOf(s.Values),
 	}
 
 	x, now := t.readPresent(s)
-	tested := t.leads[len(t.leads)-1]
+	tested, ofOrigin := t.leads[len(t.leads)-1], make([]float64, 0, 32)
+	for i := range t.rows {
+		ofOrigin = append(ofOrigin, t.rows[i].originEffect(&x))
+	}
 	for i, blend := range f.blends {
 		if t.day > 0 {
-			x[usualSwing] = float64(t.usualSwings[t.slotOf(now+i+1)])
+			if now++; now == t.day {
+				now = 0
+			}
+			x[usualSwing] = float64(t.usualSwings[t.slotOf(now)]) / swingUnits
 		}
 		t.readForecast(&x, p.Median[i], s.Values[origin-missed], p.Spread(i))
 		before, after := &t.rows[blend.Before], &t.rows[blend.After]
-		meanLog := before.meanLog + blend.Share*(after.meanLog-before.meanLog)
+		meanLog := float64(before.meanLog) + blend.Share*float64(after.meanLog-before.meanLog)
 		if lead := missed + i + 1; lead > tested {
-			meanLog += t.growth * roughLog(float64(lead)/float64(tested))
+			meanLog += t.growth * stats.RoughLog(float64(lead)/float64(tested))
 		}
-		stretch := (1-blend.Share)*before.stretch(&x) + blend.Share*after.stretch(&x)
-		f.spread[i] = math.Exp(meanLog + stretch)
-		if stretch > 0 && !t.hasSpread {
-			f.added[i] = stretch
+		effect := (1-blend.Share)*before.effect(&x, ofOrigin[blend.Before]) + blend.Share*after.effect(&x, ofOrigin[blend.After])
+		f.spread[i] = stats.RoughExp(meanLog + effect)
+		if !t.hasSpread {
+			f.added[i] = max(effect, 0)
 		}
 	}
 	f.allowForDrift(s)
@@ -102,16 +109,21 @@ func (l Level) P() float64 { return l.p }
 // Side is -1 below the median, 0 at it and 1 above.
 func (l Level) Side() float64 { return float64(cmp.Compare(l.p, 0.5)) }
 
-// Quantile is the value that element i stays at or below, with the probability of the level.
-func (f *Forecast) Quantile(i int, l Level) float64 {
-	if f.own != nil {
-		return f.own(i, l.p)
+// Quantiles sets dst to the values that the elements from index from on stay at or below, with the probability of the level.
+func (f *Forecast) Quantiles(dst []float64, from int, l Level) {
+	switch {
+	case f.own != nil:
+		for i := range dst {
+			dst[i] = f.own(from+i, l.p)
+		}
+	case l.p == 0.5:
+		copy(dst, f.median[from:])
+	default:
+		for i, median := range f.median[from:][:len(dst)] {
+			inner := f.distance(from+i, l.knot-1, l.sign)
+			dst[i] = median + l.sign*(inner+l.share*(f.distance(from+i, l.knot, l.sign)-inner))
+		}
 	}
-	if l.p == 0.5 {
-		return f.median[i]
-	}
-	inner := f.distance(i, l.knot-1, l.sign)
-	return f.median[i] + l.sign*(inner+l.share*(f.distance(i, l.knot, l.sign)-inner))
 }
 
 // Steps is the length of the forecast.
@@ -142,7 +154,7 @@ func (f *Forecast) distance(i, knot int, sign float64) float64 {
 	}
 	if f.added[i] > 0 && rareMultiples[knot] == 0 {
 		// A volatile series is often one that swings between its limits, so features widen the inner quantiles only up to those.
-		distance = max(room, distance*math.Exp(-f.added[i]))
+		distance = max(room, distance*stats.RoughExp(-f.added[i]))
 	}
 	return min(distance, max(room, 0)+Knots[knot]*f.reach(f.missed+i+1))
 }

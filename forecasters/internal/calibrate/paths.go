@@ -5,6 +5,9 @@ import (
 	"math/rand/v2"
 	"sync"
 
+	"forecast_exporter/forecasters/internal/stats"
+
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -23,7 +26,7 @@ func (t *Table) learnMemory() memory {
 		for _, share := range [...]float64{0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.5, 2.5} {
 			sum, squares := 0.0, 0.0
 			for i, echo := range echoes {
-				miss := t.rows[i].meanLog - roughLog(1+share*share*echo)/2
+				miss := float64(t.rows[i].meanLog) - stats.RoughLog(1+share*share*echo)/2
 				sum, squares = sum+miss, squares+miss*miss
 			}
 			if loss := squares - sum*sum/float64(len(echoes)); loss < least-1e-9 {
@@ -51,7 +54,8 @@ var shocks = sync.OnceValue(func() *[1021][pathCount]float64 {
 // simulation follows paths of normal scores that have a memory.
 type simulation struct {
 	memory
-	step int
+	// steps counts those taken, and simulated those whose shocks are in the echoes.
+	steps, simulated int
 	// echoes holds what is left of earlier shocks in each path, and variance is theirs. A path that has crossed holds -Inf.
 	echoes   [pathCount]float64
 	variance float64
@@ -60,16 +64,29 @@ type simulation struct {
 
 // advance takes a step at which the limit has that score, and returns the share of paths that have crossed so far.
 func (s *simulation) advance(score float64) float64 {
-	table := shocks()
-	barrier, decay, share := score*math.Sqrt(1+s.variance), s.decay, s.share
-	for path, shock := range &table[s.step%len(table)] {
-		echo := s.echoes[path]
-		if echo+shock > barrier {
-			echo = math.Inf(-1)
-			s.crossed++
+	// No path comes as far as this score. Most steps of most forecasts are further, and are simulated only if a nearer one follows.
+	const outOfReach = 4.5
+	if s.steps++; score < outOfReach && s.crossed < pathCount {
+		table := shocks()
+		for ; s.simulated < s.steps-1; s.simulated++ {
+			s.absorb(&table[s.simulated%len(table)])
 		}
-		s.echoes[path] = decay*echo + share*shock
+		barrier := score * math.Sqrt(1+s.variance)
+		for path, shock := range &table[s.simulated%len(table)] {
+			if s.echoes[path]+shock > barrier {
+				s.echoes[path] = math.Inf(-1)
+				s.crossed++
+			}
+		}
 	}
-	s.step, s.variance = s.step+1, decay*decay*s.variance+share*share
 	return float64(s.crossed) / pathCount
+}
+
+// absorb adds one step's shocks to the echoes.
+func (s *simulation) absorb(shocks *[pathCount]float64) {
+	if s.share > 0 {
+		floats.Scale(s.decay, s.echoes[:])
+		floats.AddScaled(s.echoes[:], s.share, shocks[:])
+		s.variance = s.decay*s.decay*s.variance + s.share*s.share
+	}
 }

@@ -3,12 +3,15 @@ package calibrate
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/replay"
 	"forecast_exporter/forecasters/internal/scratch"
+	"forecast_exporter/forecasters/internal/stats"
 )
 
 const (
@@ -18,23 +21,38 @@ const (
 	maxLogSpread = 3.0
 )
 
-// row is what was learned at one lead.
+// row is what was learned at one lead. Every series keeps several, so they are in single precision.
 type row struct {
-	// meanLog is the mean logarithm of an error's size. The features then had the values in centre.
-	meanLog       float64
-	centre, gains features
-	below, above  side
+	// meanLog is the mean logarithm of an error's size. The features then added up to centre, each times its gain.
+	meanLog, centre float32
+	gains           [featureCount]float32
+	below, above    side
 	// independent is how many independent trials it rests on.
-	independent float64
+	independent float32
 }
 
-// stretch is what the features add to the logarithm of the spread.
-func (r *row) stretch(x *features) float64 {
-	sum := 0.0
-	for j := range x {
-		sum += r.gains[j] * (x[j] - r.centre[j])
+// originEffect is what the features of the origin, which are the same at every lead, add to the logarithm of the spread.
+func (r *row) originEffect(x *features) float64 {
+	sum := -float64(r.centre)
+	for j := range usualSwing {
+		sum += float64(r.gains[j]) * x[j]
 	}
-	return min(max(sum, -maxLogSpread), maxLogSpread)
+	return sum
+}
+
+// effect is what all features add to the logarithm of the spread, given the [row.originEffect].
+func (r *row) effect(x *features, sum float64) float64 {
+	for j := usualSwing; j < featureCount; j++ {
+		sum += float64(r.gains[j]) * x[j]
+	}
+	return limitedEffect(sum)
+}
+
+func limitedEffect(effect float64) float64 {
+	if math.Abs(effect) > maxLogSpread {
+		return math.Copysign(maxLogSpread, effect)
+	}
+	return effect
 }
 
 // prior is how the features bear on errors in most series. The latest moves matter less further ahead.
@@ -54,7 +72,8 @@ func (t *Table) learnRow(space *scratch.Space, e *evidence, test method.Test) ro
 	defer space.Rewind(space.Mark())
 	n := len(test.Trials)
 	errs, weights := space.Floats(n), space.Floats(n)
-	for i, trial := range test.Trials {
+	for i := range test.Trials {
+		trial := &test.Trials[i]
 		// The size of errors changes sooner than the best way to forecast does, so recency counts twice.
 		errs[i], weights[i] = e.values[trial.Target]-trial.Median, trial.Weight*replay.Recency(len(e.values)-trial.Target, len(e.values))
 	}
@@ -62,18 +81,17 @@ func (t *Table) learnRow(space *scratch.Space, e *evidence, test method.Test) ro
 	effective := 1 / floats.Dot(weights, weights)
 	independent := independentAmong(effective, test, errs)
 
-	r := row{gains: t.prior(test.Lead), independent: independent}
+	r := row{independent: float32(independent)}
 	columns := t.readTrials(space, e, test.Trials)
-	stretches := r.regress(space, columns, logSizes(space, errs, weights), weights, ridge*math.Sqrt(100/independent))
-	draws := e.draws[:n]
-	for i, stretch := range stretches {
-		stretch = min(max(stretch, -maxLogSpread), maxLogSpread)
+	effects := r.regress(space, t.prior(test.Lead), columns, logSizes(space, errs, weights), weights, ridge*math.Sqrt(100/independent))
+	draws := scratch.Make[draw](space, n)
+	for i, effect := range effects {
 		draws[i] = draw{
-			value: errs[i] * math.Exp(-r.meanLog-stretch), weight: weights[i],
+			value: errs[i] * stats.RoughExp(-float64(r.meanLog)-limitedEffect(effect)), weight: weights[i],
 			floored: e.positive && e.values[test.Trials[i].Target] == 0,
 		}
 	}
-	r.below, r.above = sidesOf(e.descending(draws), effective)
+	r.below, r.above = sidesOf(descending(space, draws), effective)
 	r.below.rare, r.above.rare = rareSize(errs, weights, -1), rareSize(errs, weights, 1)
 	return r
 }
@@ -125,36 +143,39 @@ func logSizes(space *scratch.Space, errs, weights []float64) []float64 {
 	}
 	sizes, floor := space.Floats(len(errs)), floorOf(meanRoot)
 	for i, e := range errs {
-		sizes[i] = roughLog(math.Abs(e) + floor)
+		sizes[i] = stats.RoughLog(math.Abs(e) + floor)
 	}
 	return sizes
 }
 
-// regress moves the gains from their prior toward what explains the sizes, and returns each
-// trial's stretch. It overwrites the columns and the sizes.
-func (r *row) regress(space *scratch.Space, columns [featureCount][]float64, sizes, weights []float64, penalty float64) []float64 {
-	r.meanLog = floats.Dot(weights, sizes)
+// regress moves the gains from their prior toward what explains the sizes, and returns the
+// effect of the features in each trial. It overwrites the columns and the sizes.
+func (r *row) regress(space *scratch.Space, gains features, columns [featureCount][]float64, sizes, weights []float64, penalty float64) []float64 {
+	r.meanLog = float32(floats.Dot(weights, sizes))
+	var means features
 	for j, column := range columns {
-		r.centre[j] = floats.Dot(weights, column)
-		floats.AddConst(-r.centre[j], column)
-		floats.AddScaled(sizes, -r.gains[j], column)
+		means[j] = floats.Dot(weights, column)
+		floats.AddConst(-means[j], column)
+		floats.AddScaled(sizes, -gains[j], column)
 	}
-	gram, shift, weighted := mat.NewSymDense(featureCount, space.Zeros(featureCount*featureCount)), mat.NewVecDense(featureCount, nil), space.Floats(len(sizes))
+	gram := blas64.Symmetric{Uplo: blas.Upper, N: featureCount, Stride: featureCount, Data: space.Zeros(featureCount * featureCount)}
+	shift, weighted := space.Floats(featureCount), space.Floats(len(sizes))
 	for j, column := range columns {
 		floats.MulTo(weighted, weights, column)
-		shift.SetVec(j, floats.Dot(weighted, sizes))
-		gram.SetSym(j, j, floats.Dot(weighted, column)+penalty)
-		for k := j + 1; k < featureCount; k++ {
-			gram.SetSym(j, k, floats.Dot(weighted, columns[k]))
+		shift[j], gram.Data[j*featureCount+j] = floats.Dot(weighted, sizes), penalty
+		for k := j; k < featureCount; k++ {
+			gram.Data[j*featureCount+k] += floats.Dot(weighted, columns[k])
 		}
 	}
-	var cholesky mat.Cholesky
-	if cholesky.Factorize(gram) && cholesky.SolveVecTo(shift, shift) == nil {
-		floats.Add(r.gains[:], shift.RawVector().Data)
+	if cholesky, ok := lapack64.Potrf(gram); ok {
+		lapack64.Potrs(cholesky, blas64.General{Rows: featureCount, Cols: 1, Stride: 1, Data: shift})
+		floats.Add(gains[:], shift)
 	}
+	r.centre = float32(floats.Dot(gains[:], means[:]))
 	clear(sizes)
 	for j, column := range columns {
-		floats.AddScaled(sizes, r.gains[j], column)
+		r.gains[j] = float32(gains[j])
+		floats.AddScaled(sizes, gains[j], column)
 	}
 	return sizes
 }

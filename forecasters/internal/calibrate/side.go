@@ -1,8 +1,11 @@
 package calibrate
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"forecast_exporter/forecasters/internal/scratch"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -20,16 +23,16 @@ var rareMultiples = [len(Knots)]float64{5: 4, 6: 8}
 // side describes the errors on one side of the median.
 type side struct {
 	// quantiles are distances in spreads, at each knot.
-	quantiles [len(Knots)]float64
+	quantiles [len(Knots)]float32
 	// rare is the size of these errors over all spells. Incidents strike in calm spells too,
 	// so the outermost quantiles keep some multiple of it however small the spread is.
-	rare float64
+	rare float32
 }
 
 // at is the distance from the median at a knot.
 func (s *side) at(knot int, spread float64) float64 {
-	distance := s.quantiles[knot] * spread
-	if least := rareMultiples[knot] * s.rare; least > distance {
+	distance := float64(s.quantiles[knot]) * spread
+	if least := rareMultiples[knot] * float64(s.rare); least > distance {
 		return least
 	}
 	return distance
@@ -50,34 +53,39 @@ func sidesOf(draws []draw, count float64) (below, above side) {
 	return tailOf(draws, -1, count), above
 }
 
-// sorter holds draws, and the memory to sort them in.
-type sorter struct {
-	draws, sorted []draw
-	keys          []int64
-}
-
-func (s *sorter) reserve(n int) {
-	if n > len(s.draws) {
-		*s = sorter{draws: make([]draw, n), sorted: make([]draw, n), keys: make([]int64, n)}
-	}
-}
-
-// descending sorts draws by keys that hold their place in the low bits, which is several times faster than a comparison function.
-func (s *sorter) descending(draws []draw) []draw {
-	const placeBits = 16
-	keys := s.keys[:len(draws)]
-	for i, d := range draws {
-		key := int64(math.Float64bits(math.Abs(d.value)) >> placeBits)
-		if d.value > 0 {
-			key = -key
+// descending sorts draws. Most lie within a few spreads of zero, so a bucket sort leaves little for comparisons to do.
+func descending(space *scratch.Space, draws []draw) []draw {
+	const buckets, widest = 512, 6
+	bucketOf := func(d draw) int {
+		if math.Abs(d.value) < widest {
+			return 1 + int((widest-d.value)*(buckets-3)/(2*widest))
 		}
-		keys[i] = key<<placeBits | int64(i)
+		if d.value > 0 {
+			return 0
+		}
+		return buckets - 1
 	}
-	slices.Sort(keys)
-	for i, key := range keys {
-		s.sorted[i] = draws[key&(1<<placeBits-1)]
+	var next [buckets + 1]int32
+	for _, d := range draws {
+		next[bucketOf(d)+1]++
 	}
-	return s.sorted[:len(draws)]
+	for i := range buckets {
+		next[i+1] += next[i]
+	}
+	sorted := scratch.Make[draw](space, len(draws))
+	for _, d := range draws {
+		place := &next[bucketOf(d)]
+		sorted[*place] = d
+		*place++
+	}
+	from := int32(0)
+	for _, to := range next[:buckets] {
+		if to-from > 1 {
+			slices.SortStableFunc(sorted[from:to], func(a, b draw) int { return cmp.Compare(b.value, a.value) })
+		}
+		from = to
+	}
+	return sorted
 }
 
 // uncensor passes the weight of each floored draw on to the lower ones, as Kaplan and Meier
@@ -111,7 +119,7 @@ func tailOf(draws []draw, sign, count float64) (s side) {
 		// A new draw exceeds the i-th greatest of n with chance i/(n+1).
 		distance := sign * valueAfter(draws, total*p*(1+1/count))
 		distance *= 1 + tailAllowance*max(Knots[j]-1, 0)
-		s.quantiles[j] = max(distance, s.quantiles[j-1])
+		s.quantiles[j] = max(float32(distance), s.quantiles[j-1])
 	}
 	return s
 }
@@ -133,7 +141,7 @@ func valueAfter(draws []draw, weight float64) float64 {
 
 // rareSize is the root mean square of the errors of that sign, with the others as zero. It is raised where
 // a few of them make up most of it: a series that has had incidents will have worse ones.
-func rareSize(errs, weights []float64, sign float64) float64 {
+func rareSize(errs, weights []float64, sign float64) float32 {
 	var share, sum, squares float64
 	for i, e := range errs {
 		if e *= sign; e > roundingError {
@@ -145,5 +153,5 @@ func rareSize(errs, weights []float64, sign float64) float64 {
 	}
 	// This is 1 for normal errors.
 	unevenness := 2 / math.Pi * squares * share / (sum * sum)
-	return math.Sqrt(squares) * min(max(unevenness, 1), 2)
+	return float32(math.Sqrt(squares) * min(max(unevenness, 1), 2))
 }

@@ -3,6 +3,9 @@ package method
 import (
 	"math"
 	"time"
+
+	"forecast_exporter/forecasters/internal/scratch"
+	"forecast_exporter/forecasters/internal/stats"
 )
 
 // Series is a history as a method sees it. A gap is NaN, no value is infinite,
@@ -17,6 +20,8 @@ type Series struct {
 	Inputs [][]float64
 	// Imputed marks the values that stand in for a holiday or the like. It may be nil.
 	Imputed []bool
+	// Results is the memory for trials and predictions, which are needed no longer than the series. It may be nil.
+	Results *scratch.Space
 }
 
 // Observed reports whether Values[i] is a real sample, which alone can test a forecast.
@@ -48,7 +53,7 @@ func (s Series) Steps(d time.Duration) int {
 
 // Slice is the part of s from index from up to, but without, index to.
 func (s Series) Slice(from, to int) Series {
-	part := Series{Start: s.Start.Add(time.Duration(from) * s.Step), Step: s.Step, Values: s.Values[from:to]}
+	part := Series{Start: s.Start.Add(time.Duration(from) * s.Step), Step: s.Step, Values: s.Values[from:to], Results: s.Results}
 	if s.Imputed != nil {
 		part.Imputed = s.Imputed[from:to]
 	}
@@ -71,15 +76,7 @@ func (s Series) Trimmed() (_ Series, first int) {
 }
 
 // Samples counts the values that are not gaps.
-func (s Series) Samples() int {
-	n := 0
-	for _, v := range s.Values {
-		if !math.IsNaN(v) {
-			n++
-		}
-	}
-	return n
-}
+func (s Series) Samples() int { return stats.Count(s.Values) }
 
 // Latest is the newest value at or before index i, or NaN if there is none.
 func (s Series) Latest(i int) float64 {

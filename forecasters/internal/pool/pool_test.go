@@ -2,27 +2,29 @@ package pool
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/forecasters/internal/method"
+	"forecast_exporter/forecasters/internal/replay"
 	"forecast_exporter/forecasters/internal/scratch"
 )
 
 // learn holds a matrix over a series of zeros, in which errorsAt gives the error of each forecaster in a trial.
 func learn(n int, errorsAt func(i int) []float64) (Weights, method.Test) {
-	c := ErrorMatrix{Test: method.Test{Lead: 1}}
+	test := method.Test{Lead: 1}
 	for i := range n {
-		c.Trials = append(c.Trials, method.Trial{Origin: i, Target: i + 1, Weight: 1})
+		test.Trials = append(test.Trials, method.Trial{Origin: i, Target: i + 1, Weight: 1})
+	}
+	m := NewErrorMatrix(nil, test, len(errorsAt(0)))
+	for i := range n {
 		for f, e := range errorsAt(i) {
-			if f == len(c.Errors) {
-				c.Errors = append(c.Errors, nil)
-			}
-			c.Errors[f] = append(c.Errors[f], e)
+			m.Errors(f)[i] = float32(e)
 		}
 	}
-	weights, tests := Learn(new(scratch.Space), []ErrorMatrix{c}, make([]float64, n+1))
+	weights, tests := Learn(new(scratch.Space), []ErrorMatrix{m}, make([]float64, n+1))
 	return weights, tests[0]
 }
 
@@ -46,5 +48,16 @@ func TestThePoolIsTriedWithoutHindsight(t *testing.T) {
 		return []float64{1, 50}
 	})
 	require.Equal(t, 1.0, weights.Mean(0))
-	require.InDelta(t, 50, test.Trials[len(test.Trials)-1].Median, 1e-9)
+	require.InDelta(t, 50, test.Trials[len(test.Trials)-1].Median, 1e-4)
+}
+
+func TestMinorGroupsGiveTheirWeightToTheOthers(t *testing.T) {
+	rows := slices.Repeat([][]float64{{0.5, 0.48, 0.01, 0.01, 0, 0}}, 30)
+	rows[29] = []float64{0, 0, 0, 0, 1, 0}
+	weights := newWeights(make(replay.Leads, 30), rows)
+	require.Less(t, weights.Mean(4), 0.04)
+	weights = weights.WithoutMinorGroups(2, 0.04)
+	require.Zero(t, weights.Mean(2)+weights.Mean(3))
+	require.Positive(t, weights.Mean(4), "one lead depends on it")
+	require.InDelta(t, 1, weights.Mean(0)+weights.Mean(1)+weights.Mean(4), 1e-12)
 }

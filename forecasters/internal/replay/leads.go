@@ -3,6 +3,8 @@ package replay
 import (
 	"math"
 	"sync/atomic"
+
+	"forecast_exporter/forecasters/internal/stats"
 )
 
 // Leads are the lead times at which forecasts are tested. They ascend from 1.
@@ -87,5 +89,5 @@ const halfLife = 0.4
 
 // Recency is the weight of a trial whose target is age steps before the end of a history of n steps.
 func Recency(age, n int) float64 {
-	return math.Exp2(-float64(age) / (halfLife * float64(n)))
+	return stats.RoughExp(-math.Ln2 * float64(age) / (halfLife * float64(n)))
 }

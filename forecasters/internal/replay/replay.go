@@ -123,4 +123,4 @@ func Run(ctx context.Context, fit method.Fit, s method.Series, origins []method.
 
 // wild is beyond any forecast of a scaled series. Such a forecast, like one that is
 // not a number, is scored as the last value, so that it cannot make the sums overflow.
-const wild = 1e100
+const wild = 1e20

@@ -42,17 +42,19 @@ func (mv *move) checkTail(h *history, octaves []octave) (overtaken float64) {
 		// The move's own unevenness is the yardstick, so that a pause between lumps is no end.
 		squares := 0.0
 		for age := newest; age < len(inside); age++ {
-			off := inside[age] - expected*math.Exp(-mv.curve.share*mv.curve.rate*float64((age+1)*o.width))
+			off := inside[age] - expected*stats.RoughExp(-mv.curve.share*mv.curve.rate*float64((age+1)*o.width))
 			squares += off * off
 		}
 		variance := max(squares/float64(len(inside)-newest), h.incrementVariance(mv.lumps, o.width))
 
 		posterior, ahead := stopOdds, 0.0
 		for age, d := range inside[:newest] {
-			// This is the ratio of two densities of Student's t.
-			posterior *= math.Pow((degreesOfFreedom*variance+(d-expected)*(d-expected))/(degreesOfFreedom*variance+d*d), (degreesOfFreedom+1)/2)
+			// The ratio of two densities of Student's t is this one to the power (degreesOfFreedom + 1) / 2.
+			ratio := (degreesOfFreedom*variance + (d-expected)*(d-expected)) / (degreesOfFreedom*variance + d*d)
+			posterior *= ratio * ratio * math.Sqrt(ratio)
 			pause := (age+2)*o.width - 1
-			if limited := min(posterior, math.Pow(float64(pause)/brief, 4)); limited > odds {
+			squared := float64(pause*pause) / (brief * brief)
+			if limited := min(posterior, squared*squared); limited > odds {
 				odds, mv.pause = limited, pause
 			}
 			ahead += (d - expected) * math.Copysign(1, slope)

@@ -20,6 +20,7 @@ const day = 24 * time.Hour
 // history is a series from its first sample to its last, prepared for finding moves and jumps.
 type history struct {
 	method.Series
+	space *scratch.Space
 	// missed counts the gaps between the last sample and the origin, and steps is the length of the forecast.
 	missed, steps int
 	resets        []reset
@@ -40,20 +41,27 @@ type history struct {
 
 func newHistory(space *scratch.Space, whole method.Series, steps int) *history {
 	s, first := whole.Trimmed()
-	h := &history{Series: s, missed: len(whole.Values) - first - len(s.Values), steps: steps}
+	h := &history{Series: s, space: space, missed: len(whole.Values) - first - len(s.Values), steps: steps}
 	h.findResets()
 	uncleaned := h.undoResets(space.Copy(s.Values))
-	h.season = seasonOf(space, interpolated(space.Copy(uncleaned)), s.Step)
+	h.season = seasonOf(space, withoutGaps(space, uncleaned), s.Step)
 	h.uncleaned = stats.RunningSumsOf(space, h.withoutSeason(uncleaned))
-	squares := floats.SubTo(space.Floats(len(uncleaned)-1), uncleaned[1:], uncleaned[:len(uncleaned)-1])
-	vector.Multiply(squares, squares)
-	h.squaredSteps, h.adjusted = stats.RunningSumsOf(space, squares), h.uncleaned
+	h.squaredSteps, h.adjusted = sumSquaredSteps(space, uncleaned), h.uncleaned
 	if len(h.resets) > 0 {
 		h.adjusted = stats.RunningSumsOf(space, h.withoutSeason(space.Copy(s.Values)))
 	}
 	h.volatility = volatilityOf(h.uncleaned, max(int(h.stepsIn(time.Hour)), 1))
 	h.noise = noiseOf(uncleaned)
 	return h
+}
+
+func sumSquaredSteps(space *scratch.Space, x []float64) stats.RunningSums {
+	sums, sum, previous := space.Floats(len(x)), 0.0, x[0]
+	for i, v := range x {
+		sum, previous = sum+(v-previous)*(v-previous), v
+		sums[i] = sum
+	}
+	return sums
 }
 
 // stepsIn is d in steps.
@@ -73,7 +81,12 @@ func (h *history) seasonAt(lead int) float64 {
 	if h.season == nil {
 		return 0
 	}
-	return h.season[((lead-1)%len(h.season)+len(h.season))%len(h.season)]
+	// Dividing 32 bits is several times faster on many processors.
+	i := int(int32(lead-1) % int32(len(h.season)))
+	if i < 0 {
+		i += len(h.season)
+	}
+	return h.season[i]
 }
 
 // seasonOf is the median of up to nine cycles, each less its centred moving average. It is nil if x holds fewer than three.
@@ -90,9 +103,8 @@ func seasonOf(space *scratch.Space, x []float64, step time.Duration) []float64 {
 	x = x[len(x)-(count+1)*period:]
 	// The first value that has a centred average lies half a cycle in. Rows start there, and the result is turned back.
 	half, sums, swings := period/2, stats.RunningSumsOf(space, x), space.Floats(count*period)
-	for i := range swings {
-		swings[i] = x[i+half] - sums.Mean(i+period, period)
-	}
+	floats.SubTo(swings, sums[period:][:len(swings)], sums[:len(swings)])
+	floats.AddScaledTo(swings, x[half:][:len(swings)], -1/float64(period), swings)
 	row := func(i int) []float64 { return swings[i%count*period:][:period] }
 	var medians [3][]float64
 	for i := range medians {
@@ -100,12 +112,20 @@ func seasonOf(space *scratch.Space, x []float64, step time.Duration) []float64 {
 		vector.Median3(medians[i], row(3*i), row(3*i+1), row(3*i+2))
 	}
 	vector.Median3(medians[0], medians[0], medians[1], medians[2])
-	return append(append(make([]float64, 0, period), medians[0][period-half:]...), medians[0][:period-half]...)
+	return append(append(space.Floats(period)[:0], medians[0][period-half:]...), medians[0][:period-half]...)
+}
+
+// withoutGaps is x if it has none, and otherwise an interpolated copy.
+func withoutGaps(space *scratch.Space, x []float64) []float64 {
+	if stats.FirstGap(x) == len(x) {
+		return x
+	}
+	return interpolated(space.Copy(x))
 }
 
 // interpolated fills the gaps of x with straight lines. Its ends must be samples.
 func interpolated(x []float64) []float64 {
-	for i := 1; i < len(x); i++ {
+	for i := stats.FirstGap(x); i < len(x); i++ {
 		if !math.IsNaN(x[i]) {
 			continue
 		}
@@ -146,12 +166,14 @@ func noiseOf(x []float64) float64 {
 	return toDeviation * stats.Median(sizes)
 }
 
-// resolutionOf is the smallest change between neighbours, or 0 if there is none.
-func resolutionOf(x []float64) float64 {
+// resolutionOf is the smallest change between neighbours. It is 0 if there is none, or if it is lost in noise of that size.
+func resolutionOf(x []float64, noise float64) float64 {
 	least := math.Inf(1)
 	for i := 1; i < len(x); i++ {
 		if change := math.Abs(x[i] - x[i-1]); change > 0 && change < least {
-			least = change
+			if least = change; least < noise/100 {
+				return 0
+			}
 		}
 	}
 	if math.IsInf(least, 1) {

@@ -5,8 +5,12 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"forecast_exporter/forecasters/internal/method"
+	"forecast_exporter/forecasters/internal/scratch"
 	"forecast_exporter/forecasters/internal/stats"
+	"forecast_exporter/forecasters/internal/vector"
 )
 
 const (
@@ -28,21 +32,27 @@ const (
 // part of a model's trials to sway it, so the model alone would forecast a part of their height.
 type jobs struct {
 	method.Series
-	// width is the longest job in steps, and least is the lowest.
+	// width is the longest job in steps, and least is the lowest. That is +Inf if no value stands out so far.
 	width int
 	least float64
 }
 
-func jobsIn(s method.Series) jobs {
-	j := jobs{Series: s, width: s.Steps(longestJob)}
-	// Every third sample tells the average well enough.
-	sum, count := 0.0, 1.0
-	for i := j.width; i+j.width < len(s.Values); i += 3 {
-		if height := j.height(i); !math.IsNaN(height) {
-			sum, count = sum+math.Abs(height), count+1
-		}
+func jobsIn(space *scratch.Space, s method.Series) jobs {
+	j := jobs{Series: s, width: s.Steps(longestJob), least: math.Inf(1)}
+	trimmed, _ := s.Trimmed()
+	n := len(trimmed.Values) - 2*j.width
+	if n <= 0 {
+		return j
 	}
-	j.least = minJobProminence*sum/count + negligible
+	// A height is also the distance from the median of the value and those on both sides. An interpolated value has next to none.
+	defer space.Rewind(space.Mark())
+	x, heights := withoutGaps(space, trimmed.Values), space.Floats(n)
+	vector.Median3(heights, x, x[j.width:], x[2*j.width:])
+	floats.Sub(heights, x[j.width:][:n])
+	j.least = minJobProminence*floats.Norm(heights, 1)/float64(stats.Count(trimmed.Values[j.width:][:n])+1) + negligible
+	if !slices.ContainsFunc(heights, func(height float64) bool { return math.Abs(height) >= j.least }) {
+		j.least = math.Inf(1)
+	}
 	return j
 }
 
@@ -62,7 +72,7 @@ func (j jobs) restored(forecast []float64) (_ []float64, changed bool) {
 	}
 	for _, cycle := range [...]time.Duration{day, 7 * day} {
 		period := j.Steps(cycle)
-		if j.width == 0 || period == 0 {
+		if j.width == 0 || period == 0 || math.IsInf(j.least, 1) {
 			break
 		}
 		// A job that should be running now, and is not, has been called off.

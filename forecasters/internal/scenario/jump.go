@@ -45,9 +45,13 @@ func findJump(h *history) jump {
 	n := len(h.Values)
 	// Noise alone comes this far now and then.
 	j := jump{size: 4 * h.noise}
-	for at := n - 1; at >= max(n/2, n-int(2*h.halfAge()), method.MinSamples/2); at-- {
+	oldest, present := max(n/2, n-int(2*h.halfAge()), method.MinSamples/2), 0.0
+	for at := n - 1; at >= oldest; at-- {
 		lasted := n - at
-		held := h.adjusted.Mean(n, min(lasted, 3)) - h.levelBefore(at)
+		if lasted <= 3 {
+			present = h.adjusted.Mean(n, lasted)
+		}
+		held := present - h.levelBefore(at)
 		if math.Abs(held) <= math.Abs(j.size) {
 			continue
 		}
@@ -141,7 +145,7 @@ func (j *jump) addOutcomes(mix *Mixture, h *history, m Model, available float64)
 	if err != nil {
 		return 0, err
 	}
-	expected, _ = jobsIn(before).restored(expected)
+	expected, _ = jobsIn(h.space, before).restored(expected)
 	errs := make([]float64, since)
 	for i := range errs {
 		errs[i] = h.Values[origin+i] - expected[i]

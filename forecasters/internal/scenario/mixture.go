@@ -4,7 +4,10 @@ import (
 	"iter"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"forecast_exporter/forecasters/internal/calibrate"
+	"forecast_exporter/forecasters/internal/scratch"
 )
 
 // negligibleWeight is too little to be worth a scenario's cost.
@@ -62,25 +65,30 @@ func (m *Mixture) addJump(weight float64, survival []float64, story Story, stays
 	m.components = append(m.components, component{stays, story, weight, survival}, component{returns, back, weight, changed})
 }
 
-// Quantile is the value that element i stays at or below, with the probability of the level.
-func (m *Mixture) Quantile(i int, level calibrate.Level) float64 {
-	v := m.quantile(i, level)
-	// A series that only ever moves in whole units, as a quota does, does not move by a sliver of one.
-	if math.Abs(v-m.latest) < m.resolution/2 {
-		return m.latest
+// Quantiles sets dst to the values that the elements from index from on stay at or below, with the probability of the level.
+func (m *Mixture) Quantiles(dst []float64, from int, level calibrate.Level) {
+	if len(m.components) == 0 {
+		m.usual.Quantiles(dst, from, level)
+	} else {
+		space := scratch.Get()
+		defer space.Release()
+		all := scratch.Make[quantiles](space, len(m.components)+1)
+		for i := range dst {
+			dst[i] = m.quantile(all, from+i, level)
+		}
 	}
-	return v
+	// A series that only ever moves in whole units, as a quota does, does not move by a sliver of one.
+	for i := 0; i < len(dst) && m.resolution > 0; i++ {
+		if math.Abs(dst[i]-m.latest) < m.resolution/2 {
+			dst[i] = m.latest
+		}
+	}
 }
 
-func (m *Mixture) quantile(i int, level calibrate.Level) float64 {
-	if len(m.components) == 0 {
-		return m.usual.Quantile(i, level)
-	}
+// quantile inverts the distribution function of element i. It overwrites all, which has room for each future.
+func (m *Mixture) quantile(all []quantiles, i int, level calibrate.Level) float64 {
 	const most = 9 // As usual, a reset, two ways of going on, an end, two outcomes of a jump, a job, and a lull.
-	var (
-		all     [most]quantiles
-		weights [most]float64
-	)
+	var weights [most]float64
 	n := len(m.components) + 1
 	m.usual.quantiles(i, &all[0])
 	weights[0] = m.rest()
@@ -124,9 +132,7 @@ func (m *Mixture) quantile(i int, level calibrate.Level) float64 {
 // direction is 1 for above, and -1 for below.
 func (m *Mixture) Chance(limits []float64, direction float64) []float64 {
 	chances := m.usual.Chance(limits, direction)
-	for i := range chances {
-		chances[i] *= m.rest()
-	}
+	floats.Scale(m.rest(), chances)
 	for _, c := range m.components {
 		for i, chance := range c.Chance(limits, direction) {
 			chances[i] += c.weightAt(i) * chance

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"forecast_exporter/forecasters/internal/scratch"
 	"forecast_exporter/forecasters/internal/stats"
 )
 
@@ -44,29 +43,49 @@ var curvatures = [...]float64{-4, -2.8, -2, -1.4, -1, -0.7, -0.5, -0.35, -0.2, 0
 type octave struct {
 	width      int
 	increments []float64
-	// usual is the standard deviation of those before any window, or 0 if there are too few.
-	usual float64
+	// available is how many the history has, of those that are ever needed.
+	available int
+	// deviation caches [octave.usualDeviation].
+	deviation float64
 }
 
-func (h *history) octaves(space *scratch.Space) []octave {
-	var octaves []octave
+// octaves holds only the increments of the longest window. Most forecasts find no move, and need no more.
+func (h *history) octaves(buffer []octave) []octave {
 	n := len(h.Values)
 	for width := 1; n/width > fewestIncrements; width *= 2 {
-		o := octave{width: width, increments: space.Floats(min(n/width-1, mostKnownIncrements))}
-		for i := range o.increments {
-			o.increments[i] = h.uncleaned.Mean(n-i*width, width) - h.uncleaned.Mean(n-(i+1)*width, width)
-		}
-		if len(o.increments) >= 2*mostIncrements {
-			earlier := o.increments[mostIncrements:]
-			mean, distance := floats.Sum(earlier)/float64(len(earlier)), 0.0
-			for _, d := range earlier {
-				distance += math.Abs(d - mean)
-			}
-			o.usual = distance/float64(len(earlier))*math.Sqrt(math.Pi/2) + negligible
-		}
-		octaves = append(octaves, o)
+		o := octave{width: width, available: min(n/width-1, mostKnownIncrements)}
+		o.extend(h, min(mostIncrements, o.available))
+		buffer = append(buffer, o)
 	}
-	return octaves
+	return buffer
+}
+
+// extend makes o hold that many increments.
+func (o *octave) extend(h *history, count int) {
+	if len(o.increments) >= count {
+		return
+	}
+	o.increments = h.space.Floats(count)
+	end, share := len(h.Values), 1/float64(o.width)
+	for i := range o.increments {
+		middle := end - o.width
+		o.increments[i] = share * (h.uncleaned[end] - h.uncleaned[middle] - (h.uncleaned[middle] - h.uncleaned[middle-o.width]))
+		end = middle
+	}
+}
+
+// usualDeviation is the standard deviation of the increments before any window, or 0 if there are too few.
+func (o *octave) usualDeviation(h *history) float64 {
+	if o.deviation == 0 && o.available >= 2*mostIncrements {
+		o.extend(h, o.available)
+		earlier := o.increments[mostIncrements:]
+		mean, distance := floats.Sum(earlier)/float64(len(earlier)), 0.0
+		for _, d := range earlier {
+			distance += math.Abs(d - mean)
+		}
+		o.deviation = distance/float64(len(earlier))*math.Sqrt(math.Pi/2) + negligible
+	}
+	return o.deviation
 }
 
 // move is a climb or fall up to the end of a history. Its zero value is no move.
@@ -92,23 +111,31 @@ type move struct {
 // curve is a slope that changes by the factor exp(rate) with each step. share is its probability beside a line.
 type curve struct{ slope, rate, share float64 }
 
-func (mv move) presentSlope() float64 { return mv.slope + mv.curve.share*(mv.curve.slope-mv.slope) }
+func (mv *move) presentSlope() float64 { return mv.slope + mv.curve.share*(mv.curve.slope-mv.slope) }
 
 // findMove tries windows of all lengths up to the end of h, and returns the move that is best supported.
-func findMove(space *scratch.Space, h *history) move {
-	octaves := h.octaves(space)
+func findMove(h *history) move {
+	octaves := h.octaves(make([]octave, 0, 20))
 	best, bestScore := move{}, 0.0
 	// Long windows come first. They are few, and a good one spares the work on most others.
-	for i, o := range slices.Backward(octaves) {
+	for i := len(octaves) - 1; i >= 0; i-- {
+		o, w := &octaves[i], window{}
 		fewest := fewestIncrements
 		if i == 0 {
 			fewest = 2
 		}
-		for count := fewest; count <= min(mostIncrements, len(o.increments)); count++ {
+		for count := 1; count <= min(mostIncrements, o.available); count++ {
+			if w.extend(o.increments); count < fewest {
+				continue
+			}
 			// Each factor can only lower the score, so the costly ones are left until they matter.
-			mv, t := h.fitMove(o, count)
+			var mv move
+			t := mv.fit(h, o, w)
+			if mv.evidence < negligibleWeight {
+				continue
+			}
 			score := mv.evidence * math.Pow(float64(mv.duration), 0.05) / (1/t + 1/plainT)
-			if mv.evidence < negligibleWeight || score <= bestScore {
+			if score <= bestScore {
 				continue
 			}
 			// A window that has been overtaken by a faster move, or that may be a burst, gives way to one that has not.
@@ -125,17 +152,19 @@ func findMove(space *scratch.Space, h *history) move {
 	}
 	if bestScore > 0 {
 		// One that is nearly as steep belongs to the move itself.
-		earlier := slopeBefore(octaves, best.duration)
+		earlier := h.slopeBefore(octaves, best.duration)
 		best.earlierSlope = earlier * (1 - hill(earlier/best.slope, 0.4, 4))
 	}
 	return best
 }
 
 // slopeBefore is the median slope up to that many steps ago, from the widest blocks of which there are enough. It fades where they disagree.
-func slopeBefore(octaves []octave, steps int) float64 {
+func (h *history) slopeBefore(octaves []octave, steps int) float64 {
 	const enough = 12
 	for _, o := range slices.Backward(octaves) {
-		if earlier := o.increments[min(steps/o.width+1, len(o.increments)):]; len(earlier) >= max(enough, steps/o.width) {
+		if since := steps/o.width + 1; o.available-since >= max(enough, steps/o.width) {
+			o.extend(h, o.available)
+			earlier := o.increments[since:]
 			median := stats.Median(earlier)
 			return median / float64(o.width) * hill(math.Abs(median), stats.MAD(earlier), 4)
 		}
@@ -147,37 +176,48 @@ func slopeBefore(octaves []octave, steps int) float64 {
 type window struct {
 	increments   []float64
 	sum, squares float64
+	// roots is the sum of their signed square roots, and sizes that of their absolute values.
+	roots, sizes float64
 	// prior is the sum of squares of two more increments, of noise alone, which keep a few from agreeing by luck.
 	prior float64
 }
 
-func (w window) count() float64 { return float64(len(w.increments)) }
+// extend takes the next of increments into the window.
+func (w *window) extend(increments []float64) {
+	d := increments[len(w.increments)]
+	w.increments = increments[:len(w.increments)+1]
+	w.sum, w.squares = w.sum+d, w.squares+d*d
+	w.roots, w.sizes = w.roots+math.Copysign(math.Sqrt(math.Abs(d)), d), w.sizes+math.Abs(d)
+}
+
+func (w *window) count() float64 { return float64(len(w.increments)) }
 
 // residual is the variance that is left by a fit which explains that sum of squares.
-func (w window) residual(explained float64) float64 {
+func (w *window) residual(explained float64) float64 {
 	return (w.squares - explained + w.prior) / (w.count() + 1)
 }
 
 // t is the statistic of the mean increment, given their variance.
-func (w window) t(variance float64) float64 { return math.Abs(w.sum) / math.Sqrt(w.count()*variance) }
+func (w *window) t(variance float64) float64 { return math.Abs(w.sum) / math.Sqrt(w.count()*variance) }
 
 // bayesFactor favours the fit with the residual variance a over that with b.
-func (w window) bayesFactor(a, b float64) float64 { return math.Pow(b/a, (w.count()-1)/2) }
+func (w *window) bayesFactor(a, b float64) float64 { return math.Pow(b/a, (w.count()-1)/2) }
 
-// fitMove fits the newest count increments of o, and returns the move with its t statistic.
-func (h *history) fitMove(o octave, count int) (_ move, t float64) {
-	w := window{increments: o.increments[:count]}
-	w.sum, w.squares = floats.Sum(w.increments), floats.Dot(w.increments, w.increments)
-	mv := move{duration: (count+1)*o.width - 1, slope: w.sum / float64(count*o.width)}
+// fit fits mv to a window of the newest increments of o, and returns its t statistic.
+func (mv *move) fit(h *history, o *octave, w window) (t float64) {
+	count := len(w.increments)
+	mv.duration, mv.slope = (count+1)*o.width-1, w.sum/float64(count*o.width)
 	mv.size, mv.lumps = mv.slope*float64(mv.duration), h.lumpVariance(mv.duration)
 	w.prior = 2*h.incrementVariance(mv.lumps, o.width) + 1e-8*w.squares
 	line := w.residual(w.sum * w.sum / w.count())
 	mv.slopeError = 1 / w.t(line)
 
+	if mv.evidence = hill(w.t(line), halfSpread, 8); mv.evidence < negligibleWeight {
+		return 0
+	}
 	needed := (halfSteadiness + flowSteadiness*hill(h.volatility, halfFlowVolatility, 3)) * (1 + 12/float64(count*count))
-	mv.evidence = hill(w.t(line), halfSpread, 8) * hill(w.steadiness(), needed, 6)
-	if mv.evidence < negligibleWeight {
-		return move{}, 0
+	if mv.evidence *= hill(w.steadiness(), needed, 6); mv.evidence < negligibleWeight {
+		return 0
 	}
 
 	// A move that has stopped dead looks curved too, and must not be carried on as a curve.
@@ -196,26 +236,22 @@ func (h *history) fitMove(o octave, count int) (_ move, t float64) {
 	mv.wander, t = variance/float64(o.width), w.t(variance)
 
 	significance := t
-	if o.usual > 0 {
-		significance = max(t, w.t(o.usual*o.usual))
+	if usual := o.usualDeviation(h); usual > 0 {
+		significance = max(t, w.t(usual*usual))
 	}
 	mv.evidence *= hill(significance, halfSignificance, 8) * h.steadyBetweenResets(mv.duration) * h.showsWithSeason(w.increments, o.width)
-	return mv, t
+	return t
 }
 
 // steadiness is the t statistic of the increments' signed roots, in which one large lump does not hide several small ones.
-func (w window) steadiness() float64 {
-	var roots window
-	for _, d := range w.increments {
-		roots.sum, roots.squares = roots.sum+math.Copysign(math.Sqrt(math.Abs(d)), d), roots.squares+math.Abs(d)
-	}
+func (w *window) steadiness() float64 {
 	// A change in x changes its root by 1 / (2 sqrt(x)) times as much.
-	roots.increments, roots.prior = w.increments, w.prior*w.count()/(4*roots.squares)
+	roots := window{increments: w.increments, sum: w.roots, squares: w.sizes, prior: w.prior * w.count() / (4 * w.sizes)}
 	return roots.t(roots.residual(roots.sum * roots.sum / w.count()))
 }
 
 // fitHalt returns the least residual variance of a line that stops within the newer half of the window.
-func (w window) fitHalt() float64 {
+func (w *window) fitHalt() float64 {
 	least, moving := math.Inf(1), w.sum
 	for i, d := range w.increments[:len(w.increments)/2] {
 		moving -= d
@@ -225,18 +261,18 @@ func (w window) fitHalt() float64 {
 }
 
 // fitCurve returns the best exponential with its residual variance, or none if it is no better than a line with that variance.
-func (w window) fitCurve(width int, line float64) (best curve, least float64) {
+func (w *window) fitCurve(width int, line float64) (best curve, least float64) {
 	least = line
 	for _, curvature := range curvatures {
 		perBlock := curvature / w.count()
-		shape, fade, dot, norm := 1.0, math.Exp(-perBlock), 0.0, 0.0
+		shape, fade, dot, norm := 1.0, stats.RoughExp(-perBlock), 0.0, 0.0
 		for _, d := range w.increments {
 			dot, norm, shape = dot+shape*d, norm+shape*shape, shape*fade
 		}
 		if variance := w.residual(dot * dot / norm); variance < least {
 			// The newest increment is centred a block before the end.
 			rate := perBlock / float64(width)
-			best, least = curve{slope: dot / norm / float64(width) * math.Exp(perBlock-rate/2), rate: rate}, variance
+			best, least = curve{slope: dot / norm / float64(width) * stats.RoughExp(perBlock-rate/2), rate: rate}, variance
 		}
 	}
 	return best, least

@@ -84,28 +84,42 @@ func (mv move) addPath(mix *Mixture, h *history, weight float64, story Story, le
 	if weight < negligibleWeight {
 		return
 	}
-	p := &trend{median: make([]float64, h.steps), deviation: make([]float64, h.steps)}
+	travels := c.travels(h.space.Floats(h.missed + h.steps))[h.missed:]
 	scatter, drift, driftPerLead := h.scatterAround(mv), math.Hypot(slopeDrift, mv.slopeError), calibrate.GrowthDrift(h.Series, 1)
-	slope, gain, travel, disagreement := c.slope, math.Exp(c.rate), 0.0, 0.0
-	for lead := 1; lead <= h.missed+h.steps; lead++ {
+	at := func(i int) (median, variance float64) {
+		lead := h.missed + i + 1
+		return level + travels[i] + h.seasonAt(lead), scatter + mv.wander*float64(lead)
+	}
+	disagreement := 0.0
+	for _, i := range [...]int{h.steps / 8, h.steps / 2, h.steps - 1} {
+		median, variance := at(i)
+		room := (agreeingShare+mv.slopeError)*math.Abs(travels[i]) + agreeingSigmas*math.Sqrt(variance) + negligible
+		var usual quantiles
+		mix.usual.quantiles(i, &usual)
+		disagreement = max(disagreement, 1-usual.atOrBelow(median+room)+usual.atOrBelow(median-room))
+	}
+	if weight *= hill(disagreement, halfDisagreement, 4) / hill(1, halfDisagreement, 4); weight < negligibleWeight {
+		return
+	}
+	p := &trend{median: h.Results.Floats(h.steps), deviation: h.Results.Floats(h.steps)}
+	for i, travel := range travels {
+		median, variance := at(i)
+		later := driftPerLead * float64(h.missed+i+1)
+		p.median[i], p.deviation[i] = median, math.Sqrt(variance+travel*travel*(drift*drift+later*later))
+	}
+	mix.add(weight, story, p)
+}
+
+// travels sets dst[i] to how far the curve goes in i+1 steps.
+func (c curve) travels(dst []float64) []float64 {
+	slope, gain, travel := c.slope, math.Exp(c.rate), 0.0
+	for i := range dst {
 		if travel += slope; math.Abs(slope*gain) <= maxSpeedUp*math.Abs(c.slope) {
 			slope *= gain
 		}
-		i := lead - 1 - h.missed
-		if i < 0 {
-			continue
-		}
-		variance := scatter + mv.wander*float64(lead)
-		later := driftPerLead * float64(lead)
-		p.median[i], p.deviation[i] = level+travel+h.seasonAt(lead), math.Sqrt(variance+travel*travel*(drift*drift+later*later))
-		if i == h.steps/8 || i == h.steps/2 || i == h.steps-1 {
-			room := (agreeingShare+mv.slopeError)*math.Abs(travel) + agreeingSigmas*math.Sqrt(variance) + negligible
-			var usual quantiles
-			mix.usual.quantiles(i, &usual)
-			disagreement = max(disagreement, 1-usual.atOrBelow(p.median[i]+room)+usual.atOrBelow(p.median[i]-room))
-		}
+		dst[i] = travel
 	}
-	mix.add(weight*hill(disagreement, halfDisagreement, 4)/hill(1, halfDisagreement, 4), story, p)
+	return dst
 }
 
 // scatterAround is the variance of single samples around the move, over its whole length or in the last few cycles.

@@ -71,12 +71,12 @@ func (h *history) findResets() {
 
 // dropsOver returns the runs of steps that go against the climb by more than least.
 func (h *history) dropsOver(least float64) (drops []reset) {
-	x, from := h.Values, 0
+	x, from, climb := h.Values, 0, h.climb
 	for i, v := range x {
 		if math.IsNaN(v) {
 			continue
 		}
-		if h.climb*(x[from]-v) > least {
+		if climb*(x[from]-v) > least {
 			if last := len(drops) - 1; last >= 0 && drops[last].to == from {
 				drops[last].to, drops[last].trough = i, v
 			} else {

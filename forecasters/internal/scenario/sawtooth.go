@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"forecast_exporter/forecasters/internal/scratch"
 	"forecast_exporter/forecasters/internal/stats"
 )
 
@@ -94,7 +95,7 @@ func (s sawtooth) simulate(h *history, level float64, mv move) *paths {
 	// A climb that is far steeper than those before has a new cause, which a reset does not remove.
 	excess := h.climb*mv.slope - s.slope
 	excess *= hill(excess, 6*s.slopeScatter+2*mv.slopeError*math.Abs(mv.slope), 4)
-	p := &paths{values: make([][pathCount]float64, h.steps), extremes: make([][pathCount]float64, h.steps), noise: h.noise}
+	p := &paths{values: scratch.Make[[pathCount]float64](h.Results, h.steps), extremes: scratch.Make[[pathCount]float64](h.Results, h.steps), noise: h.noise}
 	for path := range pathCount {
 		next := open[path*len(open)/pathCount]
 		t, height, elapsed := s.teeth[next], h.climb*level, s.elapsed

@@ -29,6 +29,7 @@ import (
 	"forecast_exporter/forecasters/internal/calibrate"
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/scratch"
+	"forecast_exporter/internal/timeseries"
 )
 
 // Model is the fitted model whose forecast is the future as usual.
@@ -46,16 +47,16 @@ func (m Model) calibrate(s method.Series, median []float64) calibrated {
 // Weigh sets the futures that the end of s suggests beside usual, which is m's forecast from there.
 func Weigh(m Model, s method.Series, usual *calibrate.Forecast) (*Mixture, error) {
 	mix := Only(usual)
-	if s.Samples() < method.MinSamples {
+	if timeseries.SamplesLacking(s.Values) > 0 {
 		return mix, nil
 	}
 	space := scratch.Get()
 	defer space.Release()
 	h := newHistory(space, s, usual.Steps())
-	mix.latest, mix.resolution = h.Values[len(h.Values)-1], resolutionOf(h.Values)
+	mix.latest, mix.resolution = h.Values[len(h.Values)-1], resolutionOf(h.Values, h.noise)
 
 	addLull(mix, h, m)
-	mv, j := findMove(space, h), findJump(h)
+	mv, j := findMove(h), findJump(h)
 	ended := mv.addContinuations(mix, h)
 	// A move that has ended is also a jump, and is better seen as one if it came all at once.
 	gradual := ended * (1 - hill(j.size/mv.size, 0.5, 6))
@@ -66,7 +67,7 @@ func Weigh(m Model, s method.Series, usual *calibrate.Forecast) (*Mixture, error
 	}
 	mv.addEnd(mix, h, gradual+(ended-gradual)*(1-taken))
 
-	if median, changed := jobsIn(s).restored(usual.Median()); changed {
+	if median, changed := jobsIn(space, s).restored(usual.Median()); changed {
 		mix.add(jobReliability*mix.rest(), Story{Kind: Job}, m.calibrate(s, median))
 	}
 	return mix, nil
@@ -77,9 +78,9 @@ func hill(x, half float64, power int) float64 {
 	if !(x > 0) {
 		return 0
 	}
-	odds := 1.0
+	odds, ratio := 1.0, half/x
 	for range power {
-		odds *= half / x
+		odds *= ratio
 	}
 	return 1 / (1 + odds)
 }

@@ -4,6 +4,7 @@ package scratch
 import (
 	"runtime"
 	"sync"
+	"unsafe"
 )
 
 // idle holds released spaces, the warmest last. A sync.Pool loses them to collections and
@@ -18,7 +19,8 @@ var processors = runtime.GOMAXPROCS(0)
 // maxKept is the size of the largest space that is kept, in values: 32 MB.
 const maxKept = 4 << 20
 
-// Space hands out slices that stay valid until it is released. It is not safe for concurrent use.
+// Space is an arena: it hands out slices that stay valid until it is released or rewound. It is not safe for concurrent use.
+// A nil Space takes its slices from the heap.
 type Space struct {
 	block []float64
 	used  int
@@ -49,6 +51,9 @@ func (s *Space) Release() {
 
 // Floats returns n values of any content.
 func (s *Space) Floats(n int) []float64 {
+	if s == nil {
+		return make([]float64, n)
+	}
 	// Every slice starts on a cache line, which vector instructions are much faster for.
 	const perLine = 8
 	from, to := s.used, s.used+(n+perLine-1)/perLine*perLine
@@ -58,6 +63,14 @@ func (s *Space) Floats(n int) []float64 {
 	}
 	s.used = to
 	return s.block[from : from+n : from+n]
+}
+
+// Make returns n values of any content. T must hold no pointer, as the garbage collector would not see it.
+func Make[T any](s *Space, n int) []T {
+	const floatSize = 8
+	var item T
+	floats := s.Floats((n*int(unsafe.Sizeof(item)) + floatSize - 1) / floatSize)
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(floats))), n)
 }
 
 // Zeros returns n zeros.

@@ -5,11 +5,14 @@ package stats
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Present returns a copy of x without its gaps.
-func Present(x []float64) []float64 {
-	present := make([]float64, 0, len(x))
+func Present(x []float64) []float64 { return appendPresent(make([]float64, 0, len(x)), x) }
+
+func appendPresent(present, x []float64) []float64 {
 	for _, v := range x {
 		if !math.IsNaN(v) {
 			present = append(present, v)
@@ -20,13 +23,27 @@ func Present(x []float64) []float64 {
 
 // Count is the number of values that are not gaps.
 func Count(x []float64) int {
-	n := 0
-	for _, v := range x {
-		if !math.IsNaN(v) {
-			n++
+	n := len(x)
+	for _, v := range x[FirstGap(x):] {
+		if math.IsNaN(v) {
+			n--
 		}
 	}
 	return n
+}
+
+// FirstGap is the index of the first gap, or the length of x if it has none.
+func FirstGap(x []float64) int {
+	// A gap makes a sum NaN, and adding is several times faster than testing each value.
+	const chunk = 256
+	for from := 0; from < len(x); from += chunk {
+		if values := x[from:min(from+chunk, len(x))]; math.IsNaN(floats.Sum(values)) {
+			if i := slices.IndexFunc(values, math.IsNaN); i >= 0 {
+				return from + i
+			}
+		}
+	}
+	return len(x)
 }
 
 // Mean is NaN if there is no value.
@@ -73,7 +90,8 @@ func MAD(x []float64) float64 {
 // Quantile interpolates between order statistics, as R does by default. It is
 // NaN if there is no value.
 func Quantile(x []float64, p float64) float64 {
-	values := Present(x)
+	// The copy of a short x stays on the stack.
+	values := appendPresent(slices.Grow(make([]float64, 0, 128), len(x)), x)
 	rank := int(p * float64(len(values)-1))
 	sortAround(values, rank, rank+1)
 	return SortedQuantile(values, p)

@@ -1,4 +1,4 @@
-// Package vector holds the few loops in which fitting spends most of its time.
+// Package vector holds the three loops in which fitting spends most of its time.
 // Each runs on vector instructions where the processor has them, and gives the
 // same result where it has not. No argument may hold a NaN.
 package vector
@@ -8,14 +8,25 @@ import "math"
 // lanes is how many values the vector code takes at a time.
 const lanes = 8
 
-// Order swaps a[i] and b[i] wherever a[i] is the greater.
-func Order(a, b []float64) {
-	b = b[:len(a)]
-	done := orderFast(a, b)
-	for i := done; i < len(a); i++ {
-		a[i], b[i] = min(a[i], b[i]), max(a[i], b[i])
+// MoveExtremesOut copies two or more rows from src to dst, with the least of each column
+// moved to the first row and the greatest to the last. dst may be src.
+func MoveExtremesOut(dst, src [][]float64) {
+	n, last := len(dst[0]), len(src)-1
+	for i, row := range src {
+		_, _ = row[:n], dst[i][:n] // The assembly checks no bounds.
+	}
+	for i := moveExtremesOutFast(dst, src); i < n; i++ {
+		low, high := ordered(src[0][i], src[last][i])
+		for row := 1; row < last; row++ {
+			var v float64
+			low, v = ordered(low, src[row][i])
+			dst[row][i], high = ordered(v, high)
+		}
+		dst[0][i], dst[last][i] = low, high
 	}
 }
+
+func ordered(a, b float64) (low, high float64) { return min(a, b), max(a, b) }
 
 // Median3 sets dst[i] to the median of a[i], b[i] and c[i]. dst may be one of the three.
 func Median3(dst, a, b, c []float64) {
@@ -26,25 +37,37 @@ func Median3(dst, a, b, c []float64) {
 	}
 }
 
-// Multiply multiplies a[i] by b[i].
-func Multiply(a, b []float64) {
-	b = b[:len(a)]
-	for i := multiplyFast(a, b); i < len(a); i++ {
-		a[i] *= b[i]
+// Distance is the sum of weights[i] * |a[i] - b[i]|. It takes single precision, of which twice as many values fit a register.
+func Distance(a, b, weights []float32) float64 {
+	b, weights = b[:len(a)], weights[:len(a)]
+	total, done := distanceFast(a, b, weights)
+	for i := done; i < len(a); i++ {
+		total += weighted(a[i]-b[i], weights[i])
 	}
+	return float64(total)
 }
 
-// Distance is the sum of |a[i] - b[i]|.
-func Distance(a, b []float64) float64 {
-	b = b[:len(a)]
-	whole := len(a) &^ (lanes - 1)
-	var sums [lanes]float64
-	for i := distanceFast(&sums, a, b); i < whole; i++ {
-		sums[i%lanes] += math.Abs(a[i] - b[i])
+// Padded is the least length from n on at which [Distance] has no values left over, which are slow.
+func Padded(n int) int { return (n + 2*lanes - 1) &^ (2*lanes - 1) }
+
+// weighted is weight * |v|. The conversion keeps the compiler from fusing the product with a sum, which would round differently.
+func weighted(v, weight float32) float32 {
+	return float32(weight * math.Float32frombits(math.Float32bits(v)&^(1<<31)))
+}
+
+// distanceByLanes adds up whole groups of 2 * lanes values in the order of the assembly, and returns how many values that was.
+func distanceByLanes(a, b, weights []float32) (total float32, done int) {
+	var sums [2 * lanes]float32
+	for ; done+len(sums) <= len(a); done += len(sums) {
+		a, b, weights := a[done:][:len(sums)], b[done:][:len(sums)], weights[done:][:len(sums)]
+		for i := range sums {
+			sums[i] += weighted(a[i]-b[i], weights[i])
+		}
 	}
-	total := (sums[0] + sums[1] + sums[2] + sums[3]) + (sums[4] + sums[5] + sums[6] + sums[7])
-	for i := whole; i < len(a); i++ {
-		total += math.Abs(a[i] - b[i])
+	for half := lanes; half > 0; half /= 2 {
+		for i := range half {
+			sums[i] += sums[half+i]
+		}
 	}
-	return total
+	return sums[0], done
 }

@@ -6,55 +6,43 @@ import "golang.org/x/sys/cpu"
 
 var accelerated = cpu.X86.HasAVX2
 
-// Each of these handles as many whole groups of lanes as it can, and returns how many values that was.
+// Each of these handles as many values as it can, and returns how many that was.
 
-func orderFast(a, b []float64) int {
-	n := vectorPart(a)
-	if n > 0 {
-		orderAVX2(&a[0], &b[0], n)
+func moveExtremesOutFast(dst, src [][]float64) int {
+	n := len(dst[0])
+	if !accelerated || n < lanes || len(src) < 2 {
+		return 0
+	}
+	moveExtremesOutAVX2(&dst[0], &src[0], len(src), 0, n&^(lanes-1))
+	if n%lanes > 0 {
+		// The last group overlaps the one before. Doing a column twice changes nothing.
+		moveExtremesOutAVX2(&dst[0], &src[0], len(src), n-lanes, n)
 	}
 	return n
 }
 
 func median3Fast(dst, a, b, c []float64) int {
-	n := vectorPart(dst)
-	if n > 0 {
-		median3AVX2(&dst[0], &a[0], &b[0], &c[0], n)
-	}
-	return n
-}
-
-func multiplyFast(a, b []float64) int {
-	n := vectorPart(a)
-	if n > 0 {
-		multiplyAVX2(&a[0], &b[0], n)
-	}
-	return n
-}
-
-func distanceFast(sums *[lanes]float64, a, b []float64) int {
-	n := vectorPart(a)
-	if n > 0 {
-		distanceAVX2(sums, &a[0], &b[0], n)
-	}
-	return n
-}
-
-func vectorPart(values []float64) int {
-	if !accelerated {
+	n := len(dst) &^ (lanes - 1)
+	if !accelerated || n == 0 {
 		return 0
 	}
-	return len(values) &^ (lanes - 1)
+	median3AVX2(&dst[0], &a[0], &b[0], &c[0], n)
+	return n
+}
+
+func distanceFast(a, b, weights []float32) (total float32, done int) {
+	n := len(a) &^ (2*lanes - 1)
+	if !accelerated || n == 0 {
+		return distanceByLanes(a, b, weights)
+	}
+	return distanceAVX2(&a[0], &b[0], &weights[0], n), n
 }
 
 //go:noescape
-func orderAVX2(a, b *float64, n int)
+func moveExtremesOutAVX2(dst, src *[]float64, rows, from, to int)
 
 //go:noescape
 func median3AVX2(dst, a, b, c *float64, n int)
 
 //go:noescape
-func multiplyAVX2(a, b *float64, n int)
-
-//go:noescape
-func distanceAVX2(sums *[lanes]float64, a, b *float64, n int)
+func distanceAVX2(a, b, weights *float32, n int) float32

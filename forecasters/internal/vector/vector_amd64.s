@@ -2,25 +2,60 @@
 
 #include "textflag.h"
 
-// In every function n is a positive multiple of 8, and AX counts up to it.
+// In every function AX counts through the values, of which there is at least one whole group.
 
-// func orderAVX2(a, b *float64, n int)
-TEXT ·orderAVX2(SB), NOSPLIT, $0-24
-	MOVQ a+0(FP), SI
-	MOVQ b+8(FP), DI
-	MOVQ n+16(FP), CX
-	XORQ AX, AX
+// func moveExtremesOutAVX2(dst, src *[]float64, rows, from, to int)
+TEXT ·moveExtremesOutAVX2(SB), NOSPLIT, $0-40
+	MOVQ   dst+0(FP), DI
+	MOVQ   src+8(FP), SI
+	MOVQ   rows+16(FP), DX
+	MOVQ   from+24(FP), AX
+	MOVQ   to+32(FP), CX
+	DECQ   DX
+	IMUL3Q $24, DX, DX // The offset of the last row's slice header.
 
-loop:
-	VMOVUPD (SI)(AX*8), Y0
-	VMOVUPD (DI)(AX*8), Y1
-	VMINPD  Y0, Y1, Y2
-	VMAXPD  Y0, Y1, Y3
-	VMOVUPD Y2, (SI)(AX*8)
-	VMOVUPD Y3, (DI)(AX*8)
-	ADDQ    $4, AX
+columns:
+	// Y0 and Y1 hold the least values of 8 columns, and Y2 and Y3 the greatest.
+	MOVQ    (SI), R8
+	MOVQ    (SI)(DX*1), R9
+	VMOVUPD (R8)(AX*8), Y4
+	VMOVUPD 32(R8)(AX*8), Y5
+	VMINPD  (R9)(AX*8), Y4, Y0
+	VMINPD  32(R9)(AX*8), Y5, Y1
+	VMAXPD  (R9)(AX*8), Y4, Y2
+	VMAXPD  32(R9)(AX*8), Y5, Y3
+	MOVQ    $24, BX
+	JMP     next
+
+row:
+	MOVQ    (SI)(BX*1), R8
+	MOVQ    (DI)(BX*1), R9
+	VMOVUPD (R8)(AX*8), Y4
+	VMOVUPD 32(R8)(AX*8), Y5
+	VMAXPD  Y0, Y4, Y6
+	VMAXPD  Y1, Y5, Y7
+	VMINPD  Y0, Y4, Y0
+	VMINPD  Y1, Y5, Y1
+	VMINPD  Y2, Y6, Y4
+	VMINPD  Y3, Y7, Y5
+	VMAXPD  Y2, Y6, Y2
+	VMAXPD  Y3, Y7, Y3
+	VMOVUPD Y4, (R9)(AX*8)
+	VMOVUPD Y5, 32(R9)(AX*8)
+	ADDQ    $24, BX
+
+next:
+	CMPQ    BX, DX
+	JLT     row
+	MOVQ    (DI), R8
+	MOVQ    (DI)(DX*1), R9
+	VMOVUPD Y0, (R8)(AX*8)
+	VMOVUPD Y1, 32(R8)(AX*8)
+	VMOVUPD Y2, (R9)(AX*8)
+	VMOVUPD Y3, 32(R9)(AX*8)
+	ADDQ    $8, AX
 	CMPQ    AX, CX
-	JLT     loop
+	JLT     columns
 	VZEROUPPER
 	RET
 
@@ -47,48 +82,41 @@ loop:
 	VZEROUPPER
 	RET
 
-// func multiplyAVX2(a, b *float64, n int)
-TEXT ·multiplyAVX2(SB), NOSPLIT, $0-24
-	MOVQ a+0(FP), DI
-	MOVQ b+8(FP), SI
-	MOVQ n+16(FP), CX
-	XORQ AX, AX
-
-loop:
-	VMOVUPD (DI)(AX*8), Y0
-	VMULPD  (SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, (DI)(AX*8)
-	ADDQ    $4, AX
-	CMPQ    AX, CX
-	JLT     loop
-	VZEROUPPER
-	RET
-
-// func distanceAVX2(sums *[8]float64, a, b *float64, n int)
-TEXT ·distanceAVX2(SB), NOSPLIT, $0-32
-	MOVQ     sums+0(FP), DI
-	MOVQ     a+8(FP), SI
-	MOVQ     b+16(FP), BX
+// func distanceAVX2(a, b, weights *float32, n int) float32
+TEXT ·distanceAVX2(SB), NOSPLIT, $0-36
+	MOVQ     a+0(FP), SI
+	MOVQ     b+8(FP), BX
+	MOVQ     weights+16(FP), DX
 	MOVQ     n+24(FP), CX
 	XORQ     AX, AX
-	VXORPD   Y0, Y0, Y0
-	VXORPD   Y1, Y1, Y1
-	VPCMPEQQ Y4, Y4, Y4
-	VPSRLQ   $1, Y4, Y4 // Every bit but the sign.
+	VXORPS   Y0, Y0, Y0
+	VXORPS   Y1, Y1, Y1
+	VPCMPEQD Y4, Y4, Y4
+	VPSRLD   $1, Y4, Y4 // Every bit but the sign.
 
 loop:
-	VMOVUPD (SI)(AX*8), Y2
-	VMOVUPD 32(SI)(AX*8), Y3
-	VSUBPD  (BX)(AX*8), Y2, Y2
-	VSUBPD  32(BX)(AX*8), Y3, Y3
-	VANDPD  Y4, Y2, Y2
-	VANDPD  Y4, Y3, Y3
-	VADDPD  Y2, Y0, Y0
-	VADDPD  Y3, Y1, Y1
-	ADDQ    $8, AX
+	VMOVUPS (SI)(AX*4), Y2
+	VMOVUPS 32(SI)(AX*4), Y3
+	VSUBPS  (BX)(AX*4), Y2, Y2
+	VSUBPS  32(BX)(AX*4), Y3, Y3
+	VANDPS  Y4, Y2, Y2
+	VANDPS  Y4, Y3, Y3
+	VMULPS  (DX)(AX*4), Y2, Y2
+	VMULPS  32(DX)(AX*4), Y3, Y3
+	VADDPS  Y2, Y0, Y0
+	VADDPS  Y3, Y1, Y1
+	ADDQ    $16, AX
 	CMPQ    AX, CX
 	JLT     loop
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
+
+	// Add the upper half of the 16 sums to the lower, until one is left.
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPS       X1, X0, X0
+	VMOVHLPS     X0, X0, X1
+	VADDPS       X1, X0, X0
+	VMOVSHDUP    X0, X1
+	VADDSS       X1, X0, X0
 	VZEROUPPER
+	MOVSS        X0, ret+32(FP)
 	RET

@@ -4,7 +4,9 @@ package vector
 
 var accelerated = false
 
-func orderFast(_, _ []float64) int                       { return 0 }
-func median3Fast(_, _, _, _ []float64) int               { return 0 }
-func multiplyFast(_, _ []float64) int                    { return 0 }
-func distanceFast(_ *[lanes]float64, _, _ []float64) int { return 0 }
+func moveExtremesOutFast(_, _ [][]float64) int { return 0 }
+func median3Fast(_, _, _, _ []float64) int     { return 0 }
+
+func distanceFast(a, b, weights []float32) (total float32, done int) {
+	return distanceByLanes(a, b, weights)
+}

@@ -7,35 +7,73 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/floats"
 )
 
-func TestBothPathsAgreeWithTheDefinition(t *testing.T) {
+// onBothPaths runs test with and without the assembly, at each length up to several groups of lanes.
+func onBothPaths(t *testing.T, test func(random *rand.Rand, n int)) {
 	available := accelerated
 	t.Cleanup(func() { accelerated = available })
-	rng := rand.New(rand.NewPCG(1, 2))
-	for n := range 70 {
-		a, b, c := make([]float64, n), make([]float64, n), make([]float64, n)
-		wantLow, wantHigh, wantMiddle, wantDistance := slices.Clone(a), slices.Clone(a), slices.Clone(a), 0.0
-		for i := range n {
-			a[i], b[i], c[i] = rng.NormFloat64(), rng.NormFloat64(), float64(rng.IntN(3))
-			wantLow[i], wantHigh[i] = math.Min(a[i], b[i]), math.Max(a[i], b[i])
-			wantMiddle[i] = slices.Sorted(slices.Values([]float64{a[i], b[i], c[i]}))[1]
-			wantDistance += math.Abs(a[i] - b[i])
+	for _, accelerated = range []bool{available, false} {
+		for n := range 70 {
+			test(rand.New(rand.NewPCG(1, uint64(n))), n)
 		}
-		var distances []float64
-		for _, accelerated = range []bool{available, false} {
-			low, high, middle := slices.Clone(a), slices.Clone(b), slices.Clone(c)
-			Order(low, high)
-			Median3(middle, a, b, middle)
-			require.Equal(t, wantLow, low)
-			require.Equal(t, wantHigh, high)
-			require.Equal(t, wantMiddle, middle)
-			Multiply(low, high)
-			require.Equal(t, floats.MulTo(high, a, b), low)
-			distances = append(distances, Distance(a, b))
-		}
-		require.InDelta(t, wantDistance, distances[0], 1e-12)
-		require.Equal(t, distances[0], distances[1])
 	}
+}
+
+// randomRows has ties in many columns.
+func randomRows(random *rand.Rand, count, n int) [][]float64 {
+	rows := make([][]float64, count)
+	for i := range count * n {
+		rows[i/n] = append(rows[i/n], float64(random.IntN(20)))
+	}
+	return rows
+}
+
+func columnOf(rows [][]float64, i int) (column []float64) {
+	for _, row := range rows {
+		column = append(column, row[i])
+	}
+	return column
+}
+
+func TestExtremesMoveOut(t *testing.T) {
+	onBothPaths(t, func(random *rand.Rand, n int) {
+		count := 2 + n%7
+		src, dst := randomRows(random, count, n), randomRows(random, count, n)
+		MoveExtremesOut(dst, src)
+		for i := range n {
+			want, got := slices.Sorted(slices.Values(columnOf(src, i))), columnOf(dst, i)
+			slices.Sort(got[1 : count-1])
+			require.Equal(t, want, got)
+		}
+		MoveExtremesOut(src, src)
+		require.Equal(t, dst, src)
+	})
+}
+
+func TestMedianOfThree(t *testing.T) {
+	onBothPaths(t, func(random *rand.Rand, n int) {
+		rows := randomRows(random, 3, n)
+		medians := slices.Clone(rows[2])
+		Median3(medians, rows[0], rows[1], medians)
+		for i, median := range medians {
+			require.Equal(t, slices.Sorted(slices.Values(columnOf(rows, i)))[1], median)
+		}
+	})
+}
+
+func TestDistanceIsTheSameOnBothPaths(t *testing.T) {
+	first := map[int]float64{}
+	onBothPaths(t, func(random *rand.Rand, n int) {
+		a, b, weights, want := make([]float32, n), make([]float32, n), make([]float32, n), 0.0
+		for i := range n {
+			a[i], b[i], weights[i] = random.Float32(), random.Float32(), random.Float32()
+			want += float64(weights[i]) * math.Abs(float64(a[i])-float64(b[i]))
+		}
+		if _, ok := first[n]; !ok {
+			first[n] = Distance(a, b, weights)
+		}
+		require.InDelta(t, want, first[n], 1e-5)
+		require.Equal(t, first[n], Distance(a, b, weights))
+	})
 }

@@ -40,6 +40,9 @@ func (m Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 	return f, err
 }
 
+// minProfileWeight is the least mean weight of a profile's experts together.
+const minProfileWeight = 0.04
+
 type fit struct {
 	structure
 	step time.Duration
@@ -85,17 +88,19 @@ func (Settings) FitAndTest(ctx context.Context, s method.Series, horizon int) (m
 }
 
 // weigh tries the experts and learns their weights. Given the structure, no trial sees past its origin.
-func (f *fit) weigh(ctx context.Context, h *history, horizon int) (tests []method.Test, _ error) {
-	profiles := f.profiles()
+func (f *fit) weigh(ctx context.Context, h *history, horizon int) ([]method.Test, error) {
+	profiles := f.profiles(new([maxProfiles]profile))
 	matrices := planTrials(h, horizon, len(profiles)*levelsPerProfile, f.calendar, f.growth)
 	remainders := f.growth.remainders(h, matrices)
 	for i := range profiles {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		profiles[i].addErrors(h, matrices, remainders)
+		profiles[i].setErrors(h, i, matrices, remainders)
 	}
-	f.weights, tests = pool.Learn(h.space, matrices, h.Values)
-	f.patterns = f.findPatterns(h.space, matrices[len(matrices)-1])
+	weights, tests := pool.Learn(h.space, matrices, h.Values)
+	// Most of the cost of a forecast is in its profiles, and those with little weight make no difference to its accuracy.
+	f.weights = weights.WithoutMinorGroups(levelsPerProfile, minProfileWeight)
+	f.patterns = findPatterns(profiles, matrices[len(matrices)-1].Losses)
 	return tests, nil
 }

@@ -10,23 +10,19 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"forecast_exporter/forecasters/internal/method"
-	"forecast_exporter/forecasters/internal/pool"
-	"forecast_exporter/forecasters/internal/scratch"
-	"forecast_exporter/forecasters/internal/vector"
 )
 
 // findPatterns says which cycles have an expert that clearly beats those of all simpler ones.
 // Weights cannot tell: on plain noise, any profile may get some.
-func (f *fit) findPatterns(space *scratch.Space, c pool.ErrorMatrix) (patterns [cycleCount]bool) {
+func findPatterns(profiles []profile, losses []float64) (patterns [cycleCount]bool) {
 	const maxLossRatio = 0.92
 	var least [cycleCount]float64
 	for i := range least {
 		least[i] = math.Inf(1)
 	}
-	zeros, profiles := space.Zeros(len(c.Trials)), f.profiles()
-	for expert, errs := range c.Errors {
+	for expert, loss := range losses {
 		cycle := profiles[expert/levelsPerProfile].cycle
-		least[cycle] = min(least[cycle], vector.Distance(errs, zeros)+negligible)
+		least[cycle] = min(least[cycle], loss+negligible)
 	}
 	for cycle := noCycle + 1; cycle < cycleCount; cycle++ {
 		patterns[cycle] = least[cycle] < maxLossRatio*slices.Min(least[:cycle])
@@ -70,7 +66,7 @@ func (f *fit) Describe(amount func(float64) string) string {
 		parts = append(parts, "follows the recent level")
 	}
 	text := strings.Join(parts, ", ")
-	if f.calendar.day > 1 && !slices.ContainsFunc(f.profiles(), func(p profile) bool { return p.cycle >= daily }) {
+	if f.calendar.day > 1 && !slices.ContainsFunc(f.profiles(new([maxProfiles]profile)), func(p profile) bool { return p.cycle >= daily }) {
 		text += "; a daily pattern needs 2 days of history"
 	}
 	return text

@@ -6,6 +6,7 @@ import (
 
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/scratch"
+	"forecast_exporter/forecasters/internal/stats"
 )
 
 const (
@@ -44,10 +45,20 @@ func (r rate) over(steps int) float64 {
 	return r.linear*k + r.compound*(gain/r.interest+(gain+1)*(k-compounding))
 }
 
+// packedRate is a rate in two thirds of the memory. The slope stays exact, so that a straight line does.
+type packedRate struct {
+	slope              float64
+	compound, interest float32
+}
+
+func (p packedRate) unpacked() rate {
+	return rate{linear: p.slope - float64(p.compound), compound: float64(p.compound), interest: float64(p.interest)}
+}
+
 // growth holds the rate that was believed at each time, from the samples up to that time. Its zero value is none.
 type growth struct {
 	// rates[i] is in force from position first + i*width. The first also holds before, and the last ever after.
-	rates        []rate
+	rates        []packedRate
 	first, width int
 }
 
@@ -56,20 +67,26 @@ func (g growth) at(position int) rate {
 	if len(g.rates) == 0 {
 		return rate{}
 	}
-	return g.rates[min(max(position-g.first, 0)/g.width, len(g.rates)-1)]
+	return g.rates[g.indexAt(position)].unpacked()
+}
+
+func (g growth) indexAt(position int) int {
+	// Dividing 32 bits is several times faster on many processors, and this runs for every trial.
+	return int(uint32(min(max(position-g.first, 0), len(g.rates)*g.width-1)) / uint32(g.width))
 }
 
 // trend adds up the slopes in force over s, and is 0 at its end.
 func (g growth) trend(space *scratch.Space, s method.Series) []float64 {
 	trend, start := space.Zeros(len(s.Values)), s.Position(0)
 	for i := len(trend) - 2; i >= 0 && len(g.rates) > 0; {
-		part := min(max(start+i-g.first, 0)/g.width, len(g.rates)-1)
-		slope, from := g.rates[part].slope(), max(g.first+part*g.width-start, 0)
+		part := g.indexAt(start + i)
+		slope, from := g.rates[part].slope, max(g.first+part*g.width-start, 0)
 		if part == 0 {
 			from = 0
 		}
-		for ; i >= from; i-- {
-			trend[i] = trend[i+1] - slope
+		for sum := trend[i+1]; i >= from; i-- {
+			sum -= slope
+			trend[i] = sum
 		}
 	}
 	return trend
@@ -96,7 +113,7 @@ func learnGrowth(space *scratch.Space, s method.Series, found structure, horizon
 
 	var losses [len(slopeExperts)]float64
 	lead := lag * max(min(horizon/season, len(means)/lag/4), 1)
-	rates, tried := make([]rate, len(means)), 0.0
+	rates, tried := scratch.Make[packedRate](space, len(means)), 0.0
 	for i, now := range means {
 		// Until there is a past to test the full lead on, a shorter one has to do.
 		back := min(lead, max((i-2*lag)/2/lag, 1)*lag)
@@ -113,10 +130,11 @@ func learnGrowth(space *scratch.Space, s method.Series, found structure, horizon
 				losses[j] += (math.Log(math.Abs(miss)+negligible) - losses[j]) / tried
 			}
 		}
-		rates[i] = pooledRate(&estimates, &losses, i)
+		r := pooledRate(&estimates, &losses, i)
+		rates[i] = packedRate{r.slope(), float32(r.compound), float32(r.interest)}
 	}
 	rates = rates[min(max(2*lag+2, len(means)/5), len(means)-1):]
-	if !slices.ContainsFunc(rates, func(r rate) bool { return r.slope() != 0 }) {
+	if !slices.ContainsFunc(rates, func(r packedRate) bool { return r.slope != 0 }) {
 		return growth{}
 	}
 	return growth{rates: slices.Clone(rates), first: s.Position(len(s.Values) - 1 - (len(rates)-1)*width), width: width}
@@ -126,7 +144,7 @@ func learnGrowth(space *scratch.Space, s method.Series, found structure, horizon
 func pooledRate(estimates *[len(slopeExperts)][]estimate, losses *[len(slopeExperts)]float64, i int) (r rate) {
 	least, total, growing := slices.Min(losses[:]), 0.0, 0.0
 	for j, loss := range losses {
-		e, weight := estimates[j][i], math.Exp(lossPower*(least-loss))
+		e, weight := estimates[j][i], stats.RoughExp(lossPower*(least-loss))
 		total += weight * max(e.confidence, doubtersVote)
 		if weight *= e.confidence; e.slope() != 0 {
 			growing += weight

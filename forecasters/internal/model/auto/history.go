@@ -30,18 +30,18 @@ type history struct {
 
 // newHistory takes growth out of s, and fills each gap from one period earlier, or else from the step before.
 func newHistory(space *scratch.Space, s method.Series, g growth, period int) *history {
-	level, trend, gaps := space.Floats(len(s.Values)), g.trend(space, s), false
-	for i, v := range s.Values {
+	trend, firstGap := g.trend(space, s), stats.FirstGap(s.Values)
+	level := floats.SubTo(space.Floats(len(s.Values)), s.Values, trend)
+	for i := firstGap; i < len(level); i++ {
 		switch {
-		case !math.IsNaN(v):
-			level[i] = v - trend[i]
+		case !math.IsNaN(level[i]):
 		case period > 0 && i >= period:
-			level[i], gaps = level[i-period], true
+			level[i] = level[i-period]
 		default:
-			level[i], gaps = level[i-1], true
+			level[i] = level[i-1]
 		}
 	}
-	return &history{Series: s, space: space, level: level, trend: trend, gaps: gaps}
+	return &history{Series: s, space: space, level: level, trend: trend, gaps: firstGap < len(level)}
 }
 
 // shapeOfDays is each value less the mean of the day that it ends, or if scaled, divided by it.
@@ -56,10 +56,11 @@ func (h *history) shapeOfDays(day int, scaled bool) []float64 {
 		return h.shape
 	}
 	if h.scaledShape == nil {
-		h.scaledShape = h.space.Floats(len(h.level))
+		sizes := h.space.Floats(len(h.dailyMean))
 		for i, mean := range h.dailyMean {
-			h.scaledShape[i] = h.level[i] / (math.Abs(mean) + cushion)
+			sizes[i] = math.Abs(mean) + cushion
 		}
+		h.scaledShape = floats.DivTo(sizes, h.level, sizes)
 	}
 	return h.scaledShape
 }
@@ -71,9 +72,11 @@ func trailingMean(space *scratch.Space, x []float64, width int) []float64 {
 	for i := range width {
 		means[i] = sum * share
 	}
-	for i := width; i < len(x); i++ {
-		sum += x[i] - x[i-width]
-		means[i] = sum * share
+	entering := x[width:]
+	leaving, rest := x[:len(entering)], means[width:][:len(entering)]
+	for i, v := range entering {
+		sum += v - leaving[i]
+		rest[i] = sum * share
 	}
 	return means
 }

@@ -26,11 +26,16 @@ func (p *profile) departures(h *history, values []float64, from int) []float64 {
 	x := h.level[from:]
 	d := h.space.Floats(len(x))
 	if p.scaled {
-		for i, v := range x {
-			d[i] = (v + cushion) / (math.Abs(values[i]) + cushion)
-			if d[i] > maxRatio && !p.shaped {
-				d[i] = maxRatio
+		highest := maxRatio
+		if p.shaped {
+			highest = math.Inf(1)
+		}
+		for i, value := range values[:len(x)] {
+			ratio := (x[i] + cushion) / (math.Abs(value) + cushion)
+			if ratio > highest {
+				ratio = highest
 			}
+			d[i] = ratio
 		}
 	} else {
 		floats.SubTo(d, x, values[:len(x)])
@@ -43,20 +48,24 @@ func (p *profile) departures(h *history, values []float64, from int) []float64 {
 	return d
 }
 
-// eachLevel calls visit with each running level of the departures d, which it overwrites.
+// levels holds each level at each step.
+type levels [levelsPerProfile][]float64
+
+// levels follows the departures from the profile's values, from index from on.
 // Every median is that of three of the one before (Tukey's ninther, repeated), so all cost the same.
-func (p *profile) eachLevel(h *history, d []float64, visit func(which int, level []float64)) {
-	next := h.space.Floats(len(d))
-	p.extraLevel(next, d)
-	visit(0, next)
-	visit(1, d)
+func (p *profile) levels(h *history, values []float64, from int) (l levels) {
+	departures := p.departures(h, values, from)
+	n := len(departures)
+	l[0], l[1] = h.space.Floats(n), departures
+	p.extraLevel(l[0], departures)
 	for which, width := 2, 1; which < levelsPerProfile; which, width = which+1, 3*width {
-		if head := copy(next, d[:min(2*width, len(d))]); head < len(d) {
-			vector.Median3(next[head:], d[head:], d[width:], d)
+		shorter, longer := l[which-1], h.space.Floats(n)
+		if head := copy(longer, shorter[:min(2*width, n)]); head < n {
+			vector.Median3(longer[head:], shorter[head:], shorter[width:], shorter)
 		}
-		d, next = next, d
-		visit(which, d)
+		l[which] = longer
 	}
+	return l
 }
 
 // extraLevel is no departure at all where the profile can stand alone. Elsewhere it carries
@@ -64,9 +73,7 @@ func (p *profile) eachLevel(h *history, d []float64, visit func(which int, level
 func (p *profile) extraLevel(dst, d []float64) {
 	if p.shaped || p.cycle == noCycle {
 		dst[0] = d[0]
-		for i := 1; i < len(d); i++ {
-			dst[i] = 2*d[i] - d[i-1]
-		}
+		floats.Add(floats.SubTo(dst[1:], d[1:], d[:len(d)-1]), d[1:])
 		return
 	}
 	clear(dst)

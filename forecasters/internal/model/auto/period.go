@@ -23,8 +23,11 @@ const (
 // are sought in ever coarser copies of the series.
 func findPeriod(space *scratch.Space, series []float64, c calendar) int {
 	defer space.Rewind(space.Mark())
-	x := space.Copy(series)
-	removeLine(x)
+	x := withoutLine(space, series)
+	ones := scratch.Make[float32](space, len(x))
+	for i := range ones {
+		ones[i] = 1
+	}
 	period, best := 0, 0.0
 	for coarse, width := x, 1; ; coarse, width = coarsen(space, coarse), width*coarsening {
 		window := coarse[max(0, len(coarse)-searchLength):]
@@ -32,11 +35,11 @@ func findPeriod(space *scratch.Space, series []float64, c calendar) int {
 		if len(window) < len(coarse) {
 			longest = searchLags
 		}
-		lag, depth := deepestDip(space, window, longest, func(lag int) bool {
+		lag, depth := deepestDip(space, window, ones, longest, func(lag int) bool {
 			return c.explains(lag*width, width) || width > 1 && lag < searchLags/coarsening/2
 		})
 		if depth > best {
-			period, best = sharpen(x, lag*width, width), depth
+			period, best = sharpen(x, ones, lag*width, width), depth
 		}
 		if len(window) == len(coarse) {
 			return period
@@ -55,10 +58,10 @@ func (c calendar) explains(period, slack int) bool {
 }
 
 // deepestDip returns the best lag, and by how much its dip is deeper than chance would make it.
-func deepestDip(space *scratch.Space, x []float64, longest int, skip func(lag int) bool) (best int, depth float64) {
+func deepestDip(space *scratch.Space, x, ones []float32, longest int, skip func(lag int) bool) (best int, depth float64) {
 	differences, sums := space.Zeros(longest+2), space.Zeros(longest+2)
 	for lag := 1; lag <= longest+1; lag++ {
-		differences[lag] = selfDistance(x, lag)
+		differences[lag] = selfDistance(x, ones, lag)
 		sums[lag] = sums[lag-1] + differences[lag]
 	}
 	for lag := 2; lag <= longest; lag++ {
@@ -76,11 +79,11 @@ func deepestDip(space *scratch.Space, x []float64, longest int, skip func(lag in
 }
 
 // sharpen finds the best lag within slack of a rough one.
-func sharpen(x []float64, rough, slack int) int {
-	best, least := rough, selfDistance(x, rough)
+func sharpen(x, ones []float32, rough, slack int) int {
+	best, least := rough, selfDistance(x, ones, rough)
 	for stride := slack / 2; stride >= 1; stride /= 2 {
 		for _, lag := range [...]int{best - stride, best + stride} {
-			if distance := selfDistance(x, lag); distance < least {
+			if distance := selfDistance(x, ones, lag); distance < least {
 				best, least = lag, distance
 			}
 		}
@@ -88,29 +91,31 @@ func sharpen(x []float64, rough, slack int) int {
 	return best
 }
 
-func selfDistance(x []float64, lag int) float64 {
-	return vector.Distance(x[lag:], x) / float64(len(x)-lag)
+// selfDistance is the mean absolute change over lag steps. ones are the equal weights of the values.
+func selfDistance(x, ones []float32, lag int) float64 {
+	return vector.Distance(x[lag:], x, ones) / float64(len(x)-lag)
 }
 
 // coarsen averages blocks of x. The last block ends with x.
-func coarsen(space *scratch.Space, x []float64) []float64 {
-	coarse := space.Floats(len(x) / coarsening)
-	x = x[len(x)%coarsening:]
-	for i := range coarse {
-		coarse[i] = floats.Sum(x[i*coarsening:(i+1)*coarsening]) / coarsening
+func coarsen(space *scratch.Space, x []float32) []float32 {
+	coarse := scratch.Make[float32](space, len(x)/coarsening)
+	clear(coarse)
+	for i, v := range x[len(x)%coarsening:] {
+		coarse[i/coarsening] += v / coarsening
 	}
 	return coarse
 }
 
-// removeLine subtracts the least-squares line from x.
-func removeLine(x []float64) {
+// withoutLine is x less its least-squares line.
+func withoutLine(space *scratch.Space, x []float64) []float32 {
 	n := float64(len(x))
 	mean, middle, moment := floats.Sum(x)/n, (n-1)/2, 0.0
 	for i, v := range x {
 		moment += (float64(i) - middle) * (v - mean)
 	}
-	slope := moment * 12 / (n * (n*n - 1))
-	for i := range x {
-		x[i] -= mean + slope*(float64(i)-middle)
+	slope, residuals := moment*12/(n*(n*n-1)), scratch.Make[float32](space, len(x))
+	for i, v := range x {
+		residuals[i] = float32(v - (mean + slope*(float64(i)-middle)))
 	}
+	return residuals
 }

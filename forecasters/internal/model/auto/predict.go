@@ -30,9 +30,11 @@ func (f *fit) forecast(s method.Series, steps int) []float64 {
 	space := scratch.Get()
 	defer space.Release()
 	h := newHistory(space, s, f.growth, f.calendar.day)
-	forecast, blends := make([]float64, steps), f.weights.Leads.Blends(steps)
-	for i, p := range f.profiles() {
-		f.addExperts(forecast, h, p, i, blends)
+	forecast, blends := s.Results.Zeros(steps), f.weights.Leads.Blends(steps)
+	for i, p := range f.profiles(new([maxProfiles]profile)) {
+		if f.weights.HasAny(i*levelsPerProfile, (i+1)*levelsPerProfile) {
+			f.addExperts(forecast, h, p, i, blends)
+		}
 	}
 	rate := f.growth.at(s.Position(len(s.Values) - 1))
 	for k := range forecast {
@@ -50,9 +52,6 @@ func (f *fit) addExperts(forecast []float64, h *history, p profile, index int, b
 		f.weights.Of(index*levelsPerProfile+which, weights[which*rows:])
 		floats.Add(shares, weights[which*rows:][:rows])
 	}
-	if floats.Sum(shares) == 0 {
-		return
-	}
 	if n <= p.ready() {
 		p = profile{} // The history has become too short for it.
 	}
@@ -61,13 +60,18 @@ func (f *fit) addExperts(forecast []float64, h *history, p profile, index int, b
 	from, to := p.span(n, len(forecast))
 	values := p.values(h, from, to)
 	recent := max(from, n-longestLevel)
-	p.eachLevel(h, p.departures(h, values[recent-from:], recent), func(which int, level []float64) {
+	for which, level := range p.levels(h, values[recent-from:], recent) {
 		floats.AddScaled(levels, level[len(level)-1], weights[which*rows:][:rows])
-	})
+	}
+	// The index into values goes back a cycle whenever it comes to their end.
+	at := n - p.rewind(1) - from
 	for k, blend := range blends {
-		rewind := p.rewind(k + 1)
-		base, gain := p.terms(values[max(n+k-rewind-from, 0)])
+		if at == len(values) {
+			at -= p.period
+		}
+		base, gain := p.terms(values[max(at, 0)])
 		forecast[k] += base*blend.Of(shares) + gain*blend.Of(levels)
+		at++
 	}
 }
 

@@ -46,7 +46,8 @@ func (p *profile) rewind(lead int) int {
 	if p.cycle == noCycle || beyond <= 0 {
 		return 0
 	}
-	return (beyond + p.period - 1) / p.period * p.period
+	// Dividing 32 bits is several times faster on many processors.
+	return int(uint32(beyond+p.period-1)/uint32(p.period)) * p.period
 }
 
 // start is the first index at which the profile has a value.
@@ -116,12 +117,12 @@ func (p *profile) summarise(h *history, source, dst []float64, at int) int {
 	run = min(run, len(dst), longestRun)
 	rows := make([][]float64, 0, maxLags)
 	for _, lag := range lags {
-		rows = append(rows, h.space.Copy(source[at-lag:][:run]))
+		rows = append(rows, source[at-lag:][:run])
 	}
 	if p.cycle < weekly && len(lags) == 3 && lags[2] == p.witnessLag() {
-		sideWithNearer(rows)
+		rows[2] = nearerOf(h.space, rows[0], rows[1], rows[2])
 	}
-	p.summary.reduce(dst[:run], rows)
+	p.summary.reduce(h.space, dst[:run], rows)
 	return run
 }
 

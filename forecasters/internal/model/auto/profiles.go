@@ -13,14 +13,16 @@ const (
 	cycleCount
 )
 
-// profiles lists those that the history was long enough for. The first is flat.
-func (f *fit) profiles() []profile {
-	const most = 13
+const maxProfiles = 13
+
+// profiles lists those that the history was long enough for, in an empty buffer. The first is flat.
+func (f *fit) profiles(buffer *[maxProfiles]profile) []profile {
 	n, found := f.length, f.structure
-	profiles, c := make([]profile, 1, most), found.calendar
+	profiles, c := buffer, found.calendar
 	if !found.canCycle {
-		return profiles
+		return profiles[:1]
 	}
+	count := 1
 	add := func(p profile) {
 		// A pattern takes two cycles to tell.
 		enough := n >= 2*p.period
@@ -37,14 +39,15 @@ func (f *fit) profiles() []profile {
 			return
 		}
 		if p.period > 1 && enough && (found.positive || !p.scaled) {
-			profiles = append(profiles, p)
+			profiles[count] = p
+			count++
 		}
 	}
 	// Smoothing reaches 10 or 30 minutes to each side.
 	light, heavy := c.hour/6, c.hour/2
 
 	add(profile{cycle: daily, period: c.day, cycles: 7})
-	usualDay := len(profiles) - 1
+	usualDay := count - 1
 	// A profile reuses the work of the one before it, if that differs only by being smoothed.
 	add(profile{cycle: daily, period: c.day, cycles: 7, summary: newest, smooth: heavy})
 	add(profile{cycle: daily, period: c.day, cycles: 7, summary: newest})
@@ -52,7 +55,7 @@ func (f *fit) profiles() []profile {
 	add(profile{cycle: daily, period: c.day, cycles: 14, summary: middleMean, shaped: true})
 	add(profile{cycle: daily, period: c.day, cycles: 7, shaped: true, scaled: true, smooth: light})
 	add(profile{cycle: weekly, period: c.week, cycles: 4, scaled: found.positive, smooth: light, standIn: usualDay})
-	usualWeek := len(profiles) - 1
+	usualWeek := count - 1
 	if c.week == 7*c.day {
 		add(profile{cycle: weekly, period: c.week, cycles: 5, byKindOfDay: true, weekend: c.weekend, scaled: found.positive, smooth: light, standIn: usualDay})
 	}
@@ -60,5 +63,5 @@ func (f *fit) profiles() []profile {
 	add(profile{cycle: ownCycle, period: found.period, cycles: 7})
 	add(profile{cycle: ownCycle, period: found.period, cycles: 4, summary: newest})
 	add(profile{cycle: yearly, period: 52 * c.week, cycles: 3, scaled: found.positive, smooth: light, standIn: usualWeek})
-	return profiles
+	return profiles[:count]
 }

@@ -50,10 +50,14 @@ type estimate struct {
 
 // estimates returns one for each of the means, which are width steps apart, and lag to a season.
 func (e slopeExpert) estimates(space *scratch.Space, means []float64, lag, width int) []estimate {
+	all, season := scratch.Make[estimate](space, len(means)), float64(lag*width)
+	clear(all)
 	if e.seasons == 0 {
-		return slices.Repeat([]estimate{{confidence: 1}}, len(means))
+		for i := range all {
+			all[i].confidence = 1
+		}
+		return all
 	}
-	all, season := make([]estimate, len(means)), float64(lag*width)
 	differences, sorted := space.Floats(len(means))[:0], space.Floats(len(means))[:0]
 	for i := lag; i < len(means); i++ {
 		all[i] = all[i-1]

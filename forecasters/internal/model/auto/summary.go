@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"forecast_exporter/forecasters/internal/scratch"
 	"forecast_exporter/forecasters/internal/vector"
 )
 
@@ -19,23 +20,32 @@ const (
 	newest
 )
 
-// reduce sets dst to the summary of each column of rows, which it overwrites. The first row is the newest cycle.
-func (s summary) reduce(dst []float64, rows [][]float64) {
+// reduce sets dst to the summary of each column of rows. The first row is the newest cycle.
+func (s summary) reduce(space *scratch.Space, dst []float64, rows [][]float64) {
+	work := make([][]float64, len(rows), maxLags)
+	for i := range work {
+		work[i] = space.Floats(len(dst))
+	}
 	switch s {
 	case median:
-		meanOfMiddle(dst, rows, 2)
+		meanOfMiddle(dst, rows, work, 2)
 	case middleMean:
-		meanOfMiddle(dst, rows, max(2, (len(rows)+1)/2))
+		meanOfMiddle(dst, rows, work, max(2, (len(rows)+1)/2))
 	case newest:
-		plausibleFirst(dst, rows)
+		plausibleFirst(dst, rows, work)
 	}
 }
 
 // meanOfMiddle drops the least and the greatest of each column until at most keep are left, and averages those.
-func meanOfMiddle(dst []float64, rows [][]float64, keep int) {
+func meanOfMiddle(dst []float64, rows, work [][]float64, keep int) {
 	for len(rows) > keep {
-		moveExtremesOut(rows)
-		rows = rows[1 : len(rows)-1]
+		if len(rows) == 3 {
+			vector.Median3(dst, rows[0], rows[1], rows[2])
+			return
+		}
+		vector.MoveExtremesOut(work, rows)
+		work = work[1 : len(work)-1]
+		rows = work
 	}
 	copy(dst, rows[0])
 	for _, row := range rows[1:] {
@@ -45,35 +55,26 @@ func meanOfMiddle(dst []float64, rows [][]float64, keep int) {
 }
 
 // plausibleFirst is the first row, kept within twice the range of the others.
-func plausibleFirst(dst []float64, rows [][]float64) {
+func plausibleFirst(dst []float64, rows, work [][]float64) {
 	if len(rows) < 3 {
 		copy(dst, rows[0])
 		return
 	}
-	moveExtremesOut(rows[1:])
-	low, high := rows[1], rows[len(rows)-1]
+	vector.MoveExtremesOut(work[1:], rows[1:])
+	low, high := work[1], work[len(work)-1]
 	floats.SubTo(dst, high, low)
 	floats.AddScaled(low, -0.5, dst)
 	floats.AddScaled(high, 0.5, dst)
 	vector.Median3(dst, low, rows[0], high)
 }
 
-// moveExtremesOut moves the least of each column to the first row, and the greatest to the last.
-func moveExtremesOut(rows [][]float64) {
-	last := len(rows) - 1
-	vector.Order(rows[0], rows[last])
-	for _, row := range rows[1:last] {
-		vector.Order(rows[0], row)
-		vector.Order(row, rows[last])
-	}
-}
-
-// sideWithNearer turns the last of three rows from a value into a vote for whichever of the other two is nearer.
-func sideWithNearer(rows [][]float64) {
-	for i, witness := range rows[2] {
-		rows[2][i] = rows[0][i]
-		if math.Abs(rows[1][i]-witness) < math.Abs(rows[0][i]-witness)-negligible {
-			rows[2][i] = rows[1][i]
+// nearerOf returns, at each index, whichever of a and b is nearer to the witness.
+func nearerOf(space *scratch.Space, a, b, witness []float64) []float64 {
+	nearer := space.Copy(a)
+	for i, w := range witness {
+		if math.Abs(b[i]-w) < math.Abs(a[i]-w)-negligible {
+			nearer[i] = b[i]
 		}
 	}
+	return nearer
 }

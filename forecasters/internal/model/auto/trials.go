@@ -6,6 +6,7 @@ import (
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/pool"
 	"forecast_exporter/forecasters/internal/replay"
+	"forecast_exporter/forecasters/internal/scratch"
 )
 
 const (
@@ -25,15 +26,16 @@ func planTrials(h *history, horizon, experts int, c calendar, g growth) []pool.E
 		warmUp = max(warmUp, g.first-h.Position(0))
 	}
 	targets := sampleTargets(h, warmUp+1)
-	var matrices []pool.ErrorMatrix
-	for row, lead := range replay.LeadsUpTo(longest) {
-		trials := make([]method.Trial, 0, len(targets))
+	leads := replay.LeadsUpTo(longest)
+	matrices := make([]pool.ErrorMatrix, 0, len(leads))
+	for row, lead := range leads {
+		trials := scratch.Make[method.Trial](h.Results, len(targets))[:0]
 		for i, trial := range targets {
 			if trial.Origin = trial.Target - replay.Near(lead, longest, 3*i+row); trial.Origin >= warmUp {
 				trials = append(trials, trial)
 			}
 		}
-		matrices = append(matrices, pool.ErrorMatrix{Test: method.Test{Lead: lead, Trials: trials}, Errors: make([][]float64, 0, experts)})
+		matrices = append(matrices, pool.NewErrorMatrix(h.space, method.Test{Lead: lead, Trials: trials}, experts))
 	}
 	return matrices
 }
@@ -45,7 +47,7 @@ func sampleTargets(h *history, from int) []method.Trial {
 	// The chance of an ordinary sample grows by this factor with each step, and adds up to usualTargets.
 	growth := 1 / math.Sqrt(replay.Recency(1, n))
 	ordinary := float64(usualTargets) * float64(n) / samples * (growth - 1) / (math.Pow(growth, float64(n-from)) - 1)
-	targets := make([]method.Trial, 0, min(n, 2*usualTargets))
+	targets := scratch.Make[method.Trial](h.space, min(n, 2*usualTargets))[:0]
 	mean, spread, due, next := h.level[0], 0.0, 0.0, 0.0
 	for i, v := range h.level {
 		// What is unusual goes by the past alone.
@@ -77,62 +79,54 @@ func sampleTargets(h *history, from int) []method.Trial {
 // remainders is what the experts must forecast in each trial: the value, less the growth that was expected at the origin.
 func (g growth) remainders(h *history, matrices []pool.ErrorMatrix) [][]float64 {
 	all, start := make([][]float64, len(matrices)), h.Position(0)
-	for i, c := range matrices {
-		all[i] = h.space.Floats(len(c.Trials))
-		for j, trial := range c.Trials {
+	for i, m := range matrices {
+		all[i] = h.space.Floats(len(m.Trials))
+		for j, trial := range m.Trials {
 			all[i][j] = h.Values[trial.Target] - h.trend[trial.Origin] - g.at(start+trial.Origin).over(trial.Target-trial.Origin)
 		}
 	}
 	return all
 }
 
-// entry is a profile's part in one test: the error of trial i is offsets[i] + gains[i] * level.
-// The trials before index first come too early for the profile.
-type entry struct {
-	first          int
-	offsets, gains []float64
-}
-
-// addErrors appends the errors of the profile's experts to each matrix.
-func (p *profile) addErrors(h *history, matrices []pool.ErrorMatrix, remainders [][]float64) {
-	for i := range matrices {
-		for range levelsPerProfile {
-			matrices[i].Errors = append(matrices[i].Errors, h.space.Floats(len(matrices[i].Trials)))
-		}
-	}
-	start := p.start()
-	values := p.values(h, start, len(h.level))
+// setErrors fills in the errors of the experts of p, which is the profile with that index.
+func (p *profile) setErrors(h *history, index int, matrices []pool.ErrorMatrix, remainders [][]float64) {
+	values := p.values(h, p.start(), len(h.level))
 	defer h.space.Rewind(h.space.Mark())
-	entries := make([]entry, len(matrices))
-	for i, c := range matrices {
-		entries[i] = p.enter(h, values, c.Trials, remainders[i])
-	}
-	p.eachLevel(h, p.departures(h, values, start), func(which int, level []float64) {
-		for i, e := range entries {
-			c := &matrices[i]
-			errs := c.Errors[len(c.Errors)-levelsPerProfile+which]
-			copy(errs[:e.first], c.Errors[p.standIn*levelsPerProfile+which])
-			trials := c.Trials[e.first:]
-			errs, offsets, gains := errs[e.first:][:len(trials)], e.offsets[e.first:][:len(trials)], e.gains[e.first:][:len(trials)]
-			for j := range trials {
-				errs[j] = offsets[j] + gains[j]*level[trials[j].Origin-start]
-			}
+	levels := p.levels(h, values, p.start())
+	for i := range matrices {
+		m := &matrices[i]
+		var errs [levelsPerProfile][]float32
+		for which := range errs {
+			errs[which] = m.Errors(index*levelsPerProfile + which)
 		}
-	})
+		tooEarly := p.try(&errs, m.Trials, remainders[i], values, &levels)
+		for which := range errs {
+			copy(errs[which][:tooEarly], m.Errors(p.standIn*levelsPerProfile+which))
+		}
+	}
 }
 
-func (p *profile) enter(h *history, values []float64, trials []method.Trial, remainders []float64) entry {
-	e := entry{offsets: h.space.Floats(len(trials)), gains: h.space.Floats(len(trials))}
-	start, ready := p.start(), p.ready()
+// try sets the error of each level in each trial. It returns how many of the first trials come too early for the profile.
+func (p *profile) try(errs *[levelsPerProfile][]float32, trials []method.Trial, remainders, values []float64, levels *levels) (tooEarly int) {
+	// This is the hottest loop of a fit. Written out over slices of equal lengths, it needs one bounds check and not fourteen.
+	m, n := len(trials), len(levels[0])
+	e0, e1, e2, e3, e4, e5, e6 := errs[0][:m], errs[1][:m], errs[2][:m], errs[3][:m], errs[4][:m], errs[5][:m], errs[6][:m]
+	l0, l1, l2, l3, l4, l5, l6 := levels[0][:n], levels[1][:n], levels[2][:n], levels[3][:n], levels[4][:n], levels[5][:n], levels[6][:n]
+	start, ready, reach := p.start(), p.ready(), p.reach()
 	for i := range trials {
 		origin, target := trials[i].Origin, trials[i].Target
-		rewind := p.rewind(target - origin)
-		if origin < start || target-rewind < ready {
-			e.first = i + 1
+		if target-origin > reach {
+			target -= p.rewind(target - origin)
+		}
+		if origin < start || target < ready {
+			tooEarly = i + 1
 			continue
 		}
-		base, gain := p.terms(values[target-rewind-start])
-		e.offsets[i], e.gains[i] = base-remainders[i], gain
+		base, gain := p.terms(values[target-start])
+		offset, at := base-remainders[i], origin-start
+		e0[i], e1[i], e2[i] = float32(offset+gain*l0[at]), float32(offset+gain*l1[at]), float32(offset+gain*l2[at])
+		e3[i], e4[i] = float32(offset+gain*l3[at]), float32(offset+gain*l4[at])
+		e5[i], e6[i] = float32(offset+gain*l5[at]), float32(offset+gain*l6[at])
 	}
-	return e
+	return tooEarly
 }

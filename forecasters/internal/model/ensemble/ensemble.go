@@ -74,13 +74,12 @@ func FitAndTest(ctx context.Context, members []Member, s method.Series, horizon 
 func matrices(space *scratch.Space, s method.Series, byMember [][]method.Test) []pool.ErrorMatrix {
 	var all []pool.ErrorMatrix
 	for row, test := range byMember[0] {
-		matrix := pool.ErrorMatrix{Test: test}
-		for _, tests := range byMember {
-			errs := space.Floats(len(test.Trials))
+		matrix := pool.NewErrorMatrix(space, test, len(byMember))
+		for member, tests := range byMember {
+			errs := matrix.Errors(member)
 			for i, trial := range tests[row].Trials {
-				errs[i] = trial.Median - s.Values[trial.Target]
+				errs[i] = float32(trial.Median - s.Values[trial.Target])
 			}
-			matrix.Errors = append(matrix.Errors, errs)
 		}
 		all = append(all, matrix)
 	}
