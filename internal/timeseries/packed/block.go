@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 
 	"forecast_exporter/internal/timeseries"
 )
@@ -15,8 +16,8 @@ type block []byte
 var emptyBlock = block{0}
 
 const (
-	rawWidth = 64
-	rawSize  = 1 + 8*BlockLen
+	exactWidth = 64
+	exactSize  = 1 + 8*BlockLen
 	// A header has the exponents of the block's own quantum and of that which it sets for the block before, and its least and greatest value.
 	ownAt, previousAt, lowAt, highAt, codesAt = 1, 3, 5, 13, 21
 
@@ -42,17 +43,19 @@ const (
 var order = binary.LittleEndian
 
 func (b block) isEmpty() bool { return b[0] == 0 }
-func (b block) isRaw() bool   { return b[0] == rawWidth }
+func (b block) isExact() bool { return b[0] == exactWidth }
 
 func (b block) size() int {
 	switch {
 	case b.isEmpty():
 		return 1
-	case b.isRaw():
-		return rawSize
+	case b.isExact():
+		return exactSize
 	}
 	return codesAt + int(b[0])*BlockLen/8
 }
+
+func (b block) appendTo(dst []byte) []byte { return append(dst, b[:b.size()]...) }
 
 func (b block) floatAt(at int) float64 { return math.Float64frombits(order.Uint64(b[at:])) }
 func (b block) exponentAt(at int) int  { return int(int16(order.Uint16(b[at:]))) }
@@ -66,7 +69,7 @@ func (b block) read(dst []float64, offset int, whole bool) {
 			dst[i] = timeseries.Absent()
 		}
 		return
-	case b.isRaw():
+	case b.isExact():
 		for i := range dst {
 			dst[i] = b.floatAt(1 + 8*(offset+i))
 		}
@@ -81,7 +84,7 @@ func (b block) read(dst []float64, offset int, whole bool) {
 	width, codes := uint(b[0]), b[codesAt:]
 	mask, bit := uint64(1)<<width-1, uint(offset)*width
 	for i := range dst {
-		code := order.Uint64(codes[bit/8:]) >> (bit % 8) & mask
+		code := order.Uint64(codes[bit/8:bit/8+8]) >> (bit % 8) & mask
 		if bit += width; code < firstCode {
 			dst[i] = special[code]
 		} else {
@@ -94,8 +97,12 @@ func (b block) read(dst []float64, offset int, whole bool) {
 func extremes(points *[BlockLen]float64) (low, high float64) {
 	low, high = math.MaxFloat64, -math.MaxFloat64
 	for _, v := range points {
-		if timeseries.Finite(v) {
-			low, high = min(low, v), max(high, v)
+		// No comparison with NaN holds.
+		if v < low && v >= -math.MaxFloat64 {
+			low = v
+		}
+		if v > high && v <= math.MaxFloat64 {
+			high = v
 		}
 	}
 	if low > high {
@@ -104,14 +111,18 @@ func extremes(points *[BlockLen]float64) (low, high float64) {
 	return low, high
 }
 
-// quantum is the exponent of the power of two to which the block before b is rounded.
-func (b block) quantum() int {
-	if !b.isEmpty() && !b.isRaw() {
+// exponentBefore is that of the power of two to which the block before b is rounded.
+func (b block) exponentBefore() int {
+	if !b.isEmpty() && !b.isExact() {
 		return b.exponentAt(previousAt)
 	}
 	var points [BlockLen]float64
 	b.read(points[:], 0, true)
-	low, high := extremes(&points)
+	return allowedExponent(extremes(&points))
+}
+
+// allowedExponent is that of the greatest quantum which keeps within the tolerance, for a block of that range.
+func allowedExponent(low, high float64) int {
 	// Rounding moves a value by up to half a quantum.
 	if allowed := 2 * tolerance * (high - low); allowed > 0 && timeseries.Finite(allowed) {
 		return math.Ilogb(allowed)
@@ -119,14 +130,10 @@ func (b block) quantum() int {
 	return exact
 }
 
-func appendRaw(dst []byte, points *[BlockLen]float64) []byte {
-	start, isEmpty := len(dst), true
-	dst = append(dst, rawWidth)
+func appendExact(dst []byte, points *[BlockLen]float64) []byte {
+	dst = append(dst, exactWidth)
 	for _, v := range points {
-		dst, isEmpty = order.AppendUint64(dst, math.Float64bits(v)), isEmpty && timeseries.IsAbsent(v)
-	}
-	if isEmpty {
-		return append(dst[:start], emptyBlock[0])
+		dst = order.AppendUint64(dst, math.Float64bits(v))
 	}
 	return dst
 }
@@ -143,24 +150,25 @@ func commonExponent(points *[BlockLen]float64) int {
 	return common
 }
 
-// appendRounded rounds a raw block to multiples of 2 to that exponent. One whose values lie too many of those apart stays raw.
-func appendRounded(dst []byte, raw block, exponent int) []byte {
-	var points [BlockLen]float64
-	raw.read(points[:], 0, true)
-	exponent = min(max(exponent, commonExponent(&points)), maxExponent)
-	low, high := extremes(&points)
+// appendRounded rounds points to multiples of 2 to that exponent. If they lie too many of those apart, they stay exact.
+func appendRounded(dst []byte, points *[BlockLen]float64, exponent int) []byte {
+	if !slices.ContainsFunc(points[:], func(v float64) bool { return !timeseries.IsAbsent(v) }) {
+		return append(dst, emptyBlock...)
+	}
+	exponent = min(max(exponent, commonExponent(points)), maxExponent)
+	low, high := extremes(points)
 	inverse := math.Ldexp(1, -exponent)
 	least, most := math.RoundToEven(low*inverse), math.RoundToEven(high*inverse)
 	if exponent < -maxExponent || !(most-least < maxCode) || max(-low, high) > math.MaxFloat64/2 {
-		return append(dst, raw[:rawSize]...)
+		return appendExact(dst, points)
 	}
 
 	width := uint(bits.Len64(uint64(most-least) + firstCode))
-	dst = order.AppendUint16(order.AppendUint16(append(dst, byte(width)), uint16(exponent)), uint16(raw.quantum()))
+	dst = order.AppendUint16(order.AppendUint16(append(dst, byte(width)), uint16(exponent)), uint16(allowedExponent(low, high)))
 	dst = order.AppendUint64(order.AppendUint64(dst, math.Float64bits(low)), math.Float64bits(high))
 	var pending uint64
 	filled := uint(0)
-	for _, v := range &points {
+	for _, v := range points {
 		var code uint64
 		switch quanta := math.RoundToEven(v * inverse); {
 		case timeseries.IsAbsent(v):

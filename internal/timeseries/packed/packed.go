@@ -10,25 +10,28 @@ package packed
 
 import (
 	"slices"
-	"sync"
+	"sort"
 
 	"forecast_exporter/internal/timeseries"
 )
 
 const (
 	// BlockLen is the number of points in a block. Block i begins at point i * BlockLen.
-	BlockLen = 1 << blockBits
-	// Blocks are allocated in segments, which are short enough to copy at each write, and few enough to spare the collector.
-	blockBits, segmentBits = 6, 3
-	segmentLen             = 1 << segmentBits
-	// padding follows a segment, so that a code can be read from a whole word.
-	padding = 8
+	BlockLen  = 1 << blockBits
+	blockBits = 6
 )
 
 // Series never changes: each write gives a new one, which shares what it can. Its zero value has no point.
 type Series struct {
-	first    int64
-	segments [][]byte
+	// raw holds the blocks that are not rounded yet, by ascending index. Each hides any rounded block of its index.
+	// They are apart so that the write at every step copies only one.
+	raw     []rawBlock
+	rounded segments
+}
+
+type rawBlock struct {
+	index  int64
+	points *[BlockLen]float64
 }
 
 // BlockOf is the block that holds a point.
@@ -37,17 +40,21 @@ func BlockOf(point int64) int64 { return point >> blockBits }
 // LastFinal is the newest block that can be rounded, once the points up to settled will not change.
 func LastFinal(settled int64) int64 { return BlockOf(settled+1) - 2 }
 
-// blockAt is followed in memory by at least the padding.
-func (s Series) blockAt(index int64) block {
-	i := index>>segmentBits - s.first
-	if i < 0 || i >= int64(len(s.segments)) || s.segments[i] == nil {
-		return emptyBlock
+// rawRange is the part of s.raw that has the blocks from first to last.
+func (s Series) rawRange(first, last int64) (from, to int) {
+	from = sort.Search(len(s.raw), func(i int) bool { return s.raw[i].index >= first })
+	for to = from; to < len(s.raw) && s.raw[to].index <= last; {
+		to++
 	}
-	b := block(s.segments[i])
-	for range index & (segmentLen - 1) {
-		b = b[b.size():]
+	return from, to
+}
+
+// rawAt is nil unless that block is raw.
+func (s Series) rawAt(index int64) *[BlockLen]float64 {
+	if from, to := s.rawRange(index, index); from < to {
+		return s.raw[from].points
 	}
-	return b
+	return nil
 }
 
 // Has reports whether there is a point.
@@ -63,37 +70,55 @@ func (s Series) Read(dst []float64, from, oldest int64) {
 	for len(dst) > 0 {
 		index, offset := BlockOf(from), int(from&(BlockLen-1))
 		n := min(BlockLen-offset, len(dst))
-		s.blockAt(index).read(dst[:n], offset, index*BlockLen >= oldest)
+		if raw := s.rawAt(index); raw != nil {
+			copy(dst, raw[offset:])
+		} else {
+			s.rounded.blockAt(index).read(dst[:n], offset, index*BlockLen >= oldest)
+		}
 		dst, from = dst[n:], from+int64(n)
 	}
 }
 
 // With is s with values from a point on.
 func (s Series) With(from int64, values []float64) Series {
-	to := from + int64(len(values))
-	return s.rewrite(BlockOf(from), BlockOf(to-1), func(dst []byte, index int64, old block) []byte {
-		var points [BlockLen]float64
-		old.read(points[:], 0, true)
-		start := index * BlockLen
+	if len(values) == 0 {
+		return s
+	}
+	first, last := BlockOf(from), BlockOf(from+int64(len(values))-1)
+	before, after := s.rawRange(first, last)
+	raw := append(make([]rawBlock, 0, len(s.raw)-(after-before)+int(last-first+1)), s.raw[:before]...)
+	for index := first; index <= last; index++ {
+		points, start := new([BlockLen]float64), index*BlockLen
+		if start < from || start+BlockLen > from+int64(len(values)) {
+			s.Read(points[:], start, start)
+		}
 		copy(points[max(from-start, 0):], values[max(start-from, 0):])
-		return appendRaw(dst, &points)
-	})
+		raw = append(raw, rawBlock{index, points})
+	}
+	return Series{raw: append(raw, s.raw[after:]...), rounded: s.rounded}
 }
 
 // Rounded is s with the blocks from first to last rounded. They and the one after them must have all the points that they will get.
 func (s Series) Rounded(first, last int64) Series {
-	for first <= last && !s.blockAt(first).isRaw() {
-		first++
+	from, to := s.rawRange(first, last)
+	if from == to {
+		return s
 	}
-	for first <= last && !s.blockAt(last).isRaw() {
-		last--
-	}
-	return s.rewrite(first, last, func(dst []byte, index int64, old block) []byte {
-		if !old.isRaw() {
-			return append(dst, old[:old.size()]...)
+	rounded := s.rounded.rewrite(s.raw[from].index, s.raw[to-1].index, func(dst []byte, index int64) []byte {
+		if points := s.rawAt(index); points != nil {
+			return appendRounded(dst, points, s.exponentBefore(index+1))
 		}
-		return appendRounded(dst, old, s.blockAt(index+1).quantum())
+		return s.rounded.blockAt(index).appendTo(dst)
 	})
+	return Series{raw: slices.Concat(s.raw[:from], s.raw[to:]), rounded: rounded}
+}
+
+// exponentBefore is that of the power of two to which the block before this one is rounded.
+func (s Series) exponentBefore(index int64) int {
+	if points := s.rawAt(index); points != nil {
+		return allowedExponent(extremes(points))
+	}
+	return s.rounded.blockAt(index).exponentBefore()
 }
 
 // Within is s without the blocks that lie wholly outside the points from from to to.
@@ -101,64 +126,17 @@ func (s Series) Within(from, to int64) Series {
 	if to < from {
 		return Series{}
 	}
-	drop := func(first, last int64) {
-		for first <= last && s.blockAt(first).isEmpty() {
-			first++
-		}
-		s = s.rewrite(first, last, func(dst []byte, _ int64, _ block) []byte { return append(dst, emptyBlock[0]) })
+	if before, after := s.rawRange(BlockOf(from), BlockOf(to)); after-before < len(s.raw) {
+		s.raw = slices.Clone(s.raw[before:after])
 	}
-	drop(s.first*segmentLen, min(BlockOf(from)-1, s.lastBlock()))
-	drop(max(BlockOf(to)+1, s.first*segmentLen), s.lastBlock())
+	s.rounded = s.rounded.within(BlockOf(from), BlockOf(to))
 	return s
 }
 
-func (s Series) lastBlock() int64 { return (s.first+int64(len(s.segments)))*segmentLen - 1 }
-
-// rewrite replaces the blocks from first to last with what write appends for each.
-func (s Series) rewrite(first, last int64, write func(dst []byte, index int64, old block) []byte) Series {
-	if last < first {
-		return s
-	}
-	from, to := first>>segmentBits, last>>segmentBits
-	out := Series{first: from}
-	end := to + 1
-	if len(s.segments) > 0 {
-		out.first, end = min(from, s.first), max(end, s.first+int64(len(s.segments)))
-	}
-	out.segments = make([][]byte, end-out.first)
-	if len(s.segments) > 0 {
-		copy(out.segments[s.first-out.first:], s.segments)
-	}
-	buffer := buffers.Get().(*[segmentLen*rawSize + padding]byte)
-	defer buffers.Put(buffer)
-	for i := from; i <= to; i++ {
-		segment := buffer[:0]
-		for index := i * segmentLen; index < (i+1)*segmentLen; index++ {
-			if old := s.blockAt(index); index < first || index > last {
-				segment = append(segment, old[:old.size()]...)
-			} else {
-				segment = write(segment, index, old)
-			}
-		}
-		// An empty block takes one byte, and any other more.
-		if out.segments[i-out.first] = nil; len(segment) > segmentLen {
-			out.segments[i-out.first] = slices.Clone(segment[:len(segment)+padding])
-		}
-	}
-	for len(out.segments) > 0 && out.segments[0] == nil {
-		out.first, out.segments = out.first+1, out.segments[1:]
-	}
-	for len(out.segments) > 0 && out.segments[len(out.segments)-1] == nil {
-		out.segments = out.segments[:len(out.segments)-1]
-	}
-	return out
-}
-
-var buffers = sync.Pool{New: func() any { return new([segmentLen*rawSize + padding]byte) }}
-
-// Size is the bytes that s holds.
-func (s Series) Size() (bytes int) {
-	for _, segment := range s.segments {
+// Size is the bytes that the points of s take.
+func (s Series) Size() int {
+	bytes := 8 * BlockLen * len(s.raw)
+	for _, segment := range s.rounded.bytes {
 		bytes += cap(segment)
 	}
 	return bytes
