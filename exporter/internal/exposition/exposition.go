@@ -1,5 +1,5 @@
 // Package exposition writes gauges in Prometheus's text format. Samples are
-// encoded once, when they are computed, so that a scrape only copies bytes.
+// encoded and compressed once, when they are computed, so that a scrape only copies bytes.
 package exposition
 
 import (
@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/prometheus/common/model"
 	"github.com/prometheus/prometheus/model/labels"
@@ -21,7 +22,9 @@ var (
 // Family is some or all of the samples of one gauge.
 type Family struct {
 	Name, Help string
-	lines      []byte
+	// A large family that is sealed holds its lines deflated, and no others.
+	lines    []byte
+	deflated *deflated
 }
 
 // Labels are label pairs in their encoded form.
@@ -52,6 +55,9 @@ func (f *Family) Add(identity, ours Labels, value float64) {
 	if value == 0 {
 		value = 0 // Never -0.
 	}
+	if f.lines == nil {
+		f.lines = (*lineBuffers.Get().(*[]byte))[:0]
+	}
 	f.lines = append(append(append(f.lines, f.Name...), '{'), identity...)
 	if ours != "" {
 		f.lines = append(append(f.lines, ','), ours...)
@@ -60,9 +66,32 @@ func (f *Family) Add(identity, ours Labels, value float64) {
 	f.lines = append(f.lines, '\n')
 }
 
+var lineBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// minDeflated is the size in bytes from which lines compress about as well alone as with the rest of a scrape.
+const minDeflated = 8 << 10
+
+// Seal makes the families as small as they can be. No sample may be added afterwards.
+func Seal(families ...Family) []Family {
+	for i := range families {
+		f := &families[i]
+		if f.lines == nil {
+			continue
+		}
+		buffer := f.lines
+		if len(buffer) >= minDeflated {
+			f.lines, f.deflated = nil, deflate(buffer)
+		} else {
+			f.lines = slices.Clone(buffer)
+		}
+		lineBuffers.Put(&buffer)
+	}
+	return families
+}
+
 // Write writes the families that have samples, joining those of one name.
-func Write(w io.Writer, families []Family) error {
-	families = slices.DeleteFunc(slices.Clone(families), func(f Family) bool { return len(f.lines) == 0 })
+func Write(w Writer, families []Family) error {
+	families = slices.DeleteFunc(slices.Clone(families), func(f Family) bool { return f.lines == nil && f.deflated == nil })
 	slices.SortStableFunc(families, func(a, b Family) int { return cmp.Compare(a.Name, b.Name) })
 	for i, f := range families {
 		if i == 0 || f.Name != families[i-1].Name {
@@ -71,9 +100,17 @@ func Write(w io.Writer, families []Family) error {
 				return err
 			}
 		}
-		if _, err := w.Write(f.lines); err != nil {
+		if err := f.writeLines(w); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (f *Family) writeLines(w Writer) error {
+	if f.deflated != nil {
+		return w.writeDeflated(f.deflated)
+	}
+	_, err := w.Write(f.lines)
+	return err
 }

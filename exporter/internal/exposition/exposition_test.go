@@ -1,7 +1,10 @@
 package exposition
 
 import (
+	"compress/gzip"
+	"io"
 	"math"
+	"strconv"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -21,10 +24,9 @@ func FuzzEqualsTheLibrary(f *testing.F) {
 		if !utf8.ValidString(help + " " + job + " " + sla) {
 			t.Skip("labels are made valid before they get here")
 		}
-		var ours, theirs strings.Builder
+		var theirs strings.Builder
 		family := Family{Name: "x", Help: help}
 		family.Add(Identity(labels.FromStrings("job", job, "a", "b")), Pair("sla", sla), value)
-		require.NoError(t, Write(&ours, []Family{family}))
 
 		pair := func(name, value string) *dto.LabelPair { return &dto.LabelPair{Name: &name, Value: &value} }
 		_, err := expfmt.MetricFamilyToText(&theirs, &dto.MetricFamily{
@@ -35,7 +37,7 @@ func FuzzEqualsTheLibrary(f *testing.F) {
 			}},
 		})
 		require.NoError(t, err)
-		require.Equal(t, theirs.String(), ours.String())
+		require.Equal(t, theirs.String(), written(t, Plain, Seal(family)))
 	})
 }
 
@@ -44,8 +46,6 @@ func TestFamiliesOfOneNameAreJoined(t *testing.T) {
 	for i := range 3 {
 		families[i].Add(Pair("n", "xyz"[i:i+1]), "", float64(i))
 	}
-	var text strings.Builder
-	require.NoError(t, Write(&text, families))
 	require.Equal(t, `# HELP a A.
 # TYPE a gauge
 a{n="y"} 1
@@ -53,5 +53,36 @@ a{n="y"} 1
 # TYPE b gauge
 b{n="x"} 0
 b{n="z"} 2
-`, text.String())
+`, written(t, Plain, families))
+}
+
+func written(t *testing.T, encoding func(io.Writer) Writer, families []Family) string {
+	var body strings.Builder
+	w := encoding(&body)
+	require.NoError(t, Write(w, families))
+	require.NoError(t, w.Close())
+	return body.String()
+}
+
+func TestSealedFamiliesGiveTheSameTextInBothEncodings(t *testing.T) {
+	var families []Family
+	for i, samples := range []int{3, 5000, 1000, 2, 0, 40_000, 7} {
+		f := Family{Name: "abc"[i/3:][:1], Help: "Help."}
+		for n := range samples {
+			f.Add(Pair("n", strconv.Itoa(n)), "", math.Sqrt(float64(i+n)))
+		}
+		families = append(families, f)
+	}
+	want := written(t, Plain, families)
+	families = Seal(families...)
+	require.Less(t, len(families[1].deflated.blocks), families[1].deflated.size/2)
+	require.Equal(t, want, written(t, Plain, families))
+
+	// The standard library checks the size and the checksum.
+	unzipped, err := gzip.NewReader(strings.NewReader(written(t, Gzip, families)))
+	require.NoError(t, err)
+	unzipped.Multistream(false)
+	text, err := io.ReadAll(unzipped)
+	require.NoError(t, err)
+	require.Equal(t, want, string(text))
 }

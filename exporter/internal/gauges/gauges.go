@@ -73,7 +73,7 @@ func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family
 			}
 		}
 	}
-	return []exposition.Family{observed, median, lower, upper, threshold, probability, timeLeft, earliest, latest}
+	return exposition.Seal(observed, median, lower, upper, threshold, probability, timeLeft, earliest, latest)
 }
 
 // OfPlan encodes what a plan's series add to /metrics.
@@ -109,5 +109,5 @@ func OfPlan(plan rules.Capacity, series []engine.PlanSeries) []exposition.Family
 			cost.Add(identity, costType("change"), s.Change)
 		}
 	}
-	return []exposition.Family{required, change, cost, machines}
+	return exposition.Seal(required, change, cost, machines)
 }

@@ -1,13 +1,11 @@
 package gauges
 
 import (
-	"bufio"
-	"io"
+	"cmp"
 	"log/slog"
 	"net/http"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/collectors/version"
@@ -39,19 +37,18 @@ func Handler(current func() *snapshot.Snapshot, logger *slog.Logger) http.Handle
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", string(expfmt.NewFormat(expfmt.TypeTextPlain)))
 	w.Header().Set("Vary", "Accept-Encoding")
-	var body io.Writer = w
+	encoding := exposition.Plain
 	if acceptsGzip(r) {
 		w.Header().Set("Content-Encoding", "gzip")
-		compressed, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // Only an invalid level fails.
-		defer compressed.Close()
-		body = compressed
+		encoding = exposition.Gzip
 	}
-	if err := h.write(body, h.snapshot()); err != nil {
+	body := encoding(w)
+	if err := cmp.Or(h.write(body, h.snapshot()), body.Close()); err != nil {
 		h.logger.Debug("A scrape was cut short", "err", err)
 	}
 }
 
-func (h *handler) write(w io.Writer, s *snapshot.Snapshot) error {
+func (h *handler) write(w exposition.Writer, s *snapshot.Snapshot) error {
 	health := prometheus.NewRegistry()
 	health.MustRegister(prometheus.CollectorFunc(func(ch chan<- prometheus.Metric) { collectHealth(s, ch) }))
 	// Whatever could be gathered is still served.
@@ -59,9 +56,8 @@ func (h *handler) write(w io.Writer, s *snapshot.Snapshot) error {
 	if err != nil {
 		h.logger.Warn("Some of the exporter's own metrics are missing", "err", err)
 	}
-	buffered := bufio.NewWriter(w)
 	for _, family := range own {
-		if _, err := expfmt.MetricFamilyToText(buffered, family); err != nil {
+		if _, err := expfmt.MetricFamilyToText(w, family); err != nil {
 			return err
 		}
 	}
@@ -75,10 +71,7 @@ func (h *handler) write(w io.Writer, s *snapshot.Snapshot) error {
 	for _, plan := range s.Plans {
 		gauges = append(gauges, plan.Gauges...)
 	}
-	if err := exposition.Write(buffered, gauges); err != nil {
-		return err
-	}
-	return buffered.Flush()
+	return exposition.Write(w, gauges)
 }
 
 func acceptsGzip(r *http.Request) bool {
