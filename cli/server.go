@@ -144,7 +144,7 @@ func underPrefix(prefix string, handler http.Handler) http.Handler {
 
 // gcPercent is low because the heap is mostly histories without pointers. Those cost the
 // collector next to nothing, so it can run often and keep the process close to its live size.
-const gcPercent = 10
+const gcPercent = 5
 
 // tuneMemory sets the garbage collector's pace and memory limit, unless GOGC and GOMEMLIMIT do. The
 // CPU limit of a container needs nothing here, as Go follows it by itself.

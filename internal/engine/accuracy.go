@@ -12,7 +12,7 @@ import (
 const (
 	// maxPending bounds the forecasts that wait for their time to come, per series
 	// and horizon. Longer horizons are scored at every few steps.
-	maxPending = 24
+	maxPending = 12
 	// A comparison loses half its weight in this time, or in halfLifeSteps if that is longer.
 	halfLife      = 72 * time.Hour
 	halfLifeSteps = 100

@@ -74,12 +74,9 @@ func (c *Cores) change(edit func()) {
 	defer c.mutex.Unlock()
 	edit()
 	for _, kind := range []workKind{renewals, fits} {
-		for c.retire(kind); c.running[kind] < c.limit(kind); {
-			w := c.neediest(kind)
-			if w == nil {
-				break
-			}
-			c.start(kind, w)
+		c.retire(kind)
+		for t, ok := c.claim(kind); ok; t, ok = c.claim(kind) {
+			go c.work(kind, t)
 		}
 	}
 	switch busy := len(c.queues[renewals])+len(c.queues[fits]) > 0; {
@@ -134,18 +131,36 @@ func (c *Cores) neediest(kind workKind) (first *workload) {
 	return first
 }
 
-func (c *Cores) start(kind workKind, w *workload) {
-	i, started := w.next, time.Now()
+// turn is one task of a workload.
+type turn struct {
+	*workload
+	index   int
+	started time.Time
+}
+
+// claim takes the next task of that kind, if there is one and a processor for it.
+func (c *Cores) claim(kind workKind) (turn, bool) {
+	w := c.neediest(kind)
+	if w == nil || c.running[kind] >= c.limit(kind) {
+		return turn{}, false
+	}
+	t := turn{workload: w, index: w.next, started: time.Now()}
 	if w.running == 0 {
-		w.waited += started.Sub(w.idleSince)
+		w.waited += t.started.Sub(w.idleSince)
 	}
 	w.next, w.running, c.running[kind] = w.next+1, w.running+1, c.running[kind]+1
-	go func() {
-		w.task(i)
+	return t, true
+}
+
+// work goes on from t to further tasks, since a new goroutine would have to grow its stack for each.
+func (c *Cores) work(kind workKind, t turn) {
+	for more := true; more; {
+		t.task(t.index)
 		c.change(func() {
-			w.idleSince = time.Now()
-			w.used += w.idleSince.Sub(started)
-			w.running, c.running[kind] = w.running-1, c.running[kind]-1
+			t.idleSince = time.Now()
+			t.used += t.idleSince.Sub(t.started)
+			t.running, c.running[kind] = t.running-1, c.running[kind]-1
+			t, more = c.claim(kind)
 		})
-	}()
+	}
 }

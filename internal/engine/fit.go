@@ -18,6 +18,8 @@ type tracked struct {
 	// failure is nil unless the model has failed, and has given no new fit since.
 	failure *failure
 	scores  []scoreboard // by horizon
+	// description is that of the fit in use, once it has been asked for.
+	description string
 	// last is the outcome of the newest step.
 	last *Series
 }
@@ -49,6 +51,7 @@ func (e *Engine) needsFit(state *tracked, s *history.Series, h forecasters.Histo
 }
 
 func (e *Engine) refit(ctx context.Context, state *tracked, h forecasters.History) error {
+	state.description = ""
 	return e.attempt(ctx, state, h.End(), func(ctx context.Context) error { return state.tracker.Refit(ctx, h) })
 }
 

@@ -9,12 +9,13 @@ import (
 	"forecast_exporter/internal/timeseries"
 )
 
-var historyBuffers = sync.Pool{New: func() any { return new([]float64) }}
+// buffers hold a history or a curve while it is unpacked.
+var buffers = sync.Pool{New: func() any { return new([]float64) }}
 
 // withHistory unpacks the history of s for as long as use takes.
 func withHistory(s *history.Series, use func(forecasters.History)) {
-	buffer := historyBuffers.Get().(*[]float64)
-	defer historyBuffers.Put(buffer)
+	buffer := buffers.Get().(*[]float64)
+	defer buffers.Put(buffer)
 	use(s.HistoryIn(buffer))
 }
 

@@ -90,7 +90,7 @@ func (e *Engine) outcomeOf(ctx context.Context, state *tracked, s *history.Serie
 		defer outlook.Forecast.Release()
 		// An old fit may not reach as far as a new configuration asks.
 		outlook.Reach = min(outlook.Reach, time.Duration(outlook.Forecast.Steps())*e.step)
-		out.describeFit(state, chart.UnitOf(e.config.Name))
+		e.describeFit(out.Series, state)
 		out.Scenarios = outlook.Forecast.Scenarios()
 		e.addCurves(out.Series, outlook.Forecast, outlook.Reach)
 		e.score(&out, state, h, outlook.Forecast, outlook.Reach)
@@ -113,21 +113,28 @@ type describer interface {
 	Describe(format func(float64) string) string
 }
 
-func (s *Series) describeFit(state *tracked, unit chart.Unit) {
+func (e *Engine) describeFit(s *Series, state *tracked) {
 	fit, fittedAt := state.tracker.Fitted()
-	s.FittedAt = fittedAt
-	if described, ok := fit.(describer); ok {
-		s.Model = described.Describe(unit.Format)
-	} else {
-		s.Model = fit.String()
+	switch described, ok := fit.(describer); {
+	case state.description != "":
+	case ok:
+		state.description = described.Describe(chart.UnitOf(e.config.Name).Format)
+	default:
+		state.description = fit.String()
 	}
+	s.Model, s.FittedAt = state.description, fittedAt
 	if state.failure != nil {
 		s.RefitFailure = state.failure.err.Error()
 	}
 }
 
 func (e *Engine) addCurves(s *Series, d *forecasters.Distribution, reach time.Duration) {
-	curve := func(p float64) Curve { return NewCurve(d.Curve(p)[:reach/e.step]) }
+	buffer := buffers.Get().(*[]float64)
+	defer buffers.Put(buffer)
+	curve := func(p float64) Curve {
+		*buffer = d.AppendCurve((*buffer)[:0], p)
+		return NewCurve((*buffer)[:reach/e.step])
+	}
 	s.Median = curve(0.5)
 	for _, confidence := range e.config.Confidence {
 		s.Bands = append(s.Bands, Band{Lower: curve((1 - confidence) / 2), Upper: curve((1 + confidence) / 2)})

@@ -83,6 +83,7 @@ func (r Request) forecast(ctx context.Context, forecaster forecasters.Model, s s
 	if d, s.Err = tracker.Forecast(ctx, h); s.Err != nil {
 		return result{Series: s}
 	}
+	defer d.Release()
 	if length := h.Span() + h.Step; length < r.Horizon {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("the horizon, %s, is longer than the history, %s", model.Duration(r.Horizon), model.Duration(length)))
 	}

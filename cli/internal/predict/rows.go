@@ -43,7 +43,11 @@ func (r Request) points(h forecasters.History, d *forecasters.Distribution) iter
 	return func(yield func([]byte, [][]byte) bool) {
 		curves := [][]float64{d.Curve(0.5)}
 		for _, p := range r.Quantiles {
-			curves = append(curves, d.Curve(p))
+			if p == 0.5 {
+				curves = append(curves, curves[0])
+			} else {
+				curves = append(curves, d.Curve(p))
+			}
 		}
 		chances, at := r.chances(h, d), h.End().UTC()
 		row, numbers := make([]float64, len(curves)), make([][]byte, len(r.columns()))
