@@ -27,7 +27,7 @@ func (s *Source) Estimate(ctx context.Context, r Request, now time.Time) (Usage,
 		return Usage{}, err
 	}
 	counters, samples := sampleCounters(s.config.expand(r.Expr, r.Step)), 0.0
-	at := time.UnixMilli(now.UnixMilli() - now.UnixMilli()%r.Step.Milliseconds())
+	at := timeseries.Floor(now, r.Step)
 	for _, counter := range counters {
 		_, err := s.read(ctx, rangeQuery{expr: counter, start: at, end: at, step: r.Step, retryIfBusy: true}, func(series rangereply.Series) error {
 			for _, point := range series.Points {

@@ -33,6 +33,12 @@ func SamplesLacking(values []float64) int {
 	return lacking
 }
 
+// Floor is the last point at or before t on the grid of that step, which counts from the Unix epoch.
+// [time.Time.Truncate] counts from the year 1, and differs for a step that does not divide a day.
+func Floor(t time.Time, step time.Duration) time.Time {
+	return time.UnixMilli(t.UnixMilli() - t.UnixMilli()%step.Milliseconds()).UTC()
+}
+
 // IndexFrom is the first index at or after t on a grid from start, within 0 and n.
 func IndexFrom(start time.Time, step time.Duration, n int, t time.Time) int {
 	steps := math.Ceil(float64(t.Sub(start)) / float64(step))

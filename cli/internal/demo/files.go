@@ -15,6 +15,7 @@ import (
 	"github.com/prometheus/prometheus/storage"
 
 	"forecast_exporter/cli/internal/seriesfile"
+	"forecast_exporter/internal/timeseries"
 )
 
 // FilesNotice tells the user what [FromSeries] does to their data.
@@ -44,8 +45,7 @@ func FromSeries(found []seriesfile.Series, start time.Time, now func() time.Time
 		}
 		step, values := s.History.Step, s.History.Values
 		taken[s.Name], files.longest[step] = true, max(files.longest[step], len(values))
-		// The exporter's grid counts its steps from the Unix epoch.
-		end := start.UnixMilli() - start.UnixMilli()%step.Milliseconds()
+		end := timeseries.Floor(start, step).UnixMilli()
 		all = append(all, series{
 			labels: labels.FromStrings(model.MetricNameLabel, fileMetric, "series", s.Name, "step", model.Duration(step).String()),
 			first:  time.UnixMilli(end - int64(len(values)-1)*step.Milliseconds()),

@@ -7,6 +7,7 @@ import (
 
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/setting"
+	"forecast_exporter/internal/timeseries"
 )
 
 // period is the stretch of time that a request reads. All of its times except now lie on the grid.
@@ -21,9 +22,7 @@ type period struct {
 // periodOf works out the period of a forecast as of at, and refuses one that is beyond Explore's limits.
 func periodOf(f *config.Forecast, horizon time.Duration, at, now time.Time) (period, error) {
 	p := period{now: now, step: time.Duration(f.Step), history: time.Duration(f.History), horizon: horizon}
-	onGrid := func(t time.Time) time.Time {
-		return time.UnixMilli(t.UnixMilli() - t.UnixMilli()%p.step.Milliseconds()).UTC()
-	}
+	onGrid := func(t time.Time) time.Time { return timeseries.Floor(t, p.step) }
 	p.last = onGrid(now)
 	p.first, p.origin = p.last, p.last
 	switch {
