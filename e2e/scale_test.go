@@ -7,12 +7,12 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"os"
-	"regexp"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
@@ -48,12 +48,54 @@ func BenchmarkGeneratedSeries(b *testing.B) {
 	}
 }
 
+// BenchmarkRestart has a real Prometheus watch ten firing alerts while the exporter is killed, and then loads 100,000 series.
+// Their names sort far apart, so they are forecast early and late in that load.
+func BenchmarkRestart(b *testing.B) {
+	const alerts, series = 10, 100_000
+	configFor := func(series int) string {
+		return sourceAt(promtest.Generated(b, series, twoWeeksAgo())) +
+			fmt.Sprintf(`forecasts: [{name: x, query: load, max_series: %d, gauges: [breach], slas: [{name: Full, above: 1, within: 6h, for: 0s}]}]`, series)
+	}
+	few, all := configFor(alerts), configFor(series)
+	for b.Loop() {
+		prometheus := promtest.Prometheus(b, promtest.Options{Files: map[string]string{"rules.yml": runCommand(b, all, "rules")}})
+		exporter := startExporter(b, few)
+		watch := func() {
+			prometheus.Reload(b, fmt.Sprintf(`
+global: {scrape_interval: 15s, evaluation_interval: 15s}
+rule_files: [rules.yml]
+scrape_configs:
+  - job_name: forecast_exporter
+    honor_labels: true
+    static_configs: [{targets: [%q]}]
+    metric_relabel_configs: [{source_labels: [instance], regex: 'host-\d\d+:9100', action: drop}]`, exporter.Address))
+		}
+		firing := func(t require.TestingT) {
+			require.Len(t, prometheus.Query(t, `ALERTS{alertname="Full", alertstate="firing"}`), alerts)
+			require.Len(t, prometheus.Query(t, `changes(ALERTS_FOR_STATE{alertname="Full"}[1h]) == 0`), alerts)
+		}
+		watch()
+		eventually(b, func(t *assert.CollectT) { firing(t) })
+
+		exporter.kill()
+		exporter.writeFile(b, "config.yaml", all)
+		started := time.Now()
+		exporter.start(b)
+		watch()
+		loaded := fmt.Sprintf(`forecast_exporter_series{state="forecast"} offset 1m == %d`, series)
+		for ticks := time.Tick(15 * time.Second); len(prometheus.Query(b, loaded)) == 0; <-ticks {
+			firing(b)
+		}
+		b.ReportMetric(time.Since(started).Seconds(), "s-watched")
+		b.ReportMetric(float64(prometheus.Query(b, `max(scrape_samples_scraped)`)[0].Value)/series, "gauges-a-series")
+		exporter.kill()
+	}
+}
+
 // measureScale runs the binary on 14 days at 5 minutes, with one SLA, and scrapes it every 15 seconds.
 // The baseline loads after it, and they then take their steps side by side.
 func measureScale(b *testing.B, url string, series int) {
-	if _, err := os.Stat("/proc/self/status"); err != nil {
-		b.Skip("needs Linux's /proc")
-	}
+	promtest.PeakResidentBytes(b, os.Getpid()) // Without /proc, this skips before the long wait.
 	config := sourceAt(url) + fmt.Sprintf(`forecasts: [{name: x, query: load, max_series: %d, slas: [{name: Full, above: 160, within: 6h}]}]`, series)
 	for b.Loop() {
 		var runs []*scaleRun
@@ -142,9 +184,5 @@ func (r *scaleRun) report(b *testing.B) {
 }
 
 func (p *process) peakResidentBytes(b *testing.B) float64 {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.cmd.Process.Pid))
-	require.NoError(b, err)
-	kibibytes, err := strconv.ParseFloat(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]), 64)
-	require.NoError(b, err)
-	return 1024 * kibibytes
+	return promtest.PeakResidentBytes(b, p.cmd.Process.Pid)
 }
