@@ -28,7 +28,8 @@ func (f *fitted) learnCalendar(h History, memory *scratch.Space) method.Series {
 	return s
 }
 
-// days sets the calendar against s, which is h as prepared, and the steps after it. It is nil if nothing bears on them.
+// days matches the calendar to s, which is h as prepared, and to that many steps after it. It is nil if no holiday,
+// event or excluded period touches them.
 func (f *fitted) days(h History, s method.Series, steps int) *calendar.Days {
 	onClock := func(t time.Time) time.Time {
 		// A date is the same on any grid. Any other time moves only as far as the samples do.

@@ -15,10 +15,10 @@ import (
 // Distribution is a forecast. Step 1 is one step after the end of the history.
 // It is immutable. It holds a copy of the history, so keep its curves, not itself.
 type Distribution struct {
-	// usual knows nothing of the holiday, event or excluded period that the history
-	// ends in, and present starts from within it. Without one, they are the same.
+	// These differ only if the history ends within a holiday, an event or an excluded period. usual is then forecast as
+	// if that had not begun, and present from the samples within it.
 	usual, present *projection
-	// passes is set if the steps after that occasion go by usual.
+	// passes is set if the series is expected to return to usual once that period is over.
 	passes bool
 	// effects go by lead, and are nil without a calendar.
 	effects []calendar.Effect

@@ -21,7 +21,8 @@ const roundingError = 1e-13
 type projection struct {
 	scaled        *scenario.Mixture
 	scale, latest float64
-	// untested is set if the history has hardly ever moved, so its errors cannot show how wrong a model is when it does.
+	// untested is set if the history has hardly ever changed. Its errors then cannot show how wrong the model is, so
+	// each band is stretched to include the newest value.
 	untested bool
 }
 
@@ -98,10 +99,11 @@ type breach struct {
 	onBound bool
 }
 
-// gainOutcomes stand for the standard normal distribution.
+// gainOutcomes approximate the standard normal distribution by five points.
 var gainOutcomes = [...]struct{ score, weight float64 }{{-2, 0.067}, {-1, 0.242}, {0, 0.382}, {1, 0.242}, {2, 0.067}}
 
-// chanceWith is the chance of b by each lead. Doubt about the effects can raise it, but never quietens a warning.
+// chanceWith is the chance of b by each lead. Uncertainty about the calendar's effects can raise that chance, but is
+// never allowed to lower it.
 func (p *projection) chanceWith(b breach, effects []calendar.Effect) []float64 {
 	chances := p.chanceGiven(b, effects, 0)
 	if !slices.ContainsFunc(effects, func(e calendar.Effect) bool { return !e.Certain() }) {

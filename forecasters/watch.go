@@ -13,7 +13,7 @@ const (
 	watchSteps = 24
 )
 
-// watch sets new samples against the band of an earlier forecast.
+// watch compares new samples with the band of an earlier forecast, to notice when a series needs a new fit.
 type watch struct {
 	origin       time.Time
 	lower, upper []float64

@@ -15,10 +15,9 @@ const (
 	fits
 )
 
-// Cores shares the processors among engines. A fit can take a thousand times as long
-// as a renewal and cannot be paused, so each kind has workers of its own, and no renewal
-// waits for a fit to end. While renewals run, fits make way down to a single worker, which
-// keeps them from starving. Within a kind, the engines get equal time, not equal turns.
+// Cores shares the processors among engines. A fit can take a thousand times as long as a renewal and cannot be paused,
+// so each kind of work has its own workers, and no renewal waits for a fit to end. While renewals run, fits get only
+// one worker. Within a kind, each engine gets an equal share of time, however long its tasks are.
 type Cores struct {
 	count int
 
@@ -56,8 +55,9 @@ func (c *Cores) run(ctx context.Context, kind workKind, size int, task func(i in
 	}
 	w := &workload{ctx: ctx, task: task, size: size, done: make(chan struct{}), idleSince: time.Now()}
 	c.change(func() {
-		// It starts level with the others, or a stream of new workloads would starve an old one.
-		if first := c.neediest(kind); first != nil {
+		// A new workload starts with as much used time as the least served one. From zero, a stream of new ones would
+		// starve an old one.
+		if first := c.leastServed(kind); first != nil {
 			w.used = first.used
 		}
 		c.queues[kind] = append(c.queues[kind], w)
@@ -121,8 +121,8 @@ func (c *Cores) retire(kind workKind) {
 	})
 }
 
-// neediest is the workload whose turn it is, or nil.
-func (c *Cores) neediest(kind workKind) (first *workload) {
+// leastServed is the workload whose turn it is, or nil.
+func (c *Cores) leastServed(kind workKind) (first *workload) {
 	for _, w := range c.queues[kind] {
 		if w.hasTasksLeft() && (first == nil || w.used < first.used || w.used == first.used && w.running < first.running) {
 			first = w
@@ -140,7 +140,7 @@ type turn struct {
 
 // claim takes the next task of that kind, if there is one and a processor for it.
 func (c *Cores) claim(kind workKind) (turn, bool) {
-	w := c.neediest(kind)
+	w := c.leastServed(kind)
 	if w == nil || c.running[kind] >= c.limit(kind) {
 		return turn{}, false
 	}

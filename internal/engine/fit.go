@@ -55,7 +55,8 @@ func (e *Engine) refit(ctx context.Context, state *tracked, h forecasters.Histor
 	return e.attempt(ctx, state, h.End(), func(ctx context.Context) error { return state.tracker.Refit(ctx, h) })
 }
 
-// forecast uses the last good fit, until max_age after a new one was due.
+// forecast renews the forecast with the last good fit. If refits fail, that fit is used until max_age after the first
+// failure.
 func (e *Engine) forecast(ctx context.Context, state *tracked, h forecasters.History) (d *forecasters.Distribution, err error) {
 	fit, fittedAt := state.tracker.Fitted()
 	outdated := state.failure != nil && fittedAt.Before(state.failure.since)
@@ -101,7 +102,7 @@ func (e *Engine) noteFailure(state *tracked, now time.Time, err error) {
 		state.failure = &failure{since: now}
 	}
 	wait := e.step
-	// A timeout may be a passing stall. But each holds up the step, so the waits double.
+	// A timeout may be a passing stall, so try again. But each timeout holds up the whole step, so the waits double.
 	if errors.Is(err, context.DeadlineExceeded) {
 		wait = max(wait, min(now.Sub(state.failure.since), time.Duration(e.config.RefitInterval)))
 	}

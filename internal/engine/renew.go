@@ -39,7 +39,8 @@ func (e *Engine) outlook(s *history.Series, h forecasters.History) (o rules.Outl
 	return o, err
 }
 
-// reach is how far ahead s may be forecast from its history h: as far as that is long, unless it is enough for all.
+// reach is how far ahead s may be forecast. A young series may look as far ahead as its history h is long. Once it has
+// the history that the configuration asks for, it gets the longest look-ahead.
 func (e *Engine) reach(s *history.Series, h forecasters.History) (time.Duration, error) {
 	if s.Err != nil {
 		return 0, s.Err

@@ -26,10 +26,11 @@ type Table struct {
 	leads replay.Leads
 	rows  []row
 	// growth is the power of the lead by which spreads grow past the last tested one.
-	growth float64
-	memory memory
+	growth      float64
+	persistence persistence
 
-	// floor is a change that is small for this series. It keeps the logarithm of a calm spell finite.
+	// floor is a change that is small for this series. It is added before taking a logarithm, which a flat stretch
+	// would make infinite.
 	floor float64
 	// hasSpread is whether the method has a distribution of its own.
 	hasSpread bool
@@ -39,8 +40,8 @@ type Table struct {
 	usualSwings []int16
 }
 
-// evidence is a series, prepared for reading the features of its trials.
-type evidence struct {
+// trainingSeries is a series, prepared for reading the features of its trials.
+type trainingSeries struct {
 	values []float64
 	// latest is the newest sample at each index.
 	latest []float64
@@ -64,14 +65,14 @@ func Learn(s method.Series, tests []method.Test) *Table {
 	if len(t.rows) == 0 {
 		t.leads, t.rows = replay.Leads{1}, []row{{}}
 	}
-	t.growth, t.memory = t.learnGrowth(), t.learnMemory()
+	t.growth, t.persistence = t.learnGrowth(), t.learnPersistence()
 	return t
 }
 
-// study measures s, and keeps what is usual at each time of day.
-func (t *Table) study(space *scratch.Space, s method.Series) *evidence {
+// study computes the features of s, and keeps the usual size of its changes at each time of day.
+func (t *Table) study(space *scratch.Space, s method.Series) *trainingSeries {
 	n := len(s.Values)
-	e := &evidence{values: s.Values, latest: space.Copy(s.Values), volatility: measureVolatility(space, s.Values, 0, t.day), positive: true}
+	e := &trainingSeries{values: s.Values, latest: space.Copy(s.Values), volatility: measureVolatility(space, s.Values, 0, t.day), positive: true}
 	for i, v := range s.Values {
 		if math.IsNaN(v) && i > 0 {
 			e.latest[i] = e.latest[i-1]
@@ -107,7 +108,8 @@ func (t *Table) slotOf(steps int) int {
 	return steps * len(t.usualSwings) / t.day
 }
 
-// allowForFewTrials mends the long leads, whose trials overlap, so that one incident can make up a tenth of them.
+// allowForFewTrials shrinks the quantiles of each lead toward those of the lead before, and widens them. The trials of
+// a long lead overlap, so that a single incident can make up a tenth of them.
 func (t *Table) allowForFewTrials() {
 	// The quantiles of the lead before count for this many independent trials.
 	const priorTrials = 20
@@ -131,8 +133,8 @@ func (t *Table) allowForFewTrials() {
 	}
 }
 
-// learnGrowth carries on the growth over all leads, or over the last few if that is faster. Even errors that have stopped
-// growing are taken to grow a little, as a longer wait leaves more time for change.
+// learnGrowth finds the power of the lead by which errors grew over all leads, or over the last few if that is higher.
+// Even errors that have stopped growing are taken to grow a little, as a longer wait leaves more time for change.
 func (t *Table) learnGrowth() float64 {
 	const slowest, randomWalk, fastest = 0.05, 0.5, 0.8
 	// The longest leads have few independent trials, and a band that is too narrow loses more than a wide one gains.

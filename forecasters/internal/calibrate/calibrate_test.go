@@ -10,12 +10,12 @@ import (
 func TestFlooredDrawsDoNotNarrowTheLowerSide(t *testing.T) {
 	// Standard normal draws, of which two in three are cut off at floors of various depths.
 	const n = 3000
-	draws := make([]draw, n)
+	residuals := make([]residual, n)
 	for i := range n {
 		value, floor := distuv.UnitNormal.Quantile((float64(i)+0.5)/n), []float64{-0.3, -1, -10}[i%3]
-		draws[i] = draw{value: max(value, floor), weight: 1.0 / n, floored: value < floor}
+		residuals[i] = residual{value: max(value, floor), weight: 1.0 / n, floored: value < floor}
 	}
-	below, above := sidesOf(descending(nil, draws), n)
+	below, above := sidesOf(descending(nil, residuals), n)
 	require.InDeltaSlice(t, above.quantiles[:5], below.quantiles[:5], 0.05)
 	require.InDelta(t, Knots[1], below.quantiles[1], 0.02)
 }

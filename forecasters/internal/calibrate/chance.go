@@ -10,19 +10,20 @@ import (
 	"forecast_exporter/forecasters/internal/stats"
 )
 
-// The chance of a crossing is a weighted vote between simulated paths of the forecast's errors and
-// the same hours of past days. Past days know what quantiles cannot, such as that spikes come in bursts.
+// The chance of a crossing is a weighted vote between simulated paths of the forecast's errors, and the same hours of
+// past days. Past days add what quantiles cannot show, such as that spikes come in bursts.
 const (
 	// simulatedWeight is that of all simulated paths together. Yesterday has 1.
 	simulatedWeight = 1.0
 	pastDays        = 14
 	// dayFade is the weight of a past day beside the one after it. The same day of the week counts sameWeekday times.
 	dayFade, sameWeekday = 0.9, 3.0
-	// Each past day votes as moved to the forecast's level, and with unmovedWeight times that weight as it was.
+	// Each past day votes twice: shifted to the forecast's level, and unshifted with unmovedWeight times that weight.
 	unmovedWeight = 0.75
-	// stretchesPerDay is how often the level of a past day is matched anew.
+	// stretchesPerDay is in how many parts a past day is shifted, each by its own amount.
 	stretchesPerDay = 4
-	// The last few stretches vote too, the newest with recentWeight. They are moved: as they were, the quiet hours before a breach would vote it down.
+	// The last few hours vote too, the newest stretch with recentWeight. They vote only shifted, or the quiet hours
+	// before a breach would vote it down.
 	recentWeight = 0.7
 
 	negligibleChance = 1e-5
@@ -44,7 +45,7 @@ func (f *Forecast) Chance(limits []float64, direction float64) []float64 {
 		return floats.CumSum(chances, chances)
 	}
 	votes := f.pastVotes(space, limits, direction)
-	paths := simulation{memory: f.table.memory}
+	paths := simulation{persistence: f.table.persistence}
 	var chance, sum, yes, total float64
 	for i, alone := range chances {
 		sum, yes, total = sum+alone, yes+votes.yes[i], total+votes.total[i]
@@ -56,19 +57,19 @@ func (f *Forecast) Chance(limits []float64, direction float64) []float64 {
 	return chances
 }
 
-// ballot holds the change at each element, and one after the last, in the weight of the votes for a crossing and of all votes.
-type ballot struct{ yes, total []float64 }
+// voteCounts holds the weight of the votes for a crossing, and of all votes, as differences from one step to the next.
+type voteCounts struct{ yes, total []float64 }
 
 // vote adds a path that crosses at that index. It has a say for as many steps as it is long.
-func (b ballot) vote(weight float64, crossing, length int) {
+func (b voteCounts) vote(weight float64, crossing, length int) {
 	b.total[0] += weight
 	b.total[length] -= weight
 	b.yes[crossing] += weight
 	b.yes[length] -= weight
 }
 
-func (f *Forecast) pastVotes(space *scratch.Space, limits []float64, direction float64) ballot {
-	votes, day := ballot{space.Zeros(len(f.median) + 1), space.Zeros(len(f.median) + 1)}, f.table.day
+func (f *Forecast) pastVotes(space *scratch.Space, limits []float64, direction float64) voteCounts {
+	votes, day := voteCounts{space.Zeros(len(f.median) + 1), space.Zeros(len(f.median) + 1)}, f.table.day
 	if f.own != nil || day == 0 {
 		return votes
 	}
@@ -154,8 +155,8 @@ func furthest(values []float64, direction float64) float64 {
 	return floats.Min(values)
 }
 
-// withoutAllowance takes [tailAllowance] back out of a score. New kinds of trouble come in
-// rare spells, and a path that met them afresh at every step would cross far too soon.
+// withoutAllowance removes [tailAllowance] from a score. That allowance is for rare incidents, and a simulated path
+// that could meet one afresh at every step would cross far too soon.
 func (f *Forecast) withoutAllowance(score float64) float64 {
 	if f.own != nil {
 		return score

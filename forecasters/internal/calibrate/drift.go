@@ -7,10 +7,11 @@ import (
 	"forecast_exporter/forecasters/internal/method"
 )
 
-// GrowthDrift is the standard deviation of the growth up to that lead from the end of s, as a share of that growth. Over months
-// the rate of growth itself changes, which trials cannot show, as they reach only a third as far as the history is long.
+// GrowthDrift is the relative standard deviation of the growth up to that lead from the end of s. Over months the rate
+// of growth itself changes. Trials cannot show that, as their leads reach only a third of the history's length.
 func GrowthDrift(s method.Series, lead int) float64 {
-	// It is driftPerHistory as far ahead as the history is long. Within days, the other doubts are greater.
+	// It reaches driftPerHistory at a lead as long as the history. A short history counts as shortestHistory, since
+	// other errors dominate within days.
 	const driftPerHistory, shortestHistory = 0.25, 180 * 24 * time.Hour
 	return driftPerHistory * float64(lead) / max(float64(len(s.Values)), float64(shortestHistory/s.Step))
 }

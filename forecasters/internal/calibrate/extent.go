@@ -6,16 +6,17 @@ import (
 )
 
 const (
-	// rangeShare is the part of its range by which even a series that has kept within it may leave it.
+	// rangeShare is how far any series may leave its range, as a share of that range.
 	rangeShare = 0.25
-	// growthShare multiplies what the range has grown by. A random walk needs it to be above 1.
+	// A series may also leave it by growthShare times what the range has grown lately. A random walk needs this to be
+	// above 1.
 	growthShare = 2.0
 	// leastWait is added to every lead, as a share of the history, since a record can fall in one step.
 	leastWait = 0.05
 )
 
-// extent is the range of a history. Errors inside it say little of how far a series can go outside:
-// one that is either off or at 100% errs by 100, and never reaches 200.
+// extent is the range of a history, which limits the bands. Errors inside the range say little of how far a series can
+// go outside it: one that is either off or at 100% errs by 100, and yet never reaches 200.
 type extent struct {
 	low, high float64
 	// pace is how much the range may grow over as many steps again as the history has.

@@ -19,7 +19,7 @@ const (
 	slowSwings
 	// usualSwing is that of the target's time of day.
 	usualSwing
-	// size is that of the forecast, and leap is its distance from the newest value.
+	// size is the absolute value of the forecast, and leap is its distance from the newest sample.
 	size
 	leap
 	// ownSpread is the width of the method's own distribution.

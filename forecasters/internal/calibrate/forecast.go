@@ -16,7 +16,7 @@ import (
 type Forecast struct {
 	table          *Table
 	median, spread []float64
-	// added is what the features added to the logarithm of each spread. It is 0 if the method has its own spread.
+	// added is by how much the features raised the logarithm of each spread. It is 0 if the method has its own spread.
 	added  []float64
 	blends []replay.Blend
 	// past is the history up to the origin. Its last missed values are gaps.

@@ -11,26 +11,26 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// memory says how long errors last. Of each shock, share is left in the next step, and that
-// fades by decay with every step after: an ARMA(1,1) process.
-type memory struct{ share, decay float64 }
+// persistence says how long errors last, as an ARMA(1,1) process. A shock adds share of itself to the next step's
+// error, and that fades by the factor decay with every step after.
+type persistence struct{ share, decay float64 }
 
-// learnMemory finds the memory under which errors would grow with the lead as they did.
-func (t *Table) learnMemory() memory {
-	best, least := memory{decay: 1}, math.Inf(1)
-	echoes := make([]float64, len(t.rows))
+// learnPersistence finds, by a grid search, the persistence under which errors would grow with the lead as they did.
+func (t *Table) learnPersistence() persistence {
+	best, least := persistence{decay: 1}, math.Inf(1)
+	carried := make([]float64, len(t.rows))
 	for _, decay := range [...]float64{0.3, 0.6, 0.8, 0.9, 0.95, 0.98, 0.993, 0.9995} {
 		for i, lead := range t.leads {
-			echoes[i] = (1 - math.Pow(decay, float64(2*lead-2))) / (1 - decay*decay)
+			carried[i] = (1 - math.Pow(decay, float64(2*lead-2))) / (1 - decay*decay)
 		}
 		for _, share := range [...]float64{0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.5, 2.5} {
 			sum, squares := 0.0, 0.0
-			for i, echo := range echoes {
-				miss := float64(t.rows[i].meanLog) - stats.RoughLog(1+share*share*echo)/2
+			for i, variance := range carried {
+				miss := float64(t.rows[i].meanLog) - stats.RoughLog(1+share*share*variance)/2
 				sum, squares = sum+miss, squares+miss*miss
 			}
-			if loss := squares - sum*sum/float64(len(echoes)); loss < least-1e-9 {
-				best, least = memory{share, decay}, loss
+			if loss := squares - sum*sum/float64(len(carried)); loss < least-1e-9 {
+				best, least = persistence{share, decay}, loss
 			}
 		}
 	}
@@ -51,13 +51,13 @@ var shocks = sync.OnceValue(func() *[1021][pathCount]float64 {
 	return table
 })
 
-// simulation follows paths of normal scores that have a memory.
+// simulation follows paths of persistent errors, as normal scores.
 type simulation struct {
-	memory
-	// steps counts those taken, and simulated those whose shocks are in the echoes.
+	persistence
+	// steps counts those taken, and simulated those whose shocks are in the states.
 	steps, simulated int
-	// echoes holds what is left of earlier shocks in each path, and variance is theirs. A path that has crossed holds -Inf.
-	echoes   [pathCount]float64
+	// states holds what is left of earlier shocks in each path, and variance is theirs. A path that has crossed holds -Inf.
+	states   [pathCount]float64
 	variance float64
 	crossed  int
 }
@@ -73,8 +73,8 @@ func (s *simulation) advance(score float64) float64 {
 		}
 		barrier := score * math.Sqrt(1+s.variance)
 		for path, shock := range &table[s.simulated%len(table)] {
-			if s.echoes[path]+shock > barrier {
-				s.echoes[path] = math.Inf(-1)
+			if s.states[path]+shock > barrier {
+				s.states[path] = math.Inf(-1)
 				s.crossed++
 			}
 		}
@@ -82,11 +82,11 @@ func (s *simulation) advance(score float64) float64 {
 	return float64(s.crossed) / pathCount
 }
 
-// absorb adds one step's shocks to the echoes.
+// absorb adds one step's shocks to the states.
 func (s *simulation) absorb(shocks *[pathCount]float64) {
 	if s.share > 0 {
-		floats.Scale(s.decay, s.echoes[:])
-		floats.AddScaled(s.echoes[:], s.share, shocks[:])
+		floats.Scale(s.decay, s.states[:])
+		floats.AddScaled(s.states[:], s.share, shocks[:])
 		s.variance = s.decay*s.decay*s.variance + s.share*s.share
 	}
 }

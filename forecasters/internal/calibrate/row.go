@@ -68,7 +68,7 @@ func (t *Table) prior(lead int) features {
 	return gains
 }
 
-func (t *Table) learnRow(space *scratch.Space, e *evidence, test method.Test) row {
+func (t *Table) learnRow(space *scratch.Space, e *trainingSeries, test method.Test) row {
 	defer space.Rewind(space.Mark())
 	n := len(test.Trials)
 	errs, weights := space.Floats(n), space.Floats(n)
@@ -84,20 +84,20 @@ func (t *Table) learnRow(space *scratch.Space, e *evidence, test method.Test) ro
 	r := row{independent: float32(independent)}
 	columns := t.readTrials(space, e, test.Trials)
 	effects := r.regress(space, t.prior(test.Lead), columns, logSizes(space, errs, weights), weights, ridge*math.Sqrt(100/independent))
-	draws := scratch.Make[draw](space, n)
+	residuals := scratch.Make[residual](space, n)
 	for i, effect := range effects {
-		draws[i] = draw{
+		residuals[i] = residual{
 			value: errs[i] * stats.RoughExp(-float64(r.meanLog)-limitedEffect(effect)), weight: weights[i],
 			floored: e.positive && e.values[test.Trials[i].Target] == 0,
 		}
 	}
-	r.below, r.above = sidesOf(descending(space, draws), effective)
+	r.below, r.above = sidesOf(descending(space, residuals), effective)
 	r.below.rare, r.above.rare = rareSize(errs, weights, -1), rareSize(errs, weights, 1)
 	return r
 }
 
-// independentAmong is how many independent trials these are worth. Where errors last, trials
-// less than a lead apart say much the same.
+// independentAmong is the effective number of independent trials. If errors persist, trials that are less than a lead
+// apart say much the same.
 func independentAmong(count float64, test method.Test, errs []float64) float64 {
 	apart := min(count, 1+float64(test.Trials[len(errs)-1].Target-test.Trials[0].Target)/float64(test.Lead))
 	alike := 0.0
@@ -112,7 +112,7 @@ func independentAmong(count float64, test method.Test, errs []float64) float64 {
 }
 
 // readTrials returns a column for each feature, with a value for each trial.
-func (t *Table) readTrials(space *scratch.Space, e *evidence, trials []method.Trial) (columns [featureCount][]float64) {
+func (t *Table) readTrials(space *scratch.Space, e *trainingSeries, trials []method.Trial) (columns [featureCount][]float64) {
 	for j := range columns {
 		columns[j] = space.Floats(len(trials))
 	}

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// tailAllowance widens the outer quantiles by this share for each unit of normal score past 1. Spreads were
-// fitted to the same errors, and the future holds kinds of trouble that the history does not.
+// tailAllowance widens the outer quantiles by this share for each unit of normal score past 1. The spreads were fitted
+// to the same errors as the quantiles, and the future holds kinds of incident that the history does not.
 const tailAllowance = 0.1
 
 // Knots are the normal scores at which quantiles are kept: those of 0.5, 0.75, 0.9, 0.95, 0.98, 0.995 and 0.9995.
@@ -24,8 +24,8 @@ var rareMultiples = [len(Knots)]float64{5: 4, 6: 8}
 type side struct {
 	// quantiles are distances in spreads, at each knot.
 	quantiles [len(Knots)]float32
-	// rare is the size of these errors over all spells. Incidents strike in calm spells too,
-	// so the outermost quantiles keep some multiple of it however small the spread is.
+	// rare is the size of these errors over the whole history. Incidents strike in calm periods too, so the outermost
+	// quantiles keep a multiple of it however small the present spread is.
 	rare float32
 }
 
@@ -38,25 +38,25 @@ func (s *side) at(knot int, spread float64) float64 {
 	return distance
 }
 
-// draw is an error divided by its spread.
-type draw struct {
+// residual is an error divided by its spread.
+type residual struct {
 	value, weight float64
 	// floored is set if the series was at zero, below which it never goes.
 	floored bool
 }
 
-// sidesOf reads the quantiles of draws, which descend, and weigh as much as count equal ones.
-func sidesOf(draws []draw, count float64) (below, above side) {
-	above = tailOf(draws, 1, count)
-	uncensor(draws)
-	slices.Reverse(draws)
-	return tailOf(draws, -1, count), above
+// sidesOf reads the quantiles of residuals, which descend, and weigh as much as count equal ones.
+func sidesOf(residuals []residual, count float64) (below, above side) {
+	above = tailOf(residuals, 1, count)
+	uncensor(residuals)
+	slices.Reverse(residuals)
+	return tailOf(residuals, -1, count), above
 }
 
-// descending sorts draws. Most lie within a few spreads of zero, so a bucket sort leaves little for comparisons to do.
-func descending(space *scratch.Space, draws []draw) []draw {
+// descending sorts residuals. Most lie within a few spreads of zero, so a bucket sort leaves little for comparisons to do.
+func descending(space *scratch.Space, residuals []residual) []residual {
 	const buckets, widest = 512, 6
-	bucketOf := func(d draw) int {
+	bucketOf := func(d residual) int {
 		if math.Abs(d.value) < widest {
 			return 1 + int((widest-d.value)*(buckets-3)/(2*widest))
 		}
@@ -66,14 +66,14 @@ func descending(space *scratch.Space, draws []draw) []draw {
 		return buckets - 1
 	}
 	var next [buckets + 1]int32
-	for _, d := range draws {
+	for _, d := range residuals {
 		next[bucketOf(d)+1]++
 	}
 	for i := range buckets {
 		next[i+1] += next[i]
 	}
-	sorted := scratch.Make[draw](space, len(draws))
-	for _, d := range draws {
+	sorted := scratch.Make[residual](space, len(residuals))
+	for _, d := range residuals {
 		place := &next[bucketOf(d)]
 		sorted[*place] = d
 		*place++
@@ -81,17 +81,16 @@ func descending(space *scratch.Space, draws []draw) []draw {
 	from := int32(0)
 	for _, to := range next[:buckets] {
 		if to-from > 1 {
-			slices.SortStableFunc(sorted[from:to], func(a, b draw) int { return cmp.Compare(b.value, a.value) })
+			slices.SortStableFunc(sorted[from:to], func(a, b residual) int { return cmp.Compare(b.value, a.value) })
 		}
 		from = to
 	}
 	return sorted
 }
 
-// uncensor passes the weight of each floored draw on to the lower ones, as Kaplan and Meier
-// do: but for the floor, it could have been any of them. Otherwise a series that is often
-// zero would get lower quantiles just above it.
-func uncensor(descending []draw) {
+// uncensor treats a residual at the floor of zero as censored, and passes its weight on to the lower ones, as the
+// Kaplan-Meier estimator does. Otherwise a series that is often zero would get lower quantiles that are too high.
+func uncensor(descending []residual) {
 	left, gain := 0.0, 1.0
 	for _, d := range descending {
 		left += d.weight
@@ -108,26 +107,26 @@ func uncensor(descending []draw) {
 	}
 }
 
-// tailOf reads quantiles from draws that come with the most extreme first. sign makes those positive.
-func tailOf(draws []draw, sign, count float64) (s side) {
+// tailOf reads quantiles from residuals that come with the most extreme first. sign makes those positive.
+func tailOf(residuals []residual, sign, count float64) (s side) {
 	total := 0.0
-	for _, d := range draws {
+	for _, d := range residuals {
 		total += d.weight
 	}
 	for j := 1; j < len(Knots); j++ {
 		p := distuv.UnitNormal.CDF(-Knots[j])
-		// A new draw exceeds the i-th greatest of n with chance i/(n+1).
-		distance := sign * valueAfter(draws, total*p*(1+1/count))
+		// A new residual exceeds the i-th greatest of n with chance i/(n+1).
+		distance := sign * valueAfter(residuals, total*p*(1+1/count))
 		distance *= 1 + tailAllowance*max(Knots[j]-1, 0)
 		s.quantiles[j] = max(float32(distance), s.quantiles[j-1])
 	}
 	return s
 }
 
-// valueAfter interpolates the value at which the draws so far add up to weight.
-func valueAfter(draws []draw, weight float64) float64 {
-	value, passed := draws[0].value, draws[0].weight
-	for _, d := range draws[1:] {
+// valueAfter interpolates the value at which the residuals so far add up to weight.
+func valueAfter(residuals []residual, weight float64) float64 {
+	value, passed := residuals[0].value, residuals[0].weight
+	for _, d := range residuals[1:] {
 		if passed >= weight {
 			break
 		}
@@ -139,8 +138,8 @@ func valueAfter(draws []draw, weight float64) float64 {
 	return value
 }
 
-// rareSize is the root mean square of the errors of that sign, with the others as zero. It is raised where
-// a few of them make up most of it: a series that has had incidents will have worse ones.
+// rareSize is the root mean square of the errors of that sign, with the others counted as zero. It is raised by up to a
+// factor of 2 if a few errors make up most of it, since a series that has had incidents will have worse ones.
 func rareSize(errs, weights []float64, sign float64) float32 {
 	var share, sum, squares float64
 	for i, e := range errs {

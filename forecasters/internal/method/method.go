@@ -48,7 +48,7 @@ type InputTaker interface {
 	TakesInputs() bool
 }
 
-// Adaptive is a Method that takes what else the history shows: days of the month, and other futures beside its own.
+// Adaptive is a Method that the pipeline extends with patterns by day of the month, and with scenarios.
 type Adaptive interface {
 	IsAdaptive() bool
 }

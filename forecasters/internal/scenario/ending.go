@@ -7,39 +7,45 @@ import (
 	"forecast_exporter/forecasters/internal/stats"
 )
 
-// These say whether a move has ended or is about to.
+// These constants judge whether a move has ended, or is about to.
 const (
-	// stopOdds are the prior odds that it has just stopped.
+	// stopOdds are the prior odds that a move has just stopped.
 	stopOdds = 0.01
-	// However still it is, a short pause is seldom the end. The odds are even after evenPause, or evenPauseShare of a long move.
-	evenPause, evenPauseShare = 35 * time.Minute, 0.015
+	// A short pause is seldom the end of a move, however flat it is. The odds of an end can reach 1:1 only after
+	// evenOddsPause, or after evenOddsPauseShare of the move's duration if that is longer.
+	evenOddsPause, evenOddsPauseShare = 35 * time.Minute, 0.015
 
-	// Most moves that are both short and small are bursts, such as the copy of a file. The size is a share of the level before.
+	// Most moves that are both short and small are bursts, such as the copy of a file. halfBurstSize is a share of the
+	// level before the move.
 	halfBurstLength, halfBurstSize = 58 * time.Minute, 0.125
-	// halfBurstSteps is how many it takes for the size to tell a move from a jump.
+	// halfBurstSteps is the duration from which a move's size counts. A shorter one may be a jump.
 	halfBurstSteps = 6
 
-	// halfPrecedents is the number of moves that were stopped or reset. One or two may be the work of a person, and ten are not.
+	// halfPrecedents is a number of earlier moves that were stopped or reset. One or two may be the work of a person,
+	// while ten show something automatic.
 	halfPrecedents = 3.7
-	// halfReversals is the number of moves the other way. What drifts back of itself is no disk that is filling.
+	// halfReversals is a number of earlier moves in the opposite direction. A series that drifts back by itself is not
+	// a disk that is filling.
 	halfReversals = 0.8
-	// halfLikePace is an earlier move's, over the same length of time, as a share of the present one's.
-	halfLikePace = 0.6
+	// halfSimilarSlope is the slope of an earlier move over the same duration, as a share of the present move's.
+	halfSimilarSlope = 0.6
 )
 
-// checkTail sets the newest increments of each octave against the move, and so finds how likely that is
-// to have stopped. It returns by how many standard errors they say that it has been overtaken by a faster one.
+// checkTail compares the newest increments of each octave with the move's slope, and sets the probability that the move
+// has stopped. It returns by how many standard errors they run ahead of that slope, which shows that a faster move has
+// begun.
 func (mv *move) checkTail(h *history, octaves []octave) (overtaken float64) {
 	const tail, degreesOfFreedom = 3, 4.0
 	slope, odds := mv.presentSlope(), 0.0
-	brief := max(h.stepsIn(evenPause), evenPauseShare*float64(mv.duration), 1.2)
+	brief := max(h.stepsIn(evenOddsPause), evenOddsPauseShare*float64(mv.duration), 1.2)
 	for i, o := range octaves {
-		inside := o.increments[:min(mostIncrements, (mv.duration+1)/o.width-1)]
+		inside := o.increments[:min(maxIncrements, (mv.duration+1)/o.width-1)]
 		expected, newest := slope*float64(o.width), len(inside)/2
 		if i < len(octaves)-1 {
 			newest = min(newest, tail) // A longer stretch is the next octave's.
 		}
-		// The move's own unevenness is the yardstick, so that a pause between lumps is no end.
+		// Deviations are measured against the move's own variance, so that a pause between two large writes does not
+		// look like an end.
 		squares := 0.0
 		for age := newest; age < len(inside); age++ {
 			off := inside[age] - expected*stats.RoughExp(-mv.curve.share*mv.curve.rate*float64((age+1)*o.width))
@@ -70,22 +76,24 @@ func (h *history) outlastsBursts(mv move) float64 {
 	// The window may begin before the move does, so go by how long its last nine tenths took.
 	const most = 0.9
 	last, steps := len(h.Values)-1, mv.duration
-	for steps > 0 && (h.uncleaned.At(last)-h.uncleaned.At(last-steps))/mv.size > most {
+	for steps > 0 && (h.withoutResets.At(last)-h.withoutResets.At(last-steps))/mv.size > most {
 		steps -= 1 + steps/32
 	}
 	long := hill(min(float64(mv.duration), float64(steps)/most-0.5), h.stepsIn(halfBurstLength), 8)
-	large := hill(math.Abs(mv.size/(h.adjusted.At(last)-mv.size)), halfBurstSize, 8) * hill(float64(mv.duration), halfBurstSteps, 10)
+	large := hill(math.Abs(mv.size/(h.deseasonalised.At(last)-mv.size)), halfBurstSize, 8) * hill(float64(mv.duration), halfBurstSteps, 10)
 	return 1 - (1-long)*(1-large)
 }
 
-// novelty falls from 1 to 0 with the number of earlier moves as long and as steep, as those all ended.
+// novelty falls from 1 to 0 with the number of earlier moves that were as long and as steep. They all ended, so this
+// one probably will.
 func (h *history) novelty(mv move) float64 {
 	third, width := max(mv.duration/3, 1), max(mv.duration/12, 1)
-	// The scan runs backward. peak is the greatest pace of the move that it is in, or 0.
+	// The scan runs backward in time. pace is a slope as a share of the present move's, and peak is the greatest pace
+	// of the move that the scan is in, or 0 between moves.
 	var like, opposite, peak float64
 	isPresent := true
 	count := func() {
-		if share := hill(math.Abs(peak), halfLikePace, 8); peak < 0 {
+		if share := hill(math.Abs(peak), halfSimilarSlope, 8); peak < 0 {
 			opposite += share
 		} else if !isPresent {
 			like += share
@@ -94,16 +102,16 @@ func (h *history) novelty(mv move) float64 {
 	}
 	unit := 1 / (mv.slope * float64(3*third))
 	for end := len(h.Values); end >= 3*third+width; end -= width {
-		a, b := h.uncleaned.Mean(end, width), h.uncleaned.Mean(end-third, width)
-		c, d := h.uncleaned.Mean(end-2*third, width), h.uncleaned.Mean(end-3*third, width)
+		a, b := h.withoutResets.Mean(end, width), h.withoutResets.Mean(end-third, width)
+		c, d := h.withoutResets.Mean(end-2*third, width), h.withoutResets.Mean(end-3*third, width)
 		pace := (a - d) * unit
-		if peak != 0 && pace*math.Copysign(1, peak) < halfLikePace/4 {
+		if peak != 0 && pace*math.Copysign(1, peak) < halfSimilarSlope/4 {
 			count()
 		}
-		// Each third must have a ninth of it, which a jump has not.
-		if math.Abs(pace) > max(math.Abs(peak), halfLikePace/2) {
+		// Each third of the window must have at least a ninth of the whole change, which rules out a jump.
+		if math.Abs(pace) > max(math.Abs(peak), halfSimilarSlope/2) {
 			pace = stats.NearerZero(pace, 9*unit*stats.NearerZero(a-b, stats.NearerZero(b-c, c-d)))
-			if math.Abs(pace) > max(math.Abs(peak), halfLikePace/2) {
+			if math.Abs(pace) > max(math.Abs(peak), halfSimilarSlope/2) {
 				peak = pace
 			}
 		}

@@ -91,7 +91,7 @@ func (s *scaled) Chance(limits []float64, direction float64) []float64 {
 // Slopes mostly hold well, and now and then fail badly.
 const tailWeight = 0.9
 
-// heavyScores are knotScores after that.
+// heavyScores are the knotScores with heavy tails.
 var heavyScores = func() (scores quantiles) {
 	for k, z := range knotScores {
 		scores[k] = math.Sinh(tailWeight*z) / tailWeight
@@ -99,7 +99,8 @@ var heavyScores = func() (scores quantiles) {
 	return scores
 }()
 
-// trend is a path whose errors last, so a limit is crossed by those that are beyond it at their furthest.
+// trend is a path with fully persistent errors. So the chance of a crossing by some step is the greatest chance at any
+// single step so far.
 type trend struct{ median, deviation []float64 }
 
 func (t *trend) quantiles(i int, dst *quantiles) {
@@ -131,7 +132,8 @@ var pathScores = func() (scores [pathCount]float64) {
 
 // paths is a future made of simulated paths, with noise around each.
 type paths struct {
-	// values are sorted at each step. extremes keep their paths apart, and also hold the peaks between samples.
+	// values holds the paths' values at each step, sorted. extremes holds them by path, and includes the peaks that
+	// fall between two samples.
 	values, extremes [][pathCount]float64
 	noise            float64
 }

@@ -28,9 +28,10 @@ type history struct {
 	climb float64
 	// season is the daily pattern, or the weekly one of a daily series. Element 0 is for the step after the last sample.
 	season []float64
-	// adjusted has no gaps and no season. uncleaned has no resets either: it is what would have happened if nobody had stepped in.
-	adjusted, uncleaned stats.RunningSums
-	// squaredSteps sums the squares of the steps of uncleaned.
+	// deseasonalised is the series with its gaps filled and its season removed. withoutResets also has its resets
+	// undone: it is what would have happened if nobody had stepped in.
+	deseasonalised, withoutResets stats.RunningSums
+	// squaredSteps sums the squares of the steps of withoutResets.
 	squaredSteps stats.RunningSums
 	// volatility is how far the series goes up and down in an hour, beyond its season and as a share of its level.
 	// It is near zero for a stock, such as a disk, and several percent for a flow, such as traffic.
@@ -43,15 +44,15 @@ func newHistory(space *scratch.Space, whole method.Series, steps int) *history {
 	s, first := whole.Trimmed()
 	h := &history{Series: s, space: space, missed: len(whole.Values) - first - len(s.Values), steps: steps}
 	h.findResets()
-	uncleaned := h.undoResets(space.Copy(s.Values))
-	h.season = seasonOf(space, withoutGaps(space, uncleaned), s.Step)
-	h.uncleaned = stats.RunningSumsOf(space, h.withoutSeason(uncleaned))
-	h.squaredSteps, h.adjusted = sumSquaredSteps(space, uncleaned), h.uncleaned
+	withoutResets := h.undoResets(space.Copy(s.Values))
+	h.season = seasonOf(space, withoutGaps(space, withoutResets), s.Step)
+	h.withoutResets = stats.RunningSumsOf(space, h.withoutSeason(withoutResets))
+	h.squaredSteps, h.deseasonalised = sumSquaredSteps(space, withoutResets), h.withoutResets
 	if len(h.resets) > 0 {
-		h.adjusted = stats.RunningSumsOf(space, h.withoutSeason(space.Copy(s.Values)))
+		h.deseasonalised = stats.RunningSumsOf(space, h.withoutSeason(space.Copy(s.Values)))
 	}
-	h.volatility = volatilityOf(h.uncleaned, max(int(h.stepsIn(time.Hour)), 1))
-	h.noise = noiseOf(uncleaned)
+	h.volatility = volatilityOf(h.withoutResets, max(int(h.stepsIn(time.Hour)), 1))
+	h.noise = noiseOf(withoutResets)
 	return h
 }
 
@@ -91,7 +92,7 @@ func (h *history) seasonAt(lead int) float64 {
 
 // seasonOf is the median of up to nine cycles, each less its centred moving average. It is nil if x holds fewer than three.
 func seasonOf(space *scratch.Space, x []float64, step time.Duration) []float64 {
-	const mostCycles = 9
+	const maxCycles = 9
 	period := int((day + step/2) / step)
 	if period <= 1 {
 		period = int(7 * day / step)
@@ -99,9 +100,10 @@ func seasonOf(space *scratch.Space, x []float64, step time.Duration) []float64 {
 	if period <= 1 || len(x) < 4*period {
 		return nil
 	}
-	count := min(len(x)/period-1, mostCycles)
+	count := min(len(x)/period-1, maxCycles)
 	x = x[len(x)-(count+1)*period:]
-	// The first value that has a centred average lies half a cycle in. Rows start there, and the result is turned back.
+	// The first value with a centred average lies half a cycle in. The rows start there, so the result is rotated by
+	// half a cycle.
 	half, sums, swings := period/2, stats.RunningSumsOf(space, x), space.Floats(count*period)
 	floats.SubTo(swings, sums[period:][:len(swings)], sums[:len(swings)])
 	floats.AddScaledTo(swings, x[half:][:len(swings)], -1/float64(period), swings)
@@ -140,7 +142,8 @@ func interpolated(x []float64) []float64 {
 	return x
 }
 
-// volatilityOf is the smaller of the upper quartiles of the rises and of the falls between blocks. Growth, however lumpy, has only one of them.
+// volatilityOf is the smaller of two upper quartiles: that of the rises between blocks, and that of the falls. Growth,
+// however uneven, has only rises, and so scores 0.
 func volatilityOf(sums stats.RunningSums, width int) float64 {
 	const picks = 64
 	n := len(sums) - 1
@@ -152,7 +155,8 @@ func volatilityOf(sums stats.RunningSums, width int) float64 {
 	return max(min(stats.Quantile(changes, 0.75), -stats.Quantile(changes, 0.25)), 0)
 }
 
-// noiseOf goes by the median second difference of some of the newest values, in which a slope cancels.
+// noiseOf estimates the standard deviation of the noise from the median second difference of some recent values, in
+// which any slope cancels.
 func noiseOf(x []float64) float64 {
 	// The median size of a second difference of unit normal noise is 0.674 * sqrt(6).
 	const picks, toDeviation = 32, 1 / 1.65

@@ -18,11 +18,12 @@ const (
 	longestJob = 3 * time.Hour
 	// jobCycles is how many of the latest days or weeks must all show it, where the history has that many.
 	jobCycles = 4
-	// minJobProminence is its least height, as a multiple of the average sample's.
+	// minJobProminence is a job's least height, as a multiple of the mean height of all samples.
 	minJobProminence = 16.0
-	// minJobLikeness is the least that its lowest run may be, as a share of the highest.
+	// minJobLikeness is the least height of a job's lowest run, as a share of its highest.
 	minJobLikeness = 0.7
-	// minJobShortfall is the share of a job's height that a forecast must lack to be mended. Less may be noise.
+	// minJobShortfall is the share of a job's height that a forecast must lack before it is corrected. Less may be
+	// noise.
 	minJobShortfall = 0.15
 	// jobReliability is the chance that a job which has run alike each time does so again.
 	jobReliability = 0.92
@@ -32,7 +33,8 @@ const (
 // part of a model's trials to sway it, so the model alone would forecast a part of their height.
 type jobs struct {
 	method.Series
-	// width is the longest job in steps, and least is the lowest. That is +Inf if no value stands out so far.
+	// width is longestJob in steps. least is the height from which a spike can be a job, or +Inf if the series has no
+	// such spike.
 	width int
 	least float64
 }
@@ -61,7 +63,8 @@ func (j jobs) height(i int) float64 {
 	return stats.NearerZero(j.Values[i]-j.Values[max(i-j.width, 0)], j.Values[i]-j.Values[i+j.width])
 }
 
-// restored is a forecast from the end of the series with the jobs at their full height, and whether that changed it.
+// restored returns a forecast from the end of the series with the jobs raised to their full height, and whether that
+// changed it.
 func (j jobs) restored(forecast []float64) (_ []float64, changed bool) {
 	n := len(j.Values)
 	at := func(i int) float64 {
@@ -83,7 +86,7 @@ func (j jobs) restored(forecast []float64) (_ []float64, changed bool) {
 			if off = off && rise != 0; off || rise == 0 {
 				continue
 			}
-			// The level before the job may be a spike of its own, which must not be built on.
+			// The level before the job may be a spike of its own, so never add more than one job's height.
 			if lacking := min((at(n+k-j.width)+rise-forecast[k])/rise, 1); lacking > minJobShortfall {
 				if !changed {
 					forecast, changed = slices.Clone(forecast), true

@@ -12,23 +12,27 @@ import (
 const (
 	// jumpBlock is the number of samples that are averaged on each side of a jump.
 	jumpBlock = 12
-	// halfLikeJump is an earlier jump's size, as a share of the present one's.
-	halfLikeJump = 0.5
-	// halfFamiliar is the number of like jumps from which the model's trials have taught it about them.
+	// halfSimilarJump is an earlier jump's size, as a share of the present one's.
+	halfSimilarJump = 0.5
+	// halfFamiliar is a number of similar jumps. With that many in the history, the model's own bands allow for them.
 	halfFamiliar = 7.0
-	// halfAge is when the model's daily profiles have caught up with a new level.
+	// halfAge is the age of a jump by which the model's daily profiles have caught up with the new level.
 	halfAge = 5 * day
-	// halfSurprise is the distance from what was forecast before the jump, in half widths of the 50% band: over 7 sigmas.
+	// halfSurprise is the distance from what was forecast before the jump, in half widths of the 50% band. It is over 7
+	// standard deviations.
 	halfSurprise = 11.0
 
-	// A jump that has lasted t stays with the prior probability maxStays * t / (t + T). That prior is worth priorJumps earlier ones.
-	maxStays, priorJumps = 0.95, 3.0
-	// T is 0 for a stock. For a flow it is incidentLength, and outageLength more if that has fallen below halfOutageLevel of its usual value.
+	// A jump that has lasted t is permanent with the prior probability maxStayChance * t / (t + T). That prior counts
+	// as much as priorJumps earlier jumps.
+	maxStayChance, priorJumps = 0.95, 3.0
+	// T is 0 for a stock. For a flow it is incidentLength, plus outageLength if the flow has fallen below
+	// halfOutageLevel of its usual value.
 	incidentLength, outageLength, halfOutageLevel = 50 * time.Minute, day, 0.15
 	// halfFlowSwing is the volatility, plus a tenth of the season's standard deviation, at which a series is half a flow.
 	halfFlowSwing = 0.006
-	// returnsAtOnce is the chance that a jump which ends does so with the next step, so that plans stay ready for that.
-	returnsAtOnce = 0.2
+	// immediateReturnChance is the chance that a temporary jump ends with the next step. It keeps capacity plans ready
+	// for a sudden recovery.
+	immediateReturnChance = 0.2
 )
 
 // jump is a sudden departure from the usual level that has lasted until now. Its zero value is no jump.
@@ -36,20 +40,21 @@ type jump struct {
 	// at indexes its first sample.
 	at   int
 	size float64
-	// stayed and undone count the earlier jumps like it, and outlasted those that were undone sooner than it has lasted.
+	// These count the earlier jumps that were similar: stayed those that were permanent, undone those that lasted at
+	// least as long as this one has and then ended, and outlasted those that ended sooner.
 	stayed, undone, outlasted float64
 }
 
 // findJump returns the largest jump that still holds.
 func findJump(h *history) jump {
 	n := len(h.Values)
-	// Noise alone comes this far now and then.
+	// Anything smaller than this may be noise.
 	j := jump{size: 4 * h.noise}
 	oldest, present := max(n/2, n-int(2*h.halfAge()), method.MinSamples/2), 0.0
 	for at := n - 1; at >= oldest; at-- {
 		lasted := n - at
 		if lasted <= 3 {
-			present = h.adjusted.Mean(n, lasted)
+			present = h.deseasonalised.Mean(n, lasted)
 		}
 		held := present - h.levelBefore(at)
 		if math.Abs(held) <= math.Abs(j.size) {
@@ -70,18 +75,18 @@ func findJump(h *history) jump {
 // halfAge is the constant of that name in steps, and long enough for a daily series.
 func (h *history) halfAge() float64 { return max(h.stepsIn(halfAge), 3*jumpBlock) }
 
-func (h *history) levelBefore(at int) float64 { return h.adjusted.Mean(at, min(jumpBlock, at)) }
+func (h *history) levelBefore(at int) float64 { return h.deseasonalised.Mean(at, min(jumpBlock, at)) }
 
-// departure is how far the width values from index at lie from both the block and the days
-// before them, since going back to the usual level is none. It is 0 unless that is more than least.
+// departure is how far the mean of the width values from index at lies from both the block just before them and the
+// days before them. A return to the usual level is thus no departure. It is 0 unless it exceeds least.
 func (h *history) departure(at, width int, least float64) float64 {
-	after := h.adjusted.Mean(at+width, width)
+	after := h.deseasonalised.Mean(at+width, width)
 	size := after - h.levelBefore(at)
 	if math.Abs(size) <= least {
 		return 0
 	}
 	reach := min(max(int(h.stepsIn(halfAge)), 4*jumpBlock), at-1)
-	earlier := func(fifths int) float64 { return h.adjusted.At(at - 1 - fifths*reach/5) }
+	earlier := func(fifths int) float64 { return h.deseasonalised.At(at - 1 - fifths*reach/5) }
 	// This is the median of five values.
 	a, b, c, d, e := earlier(1), earlier(2), earlier(3), earlier(4), earlier(5)
 	low, high := max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
@@ -92,7 +97,7 @@ func (h *history) departure(at, width int, least float64) float64 {
 func (h *history) holds(at int, size float64) int {
 	n, before := len(h.Values), h.levelBefore(at)
 	for end := at + 2; end <= n; end += 1 + (end-at)/16 {
-		if (h.adjusted.Mean(end, 1+(end-at)/8)-before)/size < 1.0/3 {
+		if (h.deseasonalised.Mean(end, 1+(end-at)/8)-before)/size < 1.0/3 {
 			return end - at - 1
 		}
 	}
@@ -105,7 +110,7 @@ func (j *jump) countPrecedents(h *history) {
 	lasted := len(h.Values) - j.at
 	width, end := min(lasted, jumpBlock), j.at-2*jumpBlock
 	for at := jumpBlock / 2; at < end; at++ {
-		size := h.departure(at, width, halfLikeJump/1.5*math.Abs(j.size))
+		size := h.departure(at, width, halfSimilarJump/1.5*math.Abs(j.size))
 		if size*j.size <= 0 {
 			continue
 		}
@@ -118,7 +123,7 @@ func (j *jump) countPrecedents(h *history) {
 		if at >= end || j.familiarity() > 1-negligibleWeight {
 			return
 		}
-		switch count, held := hill(size/j.size, halfLikeJump, 8), h.holds(at, size); {
+		switch count, held := hill(size/j.size, halfSimilarJump, 8), h.holds(at, size); {
 		case at+held >= j.at || float64(held) > max(h.stepsIn(day), float64(4*lasted)):
 			j.stayed += count
 		case held >= lasted:
@@ -152,7 +157,7 @@ func (j *jump) addOutcomes(mix *Mixture, h *history, m Model, available float64)
 	}
 	offset := stats.Median(errs[since-min(1+(n-j.at)/3, n-j.at, jumpBlock):])
 
-	// The model may have seen it coming, as it does a weekend.
+	// The model may have forecast the jump, as it does the start of a weekend. Then it needs no scenario.
 	var band quantiles
 	m.calibrate(before, expected[:since]).quantiles(since-1, &band)
 	share *= hill(math.Abs(offset), halfSurprise*(band[middle+1]-band[middle-1])/2+negligible, 4) * hill(offset/j.size, 0.4, 8)
@@ -179,14 +184,15 @@ func (j *jump) addOutcomes(mix *Mixture, h *history, m Model, available float64)
 	return share, nil
 }
 
-// survival is the chance at each step that the jump still holds. One that ends takes about as long again as it has lasted.
+// survival is the chance at each step that the jump still holds. A temporary jump is expected to last about as long
+// again as it has so far.
 func (j *jump) survival(h *history, outage float64) []float64 {
 	flow := hill(h.volatility+math.Sqrt(stats.Variance(h.season))/10, halfFlowSwing, 2)
 	typical, lasted := flow*(h.stepsIn(incidentLength)+outage*h.stepsIn(outageLength)), float64(len(h.Values)-j.at+h.missed)
-	stays := (priorJumps*maxStays*lasted/(lasted+typical) + j.stayed) / (priorJumps + j.stayed + j.undone)
+	stays := (priorJumps*maxStayChance*lasted/(lasted+typical) + j.stayed) / (priorJumps + j.stayed + j.undone)
 	chances := make([]float64, h.steps)
 	for i := range chances {
-		chances[i] = stays + (1-stays)*(1-returnsAtOnce)*lasted/(lasted+float64(i))
+		chances[i] = stays + (1-stays)*(1-immediateReturnChance)*lasted/(lasted+float64(i))
 	}
 	return chances
 }

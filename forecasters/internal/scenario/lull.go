@@ -9,24 +9,26 @@ import (
 )
 
 const (
-	// A lull covers more days than a weekend touches, which the model knows, and is no longer than two weeks off with their weekends.
+	// These are in days. A lull is longer than a weekend, which the model knows, and no longer than two weeks off with
+	// their weekends.
 	shortestLull, longestLull = 5, 17
 	// halfLullDepth is the share by which its busiest day lies below the usual day before it.
 	halfLullDepth = 0.35
-	// halfRhythm is the range of such a day as a share of its mean. People's days have one, and a disk that was cleaned has not.
-	halfRhythm = 0.7
-	// lullEnds is the chance that a lull is over on a Monday.
-	lullEnds = 0.2
+	// halfDailyRange is the range of a day before the lull, as a share of its mean. Human activity has a daily cycle,
+	// while a disk that is low after a clean-up has none.
+	halfDailyRange = 0.7
+	// lullEndChance is the chance that a lull is over on a Monday.
+	lullEndChance = 0.2
 )
 
-// addLull adds the future in which days of quiet were weeks off that nobody declared, and end on
-// Monday. A model that has seen mostly those days has no doubt of its own that they go on.
+// addLull adds the future in which the last few quiet days were holidays that nobody declared, and end on Monday. The
+// model alone would forecast that the quiet goes on, with a narrow band.
 func addLull(mix *Mixture, h *history, m Model) {
 	n, width := len(h.Values), int(h.stepsIn(day))
 	if width < 4 {
 		return
 	}
-	// Monday begins somewhere half a day before it does here.
+	// In time zones further east, Monday begins up to half a day earlier.
 	week := 7 * width
 	sinceMonday := h.Slot(n+h.missed+width/2, week)
 	untilMonday := week - sinceMonday
@@ -39,7 +41,7 @@ func addLull(mix *Mixture, h *history, m Model) {
 	// Day 0 is the newest 24 hours.
 	means := make([]float64, min(n/width, longestLull+7))
 	for i := range means {
-		means[i] = h.adjusted.Mean(n-i*width, width)
+		means[i] = h.deseasonalised.Mean(n-i*width, width)
 	}
 	days, depth := 0, 0.0
 	for length := shortestLull; length <= min(longestLull, len(means)-3); length++ {
@@ -52,8 +54,8 @@ func addLull(mix *Mixture, h *history, m Model) {
 			days, depth = length, 1-busiest/usual
 		}
 	}
-	weight := lullEnds * hill(depth, halfLullDepth, 8)
-	// Weeks off begin with a weekend. The first whole day of quiet is then Friday evening to Saturday, or up to Monday evening.
+	weight := lullEndChance * hill(depth, halfLullDepth, 8)
+	// Holidays begin with a weekend, so the first whole quiet day must start between Friday and Monday evening.
 	if began := h.Slot(n-(days-1)*width+3*width, week); weight < negligibleWeight || began > 4*width {
 		return
 	}
@@ -62,9 +64,9 @@ func addLull(mix *Mixture, h *history, m Model) {
 		values := before.Values[len(before.Values)-(i+1)*width:][:width]
 		ranges[i] = (stats.Quantile(values, 0.9) - stats.Quantile(values, 0.1)) / math.Abs(means[days+i])
 	}
-	weight *= hill(stats.Median(ranges), halfRhythm, 4)
+	weight *= hill(stats.Median(ranges), halfDailyRange, 4)
 
-	// It resumes with the last week before the lull, or with the days that there are of that.
+	// The series resumes with the last week before the lull, or with as many days of that as the history has.
 	median, blur := slices.Clone(mix.usual.Median()), int(h.stepsIn(15*time.Minute))
 	for i := untilMonday; i < len(median); i++ {
 		at := n + h.missed + i

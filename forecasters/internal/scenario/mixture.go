@@ -16,10 +16,10 @@ const negligibleWeight = 0.01
 // Mixture is a forecast made of weighted futures. It is immutable once it is returned.
 type Mixture struct {
 	usual calibrated
-	// taken is the weight of all but the usual future.
+	// taken is the total weight of the components. The usual future has the rest.
 	taken      float64
 	components []component
-	// latest is the newest sample, and resolution the least by which any has differed from the one before.
+	// latest is the newest sample. resolution is the smallest step that the series has taken, or 0 if it is continuous.
 	latest, resolution float64
 }
 
@@ -54,7 +54,8 @@ func (m *Mixture) add(weight float64, story Story, f future) {
 	}
 }
 
-// addJump is add for a new level that may give way to the old. survival is the chance at each step that it has not.
+// addJump adds the two outcomes of a jump: the new level stays, or the old one returns. survival is the chance of the
+// first at each step.
 func (m *Mixture) addJump(weight float64, survival []float64, story Story, stays, returns future) {
 	changed, back := make([]float64, len(survival)), story
 	for i, p := range survival {
@@ -102,7 +103,8 @@ func (m *Mixture) quantile(all []quantiles, i int, level calibrate.Level) float6
 		}
 		return p
 	}
-	// The distribution function is straight between the knots of all futures, so find the two around the level.
+	// The distribution function is linear between the knots of all futures, so find the two knots around the level by
+	// bisection.
 	p, low, high := level.P(), math.Inf(-1), math.Inf(1)
 	for c := range n {
 		for from, to := 0, knotCount; from < to; {
@@ -120,7 +122,7 @@ func (m *Mixture) quantile(all []quantiles, i int, level calibrate.Level) float6
 	if math.IsInf(high, 1) {
 		return low
 	}
-	// A future without any spread makes it jump at high.
+	// A future without any spread makes the distribution function jump at high.
 	from, to := atOrBelow(low), atOrBelow(math.Nextafter(high, low))
 	if p >= to {
 		return high

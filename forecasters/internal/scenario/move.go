@@ -9,31 +9,38 @@ import (
 	"forecast_exporter/forecasters/internal/stats"
 )
 
-// A move is sought in the increments between the means of blocks of 1, 2, 4, ... samples.
-// Single samples show a fast, clean move at once, and wide blocks a slow or lumpy one.
+// A move is sought in the increments between the means of blocks of 1, 2, 4, ... samples. Each width is called an
+// octave, as in a wavelet transform. Single samples show a fast, clean move at once, and wide blocks show a slow or
+// uneven one.
 const (
-	// A window holds this many increments. Single samples may be as few as two, which is all that an hourly series gets.
-	fewestIncrements, mostIncrements = 5, 15
-	// mostKnownIncrements are enough to tell their usual size.
-	mostKnownIncrements = 600
+	// A window holds this many increments. In the octave of single samples it may have as few as two, since an hourly
+	// series can fill a disk in that time.
+	minIncrements, maxIncrements = 5, 15
+	// maxKnownIncrements is how many increments are read to estimate their usual size.
+	maxKnownIncrements = 600
 
-	// halfSignificance is a t statistic, against the move's own scatter or that of the history. No random walk reaches it.
+	// halfSignificance is the t statistic of the slope, against the scatter of the move or that of the history,
+	// whichever gives more. A random walk hardly ever reaches it.
 	halfSignificance = 7.0
-	// halfSpread is a t statistic against its own scatter alone, which is 1 where a single jump makes up the whole move.
+	// halfSpread is the t statistic against the move's own scatter alone. That is 1 if a single jump makes up the whole
+	// move.
 	halfSpread = 1.5
-	// halfSteadiness is for a stock, and is that of about five lumps. A flow, which seldom keeps a slope, needs flowSteadiness more.
+	// halfSteadiness is the [window.steadiness] that a stock needs, which about five large writes give. A flow seldom
+	// keeps a slope, and needs flowSteadiness more.
 	halfSteadiness, flowSteadiness = 2.6, 22.0
 	// halfFlowVolatility is the [history.volatility] at which a series is half a flow.
 	halfFlowVolatility = 0.012
 
 	// curveOdds are the prior odds of a curve against a line. They are low, as taking a leak for one that levels off silences its alert.
 	curveOdds = 0.002
-	// warmUpOdds are added for slowing, where a young series has moved since it began.
+	// warmUpOdds are added to those odds for a curve that levels off, if the series has moved since it began, as a new
+	// cache does.
 	warmUpOdds = 0.2
-	// halfOvertaken is by how many standard errors the newest samples run ahead of a move that has given way to a faster one.
+	// halfOvertaken is by how many standard errors the newest samples must run ahead of a move to show that a faster
+	// one has begun.
 	halfOvertaken = 4.5
-	// plainT is a t statistic past which a closer fit is hardly a better one.
-	plainT = 100.0
+	// saturatingT is the t statistic beyond which a closer fit hardly raises the score of a window.
+	saturatingT = 100.0
 )
 
 // curvatures are the changes in the logarithm of the slope, over a window, that are tried.
@@ -52,9 +59,9 @@ type octave struct {
 // octaves holds only the increments of the longest window. Most forecasts find no move, and need no more.
 func (h *history) octaves(buffer []octave) []octave {
 	n := len(h.Values)
-	for width := 1; n/width > fewestIncrements; width *= 2 {
-		o := octave{width: width, available: min(n/width-1, mostKnownIncrements)}
-		o.extend(h, min(mostIncrements, o.available))
+	for width := 1; n/width > minIncrements; width *= 2 {
+		o := octave{width: width, available: min(n/width-1, maxKnownIncrements)}
+		o.extend(h, min(maxIncrements, o.available))
 		buffer = append(buffer, o)
 	}
 	return buffer
@@ -69,16 +76,16 @@ func (o *octave) extend(h *history, count int) {
 	end, share := len(h.Values), 1/float64(o.width)
 	for i := range o.increments {
 		middle := end - o.width
-		o.increments[i] = share * (h.uncleaned[end] - h.uncleaned[middle] - (h.uncleaned[middle] - h.uncleaned[middle-o.width]))
+		o.increments[i] = share * (h.withoutResets[end] - h.withoutResets[middle] - (h.withoutResets[middle] - h.withoutResets[middle-o.width]))
 		end = middle
 	}
 }
 
 // usualDeviation is the standard deviation of the increments before any window, or 0 if there are too few.
 func (o *octave) usualDeviation(h *history) float64 {
-	if o.deviation == 0 && o.available >= 2*mostIncrements {
+	if o.deviation == 0 && o.available >= 2*maxIncrements {
 		o.extend(h, o.available)
-		earlier := o.increments[mostIncrements:]
+		earlier := o.increments[maxIncrements:]
 		mean, distance := floats.Sum(earlier)/float64(len(earlier)), 0.0
 		for _, d := range earlier {
 			distance += math.Abs(d - mean)
@@ -95,12 +102,13 @@ type move struct {
 	size     float64
 	// slope is its mean per step, with the relative standard error slopeError.
 	slope, slopeError float64
-	// earlierSlope is that of the series before it began.
+	// earlierSlope is the slope of the series before the move began.
 	earlierSlope float64
 	// curve is the best fit in which the slope slows or speeds up.
 	curve curve
-	// wander is the variance that it gains around its line with each step, and lumps that of its single steps, beyond noise.
-	wander, lumps float64
+	// walkVariance is the variance that the move gains around its line with each step, as a random walk does. lumps is
+	// the variance of its single steps beyond that of noise, as when a disk is written to in batches.
+	walkVariance, lumps float64
 
 	// These are the factors of the package's formula.
 	evidence, novelty, stopped, lasting float64
@@ -120,11 +128,11 @@ func findMove(h *history) move {
 	// Long windows come first. They are few, and a good one spares the work on most others.
 	for i := len(octaves) - 1; i >= 0; i-- {
 		o, w := &octaves[i], window{}
-		fewest := fewestIncrements
+		fewest := minIncrements
 		if i == 0 {
 			fewest = 2
 		}
-		for count := 1; count <= min(mostIncrements, o.available); count++ {
+		for count := 1; count <= min(maxIncrements, o.available); count++ {
 			if w.extend(o.increments); count < fewest {
 				continue
 			}
@@ -134,7 +142,7 @@ func findMove(h *history) move {
 			if mv.evidence < negligibleWeight {
 				continue
 			}
-			score := mv.evidence * math.Pow(float64(mv.duration), 0.05) / (1/t + 1/plainT)
+			score := mv.evidence * math.Pow(float64(mv.duration), 0.05) / (1/t + 1/saturatingT)
 			if score <= bestScore {
 				continue
 			}
@@ -151,14 +159,15 @@ func findMove(h *history) move {
 		}
 	}
 	if bestScore > 0 {
-		// One that is nearly as steep belongs to the move itself.
+		// An earlier slope that is nearly as steep is part of the move itself, and does not count.
 		earlier := h.slopeBefore(octaves, best.duration)
 		best.earlierSlope = earlier * (1 - hill(earlier/best.slope, 0.4, 4))
 	}
 	return best
 }
 
-// slopeBefore is the median slope up to that many steps ago, from the widest blocks of which there are enough. It fades where they disagree.
+// slopeBefore is the median slope until that many steps ago, from the widest octave that has enough increments. It
+// shrinks to 0 if they disagree.
 func (h *history) slopeBefore(octaves []octave, steps int) float64 {
 	const enough = 12
 	for _, o := range slices.Backward(octaves) {
@@ -178,7 +187,8 @@ type window struct {
 	sum, squares float64
 	// roots is the sum of their signed square roots, and sizes that of their absolute values.
 	roots, sizes float64
-	// prior is the sum of squares of two more increments, of noise alone, which keep a few from agreeing by luck.
+	// prior is the sum of squares of two imaginary increments of pure noise. It keeps a few increments that agree by
+	// luck from looking certain.
 	prior float64
 }
 
@@ -222,7 +232,7 @@ func (mv *move) fit(h *history, o *octave, w window) (t float64) {
 
 	// A move that has stopped dead looks curved too, and must not be carried on as a curve.
 	halted, curved := min(line, w.fitHalt()), line
-	if count >= fewestIncrements {
+	if count >= minIncrements {
 		mv.curve, curved = w.fitCurve(o.width, line)
 	}
 	odds := curveOdds
@@ -233,7 +243,7 @@ func (mv *move) fit(h *history, o *octave, w window) (t float64) {
 	mv.curve.share = probability(odds * w.bayesFactor(curved, halted))
 	variance := 1 / (1/line + probability(curveOdds*w.bayesFactor(halted, line))*(1/halted-1/line))
 	variance += mv.curve.share * (curved - variance)
-	mv.wander, t = variance/float64(o.width), w.t(variance)
+	mv.walkVariance, t = variance/float64(o.width), w.t(variance)
 
 	significance := t
 	if usual := o.usualDeviation(h); usual > 0 {
@@ -243,7 +253,8 @@ func (mv *move) fit(h *history, o *octave, w window) (t float64) {
 	return t
 }
 
-// steadiness is the t statistic of the increments' signed roots, in which one large lump does not hide several small ones.
+// steadiness is the t statistic of the increments' signed square roots. Roots keep one large increment from hiding
+// several small ones.
 func (w *window) steadiness() float64 {
 	// A change in x changes its root by 1 / (2 sqrt(x)) times as much.
 	roots := window{increments: w.increments, sum: w.roots, squares: w.sizes, prior: w.prior * w.count() / (4 * w.sizes)}
@@ -278,7 +289,8 @@ func (w *window) fitCurve(width int, line float64) (best curve, least float64) {
 	return best, least
 }
 
-// showsWithSeason falls from 1 to 0 where the series itself stands still, and increments only mirror a season that has ceased, as in an outage.
+// showsWithSeason falls from 1 to 0 if the raw series is flat, as in an outage. The increments are then only the mirror
+// image of the season that was subtracted.
 func (h *history) showsWithSeason(increments []float64, width int) float64 {
 	const halfVarianceRatio = 0.08
 	with, without := 0.0, 0.0
@@ -292,7 +304,7 @@ func (h *history) showsWithSeason(increments []float64, width int) float64 {
 // lumpVariance is the variance of the newest so many steps, beyond twice what noise explains.
 func (h *history) lumpVariance(steps int) float64 {
 	n := len(h.Values)
-	mean := (h.uncleaned.At(n-1) - h.uncleaned.At(n-1-steps)) / float64(steps)
+	mean := (h.withoutResets.At(n-1) - h.withoutResets.At(n-1-steps)) / float64(steps)
 	return max(h.squaredSteps.Mean(n-1, steps)-mean*mean-2*h.incrementVariance(0, 1), 0)
 }
 

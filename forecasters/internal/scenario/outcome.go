@@ -10,18 +10,20 @@ import (
 )
 
 const (
-	// slopeDrift is the relative standard deviation of a slope that is carried on, however well it was measured.
+	// slopeDrift is the least relative standard deviation of an extrapolated slope, however well it was measured.
 	slopeDrift = 0.08
-	// seasonError is that of the season, which is a rough one and does not follow the level.
+	// seasonError is the relative standard deviation of the season, which is a rough estimate and does not scale with
+	// the level.
 	seasonError = 0.15
 	// maxCurveShare leaves a chance that a move which slows or speeds up settles at the pace that it has now.
 	maxCurveShare = 0.85
 	// maxSpeedUp is the most that a slope is multiplied by.
 	maxSpeedUp = 3.0
 
-	// The usual forecast agrees with a path within agreeingShare of its travel, and agreeingSigmas of its scatter.
+	// The usual forecast agrees with a path if it lies within agreeingShare of the path's travel, plus agreeingSigmas
+	// of its scatter.
 	agreeingShare, agreeingSigmas = 0.18, 2.0
-	// halfDisagreement is the probability that it gives to the rest.
+	// halfDisagreement is the probability that the usual forecast gives to values outside that range.
 	halfDisagreement = 0.25
 )
 
@@ -36,14 +38,14 @@ func (mv *move) addContinuations(mix *Mixture, h *history) (ended float64) {
 	}
 	saw := h.sawtooth()
 	automatic := hill(saw.precedents, halfPrecedents, 4)
-	// A slope that is reset again and again is no growth to go back to.
+	// A slope that is reset again and again is not growth that would resume after the move.
 	mv.earlierSlope *= 1 - automatic
 	if reset := weight * (1 - mv.stopped) * automatic; mv.slope*h.climb > 0 && reset > negligibleWeight {
 		mix.add(reset, story(Reset), saw.simulate(h, level, *mv))
 		weight -= reset
 	}
 	weight *= mv.novelty
-	going, curved := weight*(1-mv.stopped)*mv.lasting, maxCurveShare*mv.curve.share*(1-h.mayBeNightfall(*mv))
+	going, curved := weight*(1-mv.stopped)*mv.lasting, maxCurveShare*mv.curve.share*(1-h.mayBeDailyCycle(*mv))
 	bending := Slows
 	if mv.curve.rate > 0 {
 		bending = SpeedsUp
@@ -53,9 +55,10 @@ func (mv *move) addContinuations(mix *Mixture, h *history) (ended float64) {
 	return weight * mv.stopped
 }
 
-// mayBeNightfall rises from 0 to 1 where a move has slowed no more than its traffic would towards night. Until the
-// move has lasted through a few days, that looks just like levelling off. A series that has moved since it began is warming up.
-func (h *history) mayBeNightfall(mv move) float64 {
+// mayBeDailyCycle rises from 0 to 1 if a move has slowed no more than traffic does towards night. That looks just like
+// levelling off until the move has lasted a few days. It does not apply to a series that has moved since it began,
+// which is warming up.
+func (h *history) mayBeDailyCycle(mv move) float64 {
 	// halfCurvature is a fall of the slope to a quarter.
 	const halfCurvature, shortest, longest = 1.4, 4 * time.Hour, 2 * day
 	if mv.curve.rate >= 0 {
@@ -72,14 +75,14 @@ func (mv move) addEnd(mix *Mixture, h *history, weight float64) {
 		return
 	}
 	still := int(mv.stopped * float64(mv.pause))
-	// It may yet stir again, so a quarter of its unevenness stays.
-	mv.wander /= 4 * 4
+	// The move may start again, so a quarter of its standard deviation stays.
+	mv.walkVariance /= 4 * 4
 	story := Story{Kind: Ends, Change: mv.size, Duration: h.Step * time.Duration(mv.duration-still)}
 	mv.addPath(mix, h, weight, story, h.levelOn(mv.earlierSlope, still/2), curve{slope: mv.earlierSlope})
 }
 
-// addPath adds the future that follows c from level. As far as the usual forecast already
-// holds that path, it keeps the weight, since its pattern is finer and its bands have been tested.
+// addPath adds the future that follows c from level. To the extent that the usual forecast agrees with that path, the
+// usual forecast keeps the weight, because its pattern is finer and its bands have been tested.
 func (mv move) addPath(mix *Mixture, h *history, weight float64, story Story, level float64, c curve) {
 	if weight < negligibleWeight {
 		return
@@ -88,7 +91,7 @@ func (mv move) addPath(mix *Mixture, h *history, weight float64, story Story, le
 	scatter, drift, driftPerLead := h.scatterAround(mv), math.Hypot(slopeDrift, mv.slopeError), calibrate.GrowthDrift(h.Series, 1)
 	at := func(i int) (median, variance float64) {
 		lead := h.missed + i + 1
-		return level + travels[i] + h.seasonAt(lead), scatter + mv.wander*float64(lead)
+		return level + travels[i] + h.seasonAt(lead), scatter + mv.walkVariance*float64(lead)
 	}
 	disagreement := 0.0
 	for _, i := range [...]int{h.steps / 8, h.steps / 2, h.steps - 1} {
@@ -127,25 +130,26 @@ func (h *history) scatterAround(mv move) float64 {
 	return seasonError*seasonError*stats.Variance(h.season) + max(h.bendVariance(mv.duration), h.bendVariance(min(mv.duration, 3*len(h.season))))
 }
 
-// bendVariance is that of the newest so many samples around the line between two others, up to a sixth of that far to each side.
+// bendVariance estimates the variance of the newest samples around a local line. It uses second differences at lags of
+// up to a sixth of steps.
 func (h *history) bendVariance(steps int) float64 {
 	const picks = 48
 	last, squares := len(h.Values)-1, 0.0
 	for i := 0; i < picks && steps > 1; i++ {
 		lag := 1 + int(replay.Jitter(i)*float64(steps/6))
 		end := last - i*(steps-2*lag)/picks
-		bend := h.uncleaned.At(end) - 2*h.uncleaned.At(end-lag) + h.uncleaned.At(end-2*lag)
+		bend := h.withoutResets.At(end) - 2*h.withoutResets.At(end-lag) + h.withoutResets.At(end-2*lag)
 		squares += bend * bend
 	}
 	// A second difference has three times the variance of a first.
 	return squares / picks / 3
 }
 
-// levelOn is the present value without the season. It draws on up to that many
-// earlier samples, as far as it takes to get the noise below one step of the slope.
+// levelOn is the present value without the season, on a line of that slope. It averages in up to earlier more samples,
+// as many as bring the noise below one step of the slope.
 func (h *history) levelOn(slope float64, earlier int) float64 {
-	const mostSamples = 12
+	const maxSamples = 12
 	n := len(h.Values)
-	width := int(min(max(h.noise/(math.Abs(slope)+negligible), 1), float64(1+earlier), mostSamples))
-	return h.adjusted.At(n-1) - h.uncleaned.At(n-1) + h.uncleaned.Mean(n, width) + slope*float64(width-1)/2
+	width := int(min(max(h.noise/(math.Abs(slope)+negligible), 1), float64(1+earlier), maxSamples))
+	return h.deseasonalised.At(n-1) - h.withoutResets.At(n-1) + h.withoutResets.Mean(n, width) + slope*float64(width-1)/2
 }

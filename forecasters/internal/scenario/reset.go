@@ -11,16 +11,17 @@ import (
 )
 
 const (
-	// minResetInSteps is the least size of a reset, as a multiple of the steps the other way.
+	// minResetInSteps is the least size of a reset, as a multiple of the typical step of the climb.
 	minResetInSteps = 4.0
-	// longestReset is how long one may take, unless that is less than a step.
+	// longestReset is how long a reset may take. One step is always allowed.
 	longestReset = 45 * time.Minute
-	// mostTeeth is how many of the newest are studied.
-	mostTeeth = 24
+	// maxTeeth is how many of the newest teeth are studied. A tooth is a climb and the reset that ends it.
+	maxTeeth = 24
 
-	// A climb is half steady at halfStraightness times its distance from its chord, or halfMonotony times what it gave back.
+	// A climb is steady if its height is large beside its distance from a straight line, and beside what it fell back
+	// on the way. These are the ratios.
 	halfStraightness, halfMonotony = 4.0, 8.0
-	// halfSteadyTeeth is the mean steadiness at which their resets are half believed.
+	// halfSteadyTeeth is the mean steadiness of the teeth from which their drops count as resets.
 	halfSteadyTeeth = 0.55
 )
 
@@ -58,12 +59,12 @@ func (h *history) findResets() {
 		if dropped += h.climb * (r.peak - r.trough); i > 0 {
 			start = h.resets[i-1].to
 		}
-		if i >= len(h.resets)-mostTeeth {
+		if i >= len(h.resets)-maxTeeth {
 			r.steadiness = h.steadiness(start, r.from)
 		}
 	}
-	// Without a steady climb for them to take back, the drops are themselves the way in which the series moves.
-	// Drops that take back little of it are no more than its unevenness.
+	// Drops are resets only if they undo a steady climb. Without a climb they are the series' own trend, and if they
+	// undo little of it they are noise.
 	if climbed := h.climb*net + dropped; climbed < dropped/4 || dropped < climbed/10 || h.steadyBetweenResets(len(x)) < 0.1 {
 		h.resets = nil
 	}
@@ -88,8 +89,8 @@ func (h *history) dropsOver(least float64) (drops []reset) {
 	return drops
 }
 
-// withoutMinor leaves out the drops that are far smaller than those which do most of the
-// work. A temporary file that is deleted must not pass for the rotation that is overdue.
+// withoutMinor leaves out the drops that are far smaller than the size-weighted median. Otherwise a deleted temporary
+// file would pass for the log rotation that is overdue.
 func withoutMinor(drops []reset) []reset {
 	sizes := make([]float64, len(drops))
 	for i, r := range drops {
@@ -126,11 +127,11 @@ func (h *history) steadiness(from, to int) float64 {
 	return hill(rise, halfStraightness*math.Sqrt(squares/picks), 6) * hill(rise, halfMonotony*back, 4) * hill(float64(length), halfLength, 4)
 }
 
-// steadyBetweenResets, from 0 to 1, is how well the newest so many steps bear out that their resets are clean-ups.
-// The sudden rises of a flow are not, and taking them out would make a trend of its slow falls.
+// steadyBetweenResets, from 0 to 1, is how steady the climbs between the resets of the newest steps were. A flow that
+// rises suddenly and falls slowly scores low: undoing its rises would turn its falls into a false trend.
 func (h *history) steadyBetweenResets(steps int) float64 {
 	sum, count := 0.0, 0.0
-	for i := len(h.resets) - 1; i >= 0 && h.resets[i].to >= len(h.Values)-steps && count < mostTeeth; i-- {
+	for i := len(h.resets) - 1; i >= 0 && h.resets[i].to >= len(h.Values)-steps && count < maxTeeth; i-- {
 		sum, count = sum+h.resets[i].steadiness, count+1
 	}
 	if count == 0 {

@@ -21,7 +21,7 @@ type sawtooth struct {
 	teeth []tooth
 	// timed is set if resets come by the clock. Otherwise they come at a level.
 	timed bool
-	// drift is how far the peaks move with each step. Those of the teeth have been moved to the present by it.
+	// drift is the trend of the peaks per step. The teeth's peaks have been adjusted to the present by it.
 	drift float64
 	// slope is the median of the teeth's, and slopeScatter their median distance from it.
 	slope, slopeScatter float64
@@ -37,11 +37,11 @@ func (h *history) sawtooth() sawtooth {
 	}
 	last := len(h.Values) - 1
 	s := sawtooth{elapsed: float64(last - h.resets[len(h.resets)-1].to)}
-	for i := max(len(h.resets)-mostTeeth, 1); i < len(h.resets); i++ {
+	for i := max(len(h.resets)-maxTeeth, 1); i < len(h.resets); i++ {
 		start, r := h.resets[i-1].to, h.resets[i]
 		s.teeth = append(s.teeth, tooth{
 			duration: float64(r.to - start), age: float64(last - r.from), steadiness: r.steadiness,
-			slope: h.climb * (h.uncleaned.At(r.from) - h.uncleaned.At(start)) / float64(max(r.from-start, 1)),
+			slope: h.climb * (h.withoutResets.At(r.from) - h.withoutResets.At(start)) / float64(max(r.from-start, 1)),
 			peak:  h.climb * r.peak, drop: h.climb * (r.peak - r.trough),
 		})
 	}
@@ -60,18 +60,20 @@ func (h *history) sawtooth() sawtooth {
 	}
 	s.slope, s.slopeScatter = max(stats.Median(slopes), 0), stats.MAD(slopes)
 	durationScatter, peakScatter := stats.MAD(durations), stats.MAD(peaks)
-	// Where both explain the past, the clock is the safer guess: it does not hurry when the climb does.
+	// If both explain the past, assume the clock. That is the safer guess, as a timed reset comes no sooner when the
+	// climb speeds up.
 	s.timed = s.slope*durationScatter <= 2*peakScatter+s.slope
 
 	for i, t := range s.teeth {
-		// This is 1 when the tooth is outlasted by three times the teeth's scatter, and two steps.
+		// overdue is 1 when the present climb has outlasted the tooth by three times the teeth's scatter, plus two
+		// steps.
 		overdue := (h.climb*h.Values[last] - t.peak) / (3*(peakScatter+h.noise) + 2*s.slope + negligible)
 		if s.timed {
 			overdue = (s.elapsed - t.duration) / (3*durationScatter + 2 + t.duration/100)
 		}
 		count := 2.0 // The first tooth also stands for the reset at its start.
 		if i > 0 {
-			// People do not keep time to one percent, so a wait as long as the one before counts as three resets.
+			// People do not keep time to one percent, so an interval that equals the one before counts as three resets.
 			count = 1 + 2*hill(t.duration/100, math.Abs(t.duration-s.teeth[i-1].duration), 4)
 		}
 		// A reset that gave back little of its tooth is no guard against filling up.
@@ -80,7 +82,7 @@ func (h *history) sawtooth() sawtooth {
 	return s
 }
 
-// simulate continues mv from level. Each path meets the past teeth again in their order, from a start of its own.
+// simulate continues mv from level. Each path replays the past teeth in their order, starting with a different one.
 func (s sawtooth) simulate(h *history, level float64, mv move) *paths {
 	// The present tooth can end only as one that it has not outlasted.
 	var open []int
@@ -106,7 +108,8 @@ func (s sawtooth) simulate(h *history, level float64, mv move) *paths {
 			season, peak := h.climb*h.seasonAt(lead), t.peak+s.drift*float64(lead)
 			extreme := height + season
 			if s.timed && elapsed >= t.duration || !s.timed && extreme > peak {
-				// No sample shows the very top, where a process is killed at its limit. It is up to a step past the usual peak.
+				// A process that is killed at its limit has no sample at the very top, which lies up to a step past the
+				// usual peak.
 				if math.Abs(extreme-peak-slope) < 3*slope+4*h.noise {
 					extreme = max(extreme, peak+slope)
 				}

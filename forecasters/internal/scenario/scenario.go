@@ -1,8 +1,18 @@
-// Package scenario turns a model's forecast into a weighted mixture of futures.
+// Package scenario turns a model's forecast into a mixture distribution, whose components are possible futures.
 //
-// A model learns from trials, which hold too few runaways, outages and clean-ups to teach it those.
-// So at every forecast, the end of the history is searched for a steady move, a jump and a lull, and
-// the forecast's distribution function becomes
+// A history holds too few runaways, outages and clean-ups for a model to learn them. So at every forecast, the end of
+// the history is searched for each of these, with a file for each:
+//
+//	move   a local trend that lasts until now, such as a disk that has begun to fill
+//	jump   a level shift that lasts until now, such as an outage
+//	reset  a sudden drop that ends a climb, such as a log rotation; several make a sawtooth
+//	job    a short spike at the same time of every day or week, such as a backup
+//	lull   days of unusual quiet, such as holidays that nobody declared
+//
+// Two kinds of series get different priors. A stock, such as disk space, accumulates and keeps its trends. A flow, such
+// as traffic, rises and falls by itself.
+//
+// The forecast's distribution function becomes
 //
 //	F(x) = sum over scenarios of w * F_scenario(x)
 //
@@ -12,17 +22,17 @@
 //	w_goesOn = (evidence - w_reset) * novelty * (1 - stopped) * lasting
 //	w_ends   = (evidence - w_reset) * novelty * stopped
 //
-// where evidence grows with the t statistic of its increments, novelty falls with the number of like
-// moves that ended, stopped is the posterior probability that it has, and lasting is the prior
-// probability that it is more than a burst. A path keeps only as much of its weight as the model's own
-// forecast disagrees with it. A jump takes from what is left, by how far it lies outside the band
-// that was forecast before it. The rest stays with the model: the future as usual.
+// where evidence grows with the t statistic of its increments, novelty falls with the number of similar moves that
+// ended, stopped is the posterior probability that it has stopped, and lasting is the prior probability that it is more
+// than a burst. A scenario keeps only as much of its weight as the model's own forecast disagrees with it. A jump takes
+// from the weight that is left, by how far it lies outside the band that was forecast before it. The rest stays with
+// the model's own forecast, which is called the usual future.
 //
-// No factor is a yes or a no. Each is a Hill function,
+// No factor is a yes or a no, so that a forecast does not flap around a threshold. Each is a Hill function,
 //
 //	hill(x, half, power) = 1 / (1 + (half/x)^power)
 //
-// and a constant named half... is the point at which its factor is one half.
+// and a constant named half... is the value of x at which its factor is one half.
 package scenario
 
 import (
@@ -44,7 +54,7 @@ func (m Model) calibrate(s method.Series, median []float64) calibrated {
 	return calibrated{m.Errors.Apply(s, method.Prediction{Median: median})}
 }
 
-// Weigh sets the futures that the end of s suggests beside usual, which is m's forecast from there.
+// Weigh returns the mixture of usual, which is m's forecast from the end of s, and the other futures that s suggests.
 func Weigh(m Model, s method.Series, usual *calibrate.Forecast) (*Mixture, error) {
 	mix := Only(usual)
 	if timeseries.SamplesLacking(s.Values) > 0 {
@@ -58,7 +68,8 @@ func Weigh(m Model, s method.Series, usual *calibrate.Forecast) (*Mixture, error
 	addLull(mix, h, m)
 	mv, j := findMove(h), findJump(h)
 	ended := mv.addContinuations(mix, h)
-	// A move that has ended is also a jump, and is better seen as one if it came all at once.
+	// A move that has ended is also a level shift. If it came all at once, the jump describes it better, and gets the
+	// weight first.
 	gradual := ended * (1 - hill(j.size/mv.size, 0.5, 6))
 	available := mix.rest() - gradual
 	taken, err := j.addOutcomes(mix, h, m, available)
@@ -85,5 +96,5 @@ func hill(x, half float64, power int) float64 {
 	return 1 / (1 + odds)
 }
 
-// probability is that of something with these odds.
+// probability converts odds to a probability.
 func probability(odds float64) float64 { return 1 - 1/(1+odds) }

@@ -23,7 +23,7 @@ const (
 	Resumes
 )
 
-// Story is what a scenario says.
+// Story holds the facts from which a scenario is described to users.
 type Story struct {
 	Kind Kind
 	// Change is how far the series has moved in Duration, at its present pace. For a jump, Duration is its age.

@@ -1,11 +1,11 @@
 // Package packed holds a series on a grid in about 3 bytes a point.
 //
-// Points lie in blocks, which are fixed on the grid. A block is raw until it is rounded to multiples
-// of a power of two, which costs at most a millionth of the range of the block after it. Zero, whole numbers
-// in a range of under half a million, and a block's least and greatest values stay exact.
+// Points lie in blocks of 64, which are fixed on the grid. A block is raw until it is rounded to multiples of a power
+// of two, its quantum. Rounding moves a point by at most a millionth of the range of the next block. Zero, whole
+// numbers in a range of under half a million, and a block's least and greatest values stay exact.
 //
-// Going by the later block makes a point's rounding independent of older points. So a window has the
-// same values whether it was read at once or has slid there, and a restart gives the same forecast.
+// The quantum comes from the next block so that no point's rounding depends on older points. A window thus has the same
+// values whether it was read at once or has slid there, and a restart gives the same forecast.
 package packed
 
 import (

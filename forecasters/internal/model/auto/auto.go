@@ -1,15 +1,16 @@
-// Package auto is the default model: a weighted pool of cheap experts that spikes do not mislead.
+// Package auto is the default model: a weighted pool of simple, robust forecasters, called experts.
 //
-// Slope experts give a rate of growth g(t) from the samples up to t, and its running sum is
-// taken out of the series. On what is left, each expert forecasts
+// Slope experts estimate a rate of growth g(t) from the samples up to t, and its running sum is subtracted from the
+// series. On what is left, each expert forecasts
 //
 //	y(t+k) = profile(t+k) + level(t) + k g(t)   or   profile(t+k) * level(t) + k g(t)
 //
-// where the profile is a robust summary of the same phase in earlier cycles, and the level is a
-// running median of the departures from it. All three use only the past, so one pass over the history
-// tries every expert from any origin, and package pool weighs them by those trials.
+// The profile is a seasonal pattern: a robust summary of the same phase in earlier cycles. The level is a running
+// median of the series' departures from it. All three terms use only the past, so one pass over the history gives every
+// expert's forecast from every past origin. Such a forecast is a trial, and package pool weighs the experts by their
+// errors in the trials.
 //
-// This is the future as usual. Package scenario sets others beside it.
+// This forecasts that the series goes on as usual. Package scenario adds other futures.
 package auto
 
 import (
@@ -49,9 +50,9 @@ type fit struct {
 	// length is that of the history. The profiles follow from it, and are not kept.
 	length int
 	growth growth
-	// weights go by profile, and within each by level.
+	// weights are indexed by profile * levelsPerProfile + level.
 	weights pool.Weights
-	// patterns says which cycles made a difference.
+	// patterns says which cycles improved the forecast.
 	patterns [cycleCount]bool
 	// notableSlope is the newest slope, or 0 if that is too slight to describe.
 	notableSlope float64
@@ -74,7 +75,7 @@ func (Settings) FitAndTest(ctx context.Context, s method.Series, horizon int) (m
 		return nil, nil, err
 	}
 	for t := range tests {
-		// Imputed values show the pool the weekly pattern that they were made from, but not how far off it is.
+		// Imputed values may help to choose the weights, but their errors are too small to calibrate a band.
 		test := &tests[t]
 		if s.Imputed != nil {
 			test.Trials = slices.DeleteFunc(test.Trials, func(trial method.Trial) bool { return s.Imputed[trial.Target] })

@@ -11,13 +11,15 @@ import (
 	"forecast_exporter/forecasters/internal/stats"
 )
 
-// A weekend's contrast is its mean departure from the usual day.
+// The contrast of some days is the size of their mean departure from the median day.
 const (
-	// minWeekendContrast is a multiple of that of the whole week.
+	// minWeekendContrast is the least contrast of a weekend, as a multiple of the mean absolute departure over the
+	// whole week.
 	minWeekendContrast = 1.2
 	// sureWeekendContrast is that multiple for a weekend that can be trusted to come again.
 	sureWeekendContrast = 2.0
-	// minGainOverSaturday is a multiple of the contrast of Saturday and Sunday.
+	// minGainOverSaturday is the multiple of the contrast of Saturday and Sunday that other days need to count as the
+	// weekend instead.
 	minGainOverSaturday = 1.02
 	// minWeeklyShare is the least share of its contrast that each week must show.
 	minWeeklyShare = 0.5
@@ -26,10 +28,10 @@ const (
 // calendar holds the lengths of the usual cycles, to the nearest step.
 type calendar struct {
 	hour, day, week int
-	// weekend is the slot of the week at which its two odd days begin.
+	// weekend is the slot of the week at which the two days of the weekend begin.
 	weekend int
-	// loneWeekend is set if the history holds just one, and that was plainly unlike the other days.
-	loneWeekend bool
+	// singleWeekend is set if the history holds only one weekend, which was clearly unlike the other days.
+	singleWeekend bool
 }
 
 func calendarAt(step time.Duration) calendar {
@@ -41,8 +43,8 @@ func calendarAt(step time.Duration) calendar {
 // holdsWeek reports whether n steps are enough for a weekly pattern, which is worth having before it has come twice.
 func (c calendar) holdsWeek(n int) bool { return n >= c.week+max(2*c.day, 3) }
 
-// withWeekendOf is c with the two days as its weekend that stand out from the rest of the week. They
-// are Saturday and Sunday only if the series is read in the time zone, and the country, of its users.
+// withWeekendOf finds the two days that stand out from the rest of the week, and makes them the weekend. They need not
+// be Saturday and Sunday, as the series' users may be in another time zone or country.
 func (c calendar) withWeekendOf(h *history) calendar {
 	if c.day == 0 || c.week != 7*c.day || !c.holdsWeek(len(h.level)) {
 		return c
@@ -58,7 +60,8 @@ func (c calendar) withWeekendOf(h *history) calendar {
 	average := floats.Norm(departures, 1) / float64(len(departures))
 	most, seen := twoDaysAWeek(sums, saturday, parts)
 	needed := max(minGainOverSaturday*most, minWeekendContrast*average)
-	// Time zones, and a weekend that begins on Friday, move it by up to a day and a half. Any other must have come twice.
+	// Time zones, or a weekend that begins on Friday, explain a shift of up to a day and a half. A greater shift must
+	// have been seen twice.
 	for offset := -7 * parts / 2; offset <= 7*parts/2; offset++ {
 		part := (saturday + offset + 7*parts) % (7 * parts)
 		size, times := twoDaysAWeek(sums, part, parts)
@@ -66,7 +69,7 @@ func (c calendar) withWeekendOf(h *history) calendar {
 			c.weekend, most, needed, seen = (first+part*c.day/parts)%c.week, size, size, times
 		}
 	}
-	c.loneWeekend = seen == 1 && most > sureWeekendContrast*average+negligible
+	c.singleWeekend = seen == 1 && most > sureWeekendContrast*average+negligible
 	return c
 }
 

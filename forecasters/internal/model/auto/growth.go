@@ -12,24 +12,26 @@ import (
 const (
 	// partsPerSeason is how many means stand for a season, and how often in it the rate is revised.
 	partsPerSeason = 8
-	// An expert's weight falls with this power of its errors' geometric mean, which a jump that all miss alike does not blur.
+	// An expert's weight is the geometric mean of its errors to the power -lossPower. A geometric mean keeps its ratios
+	// when a jump makes all experts miss alike.
 	lossPower = 5
-	// lossMemory is the share of the history that this mean reaches back over.
+	// lossMemory is the share of the history over which that mean is taken.
 	lossMemory = 0.6
-	// doubtersVote is the weight with which an expert without confidence votes for no growth. That has an expert of its own.
-	doubtersVote = 0.01
-	// A slope fades in as its experts' weight goes from minGrowthShare to twice that. A sliver of one is not worth having.
+	// An expert that has no confidence in its slope still votes, with this weight, for no growth.
+	minVote = 0.01
+	// The slope is phased in as the weight of the experts that see growth goes from minGrowthShare to twice that. This
+	// keeps flat series flat.
 	minGrowthShare = 0.15
-	// maxCompounding is the most that the logarithm of a slope grows by: compound growth ends somewhere.
+	// maxCompounding limits compound growth: the slope grows by at most the factor exp(maxCompounding).
 	maxCompounding = 1.5
 )
 
 // rate is a forecast of growth.
 type rate struct {
-	// linear and compound are the parts of the slope, per step, that stay as they are and that grow.
+	// The slope per step is the sum of a constant part, linear, and a part that grows exponentially, compound.
 	linear, compound float64
-	// interest is the share by which the compound part grows with each step.
-	interest float64
+	// compoundRate is the share by which the compound part grows with each step.
+	compoundRate float64
 }
 
 func (r rate) slope() float64 { return r.linear + r.compound }
@@ -40,22 +42,23 @@ func (r rate) over(steps int) float64 {
 	if r.compound == 0 {
 		return r.linear * k
 	}
-	compounding := min(k, maxCompounding/r.interest)
-	gain := math.Expm1(r.interest * compounding)
-	return r.linear*k + r.compound*(gain/r.interest+(gain+1)*(k-compounding))
+	compounding := min(k, maxCompounding/r.compoundRate)
+	gain := math.Expm1(r.compoundRate * compounding)
+	return r.linear*k + r.compound*(gain/r.compoundRate+(gain+1)*(k-compounding))
 }
 
 // packedRate is a rate in two thirds of the memory. The slope stays exact, so that a straight line does.
 type packedRate struct {
-	slope              float64
-	compound, interest float32
+	slope                  float64
+	compound, compoundRate float32
 }
 
 func (p packedRate) unpacked() rate {
-	return rate{linear: p.slope - float64(p.compound), compound: float64(p.compound), interest: float64(p.interest)}
+	return rate{linear: p.slope - float64(p.compound), compound: float64(p.compound), compoundRate: float64(p.compoundRate)}
 }
 
-// growth holds the rate that was believed at each time, from the samples up to that time. Its zero value is none.
+// growth holds the rate as it was estimated at each time, from the samples up to that time. Its zero value is no
+// growth.
 type growth struct {
 	// rates[i] is in force from position first + i*width. The first also holds before, and the last ever after.
 	rates        []packedRate
@@ -115,11 +118,11 @@ func learnGrowth(space *scratch.Space, s method.Series, found structure, horizon
 	lead := lag * max(min(horizon/season, len(means)/lag/4), 1)
 	rates, tried := scratch.Make[packedRate](space, len(means)), 0.0
 	for i, now := range means {
-		// Until there is a past to test the full lead on, a shorter one has to do.
+		// Early in the history, the experts are tested at a shorter lead than the horizon.
 		back := min(lead, max((i-2*lag)/2/lag, 1)*lag)
 		madeAt := i - back
 		if week := 7 * lag; season == found.calendar.day && i%2 == 0 && i >= week {
-			// A slope that each weekend takes back is no growth, so today's must also fit the last week.
+			// A weekday rise that each weekend undoes is not growth, so the present slope must also fit the last week.
 			back, madeAt = week, i
 		}
 		if madeAt > lag && !math.IsNaN(now-means[i-back]) {
@@ -131,7 +134,7 @@ func learnGrowth(space *scratch.Space, s method.Series, found structure, horizon
 			}
 		}
 		r := pooledRate(&estimates, &losses, i)
-		rates[i] = packedRate{r.slope(), float32(r.compound), float32(r.interest)}
+		rates[i] = packedRate{r.slope(), float32(r.compound), float32(r.compoundRate)}
 	}
 	rates = rates[min(max(2*lag+2, len(means)/5), len(means)-1):]
 	if !slices.ContainsFunc(rates, func(r packedRate) bool { return r.slope != 0 }) {
@@ -145,12 +148,12 @@ func pooledRate(estimates *[len(slopeExperts)][]estimate, losses *[len(slopeExpe
 	least, total, growing := slices.Min(losses[:]), 0.0, 0.0
 	for j, loss := range losses {
 		e, weight := estimates[j][i], stats.RoughExp(lossPower*(least-loss))
-		total += weight * max(e.confidence, doubtersVote)
+		total += weight * max(e.confidence, minVote)
 		if weight *= e.confidence; e.slope() != 0 {
 			growing += weight
-			r = rate{r.linear + weight*e.linear, r.compound + weight*e.compound, max(r.interest, e.interest)}
+			r = rate{r.linear + weight*e.linear, r.compound + weight*e.compound, max(r.compoundRate, e.compoundRate)}
 		}
 	}
 	kept := min(max(growing/total/minGrowthShare-1, 0), 1) / total
-	return rate{kept * r.linear, kept * r.compound, r.interest}
+	return rate{kept * r.linear, kept * r.compound, r.compoundRate}
 }

@@ -58,7 +58,7 @@ func (h *history) shapeOfDays(day int, scaled bool) []float64 {
 	if h.scaledShape == nil {
 		sizes := h.space.Floats(len(h.dailyMean))
 		for i, mean := range h.dailyMean {
-			sizes[i] = math.Abs(mean) + cushion
+			sizes[i] = math.Abs(mean) + ratioOffset
 		}
 		h.scaledShape = floats.DivTo(sizes, h.level, sizes)
 	}

@@ -11,12 +11,12 @@ import (
 // A level says how far a series now stands from a profile: by a difference, or for a scaled
 // profile by a ratio. An expert is one profile with one level.
 const (
-	// levelsPerProfile counts the running medians over 1, 3, 9, 27, 81 and 243 steps, and one more.
+	// levelsPerProfile counts the running medians over 1, 3, 9, 27, 81 and 243 steps, and the [profile.extraLevel].
 	levelsPerProfile = 7
 	// longestLevel is the most steps that a level looks back.
 	longestLevel = 243
-	// cushion keeps a ratio finite where a profile is zero. Series are scaled to a mean size of 1.
-	cushion = 0.05
+	// ratioOffset keeps a ratio finite where a profile is zero. Series are scaled to a mean size of 1.
+	ratioOffset = 0.05
 	// maxRatio keeps a burst in a quiet hour from multiplying the next peak.
 	maxRatio = 3.0
 )
@@ -31,7 +31,7 @@ func (p *profile) departures(h *history, values []float64, from int) []float64 {
 			highest = math.Inf(1)
 		}
 		for i, value := range values[:len(x)] {
-			ratio := (x[i] + cushion) / (math.Abs(value) + cushion)
+			ratio := (x[i] + ratioOffset) / (math.Abs(value) + ratioOffset)
 			if ratio > highest {
 				ratio = highest
 			}
@@ -68,8 +68,8 @@ func (p *profile) levels(h *history, values []float64, from int) (l levels) {
 	return l
 }
 
-// extraLevel is no departure at all where the profile can stand alone. Elsewhere it carries
-// the last move on, which suits a smooth series.
+// extraLevel is neutral for a profile that holds the series' level itself. For any other it extrapolates the last
+// change by one step, which suits a smooth series.
 func (p *profile) extraLevel(dst, d []float64) {
 	if p.shaped || p.cycle == noCycle {
 		dst[0] = d[0]
@@ -85,7 +85,7 @@ func (p *profile) extraLevel(dst, d []float64) {
 // terms returns base and gain such that an expert forecasts base + gain * level, where the profile has this value.
 func (p *profile) terms(value float64) (base, gain float64) {
 	if p.scaled {
-		return -cushion, math.Abs(value) + cushion
+		return -ratioOffset, math.Abs(value) + ratioOffset
 	}
 	return value, 1
 }

@@ -17,10 +17,9 @@ const (
 	coarsening = 4
 )
 
-// findPeriod looks for a cycle that is off the calendar, and returns its length in steps, or 0.
-// A cycle shows as a lag at which the series differs from itself far less than at shorter lags
-// (the YIN pitch detector, with absolute differences so that spikes do not decide). Long cycles
-// are sought in ever coarser copies of the series.
+// findPeriod looks for a cycle that is not a whole number of days, and returns its length in steps, or 0. A cycle shows
+// as a lag at which the series differs from itself far less than at shorter lags. This is the YIN pitch detector, with
+// absolute differences so that spikes do not decide. Long cycles are sought in ever coarser copies of the series.
 func findPeriod(space *scratch.Space, series []float64, c calendar) int {
 	defer space.Rewind(space.Mark())
 	x := withoutLine(space, series)
@@ -39,7 +38,7 @@ func findPeriod(space *scratch.Space, series []float64, c calendar) int {
 			return c.explains(lag*width, width) || width > 1 && lag < searchLags/coarsening/2
 		})
 		if depth > best {
-			period, best = sharpen(x, ones, lag*width, width), depth
+			period, best = refineLag(x, ones, lag*width, width), depth
 		}
 		if len(window) == len(coarse) {
 			return period
@@ -78,8 +77,8 @@ func deepestDip(space *scratch.Space, x, ones []float32, longest int, skip func(
 	return best, depth
 }
 
-// sharpen finds the best lag within slack of a rough one.
-func sharpen(x, ones []float32, rough, slack int) int {
+// refineLag finds the best lag within slack of a rough one.
+func refineLag(x, ones []float32, rough, slack int) int {
 	best, least := rough, selfDistance(x, ones, rough)
 	for stride := slack / 2; stride >= 1; stride /= 2 {
 		for _, lag := range [...]int{best - stride, best + stride} {

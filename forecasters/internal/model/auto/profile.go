@@ -1,7 +1,6 @@
 package auto
 
-// profile guesses the value of each step from the same phase of earlier cycles.
-// Without a cycle it is flat.
+// profile estimates the value of each step from the same phase of earlier cycles. Without a cycle it is zero.
 type profile struct {
 	cycle  cycle
 	period int
@@ -10,18 +9,18 @@ type profile struct {
 	summary summary
 	// smooth is how far a moving average reaches to each side.
 	smooth int
-	// shaped takes the level out of each day first.
+	// shaped removes a moving daily mean first, so that only the shape of the day is left.
 	shaped bool
-	// scaled is for swings that grow with the level: that multiplies the profile, and is not added to it.
+	// scaled makes the level multiply the profile instead of adding to it, for a pattern that grows with the series.
 	scaled bool
 	// byKindOfDay draws on earlier working days for a working day, and on weekends for a weekend.
 	byKindOfDay bool
 	// weekend is the slot of the week at which the weekend begins.
 	weekend int
-	// final is set for a forecast from the end of the history, as against trials from origins within it.
+	// final is set for a real forecast from the end of the history, and not for trials within it.
 	final bool
-	// standIn indexes the profile that is tried in its place during its first cycle.
-	standIn int
+	// fallback is the index of the profile whose errors stand in for this one's until it has seen a whole cycle.
+	fallback int
 }
 
 // maxLags is the most cycles that a profile draws on.
@@ -58,8 +57,8 @@ func (p *profile) start() int {
 	return p.period
 }
 
-// ready is the first index for which the profile is a forecast. Before it, a weekly
-// profile repeats the day before, so that its levels are there when they are needed.
+// ready is the first index at which the profile is a real forecast. Before it, a weekly profile repeats the day before,
+// so that its running levels have warmed up by then.
 func (p *profile) ready() int {
 	if p.cycle == weekly && !p.byKindOfDay {
 		return p.period + p.smooth
@@ -119,15 +118,15 @@ func (p *profile) summarise(h *history, source, dst []float64, at int) int {
 	for _, lag := range lags {
 		rows = append(rows, source[at-lag:][:run])
 	}
-	if p.cycle < weekly && len(lags) == 3 && lags[2] == p.witnessLag() {
+	if p.cycle < weekly && len(lags) == 3 && lags[2] == p.tieBreakLag() {
 		rows[2] = nearerOf(h.space, rows[0], rows[1], rows[2])
 	}
 	p.summary.reduce(h.space, dst[:run], rows)
 	return run
 }
 
-// witnessLag leads to a nearby phase, which says which of two cycles to believe.
-func (p *profile) witnessLag() int { return p.period + max(p.period/8, 1) }
+// tieBreakLag leads to a nearby phase. If only two cycles are known, the one nearer to the value there is believed.
+func (p *profile) tieBreakLag() int { return p.period + max(p.period/8, 1) }
 
 // lagsAt appends the distances to the values that the profile draws on at an index, and says for how many steps they hold.
 func (p *profile) lagsAt(h *history, at int, lags []int) (_ []int, run int) {
@@ -154,13 +153,13 @@ func (p *profile) lagsAt(h *history, at int, lags []int) (_ []int, run int) {
 	if len(lags) >= 3 {
 		return lags, run
 	}
-	// It takes three values to outvote an incident, so nearby phases are called in.
+	// A median needs three values to outvote an incident, so nearby phases make up the number.
 	day := p.period / 7
 	switch {
 	case len(lags) == 2 && p.cycle == weekly:
 		lags = append(lags, p.period-day)
 	case len(lags) == 2:
-		lags = append(lags, p.witnessLag())
+		lags = append(lags, p.tieBreakLag())
 	case p.cycle == weekly && at < p.period+day:
 		run = p.period + day - at
 	case p.cycle == weekly:

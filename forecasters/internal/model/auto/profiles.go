@@ -35,7 +35,7 @@ func (f *fit) profiles(buffer *[maxProfiles]profile) []profile {
 			enough = n >= 4*p.period
 		}
 		// Trials cannot show that a lone weekend comes again, so they must not choose a profile that ignores it.
-		if p.cycle == daily && c.loneWeekend {
+		if p.cycle == daily && c.singleWeekend {
 			return
 		}
 		if p.period > 1 && enough && (found.positive || !p.scaled) {
@@ -54,14 +54,14 @@ func (f *fit) profiles(buffer *[maxProfiles]profile) []profile {
 	add(profile{cycle: daily, period: c.day, cycles: 14, summary: middleMean, shaped: true, smooth: heavy})
 	add(profile{cycle: daily, period: c.day, cycles: 14, summary: middleMean, shaped: true})
 	add(profile{cycle: daily, period: c.day, cycles: 7, shaped: true, scaled: true, smooth: light})
-	add(profile{cycle: weekly, period: c.week, cycles: 4, scaled: found.positive, smooth: light, standIn: usualDay})
+	add(profile{cycle: weekly, period: c.week, cycles: 4, scaled: found.positive, smooth: light, fallback: usualDay})
 	usualWeek := count - 1
 	if c.week == 7*c.day {
-		add(profile{cycle: weekly, period: c.week, cycles: 5, byKindOfDay: true, weekend: c.weekend, scaled: found.positive, smooth: light, standIn: usualDay})
+		add(profile{cycle: weekly, period: c.week, cycles: 5, byKindOfDay: true, weekend: c.weekend, scaled: found.positive, smooth: light, fallback: usualDay})
 	}
 	add(profile{cycle: hourly, period: c.hour, cycles: 11})
 	add(profile{cycle: ownCycle, period: found.period, cycles: 7})
 	add(profile{cycle: ownCycle, period: found.period, cycles: 4, summary: newest})
-	add(profile{cycle: yearly, period: 52 * c.week, cycles: 3, scaled: found.positive, smooth: light, standIn: usualWeek})
+	add(profile{cycle: yearly, period: 52 * c.week, cycles: 3, scaled: found.positive, smooth: light, fallback: usualWeek})
 	return profiles[:count]
 }

@@ -12,11 +12,11 @@ import (
 )
 
 const (
-	// minTStatistic is that of a slope which a random walk seldom shows.
+	// minTStatistic is a t statistic that the slope of a random walk seldom reaches.
 	minTStatistic = 2.2
 	// winsorShare is the share of the differences that is clipped at each end.
 	winsorShare = 0.1
-	// fewSeasons is a window in which a single jump could decide even the median.
+	// fewSeasons is a window so short that a single jump could decide even its median.
 	fewSeasons = 3
 )
 
@@ -24,7 +24,7 @@ const (
 type slopeExpert struct {
 	// seasons is how far it looks back.
 	seasons int
-	// median passes over jumps. Otherwise it takes a winsorised mean, which keeps growth that comes in lumps.
+	// median ignores jumps. Otherwise the expert takes a winsorised mean, which keeps growth that comes in batches.
 	median bool
 	// compound takes differences of logarithms.
 	compound bool
@@ -82,7 +82,7 @@ func (e slopeExpert) estimates(space *scratch.Space, means []float64, lag, width
 		case slope > 0:
 			// The last season's mean is the level of half a season ago.
 			level := stats.Mean(means[i-lag+1:i+1]) * math.Exp(centre/2)
-			all[i] = estimate{rate{compound: slope * level, interest: slope}, confidence}
+			all[i] = estimate{rate{compound: slope * level, compoundRate: slope}, confidence}
 		default:
 			all[i] = estimate{}
 		}
@@ -90,8 +90,8 @@ func (e slopeExpert) estimates(space *scratch.Space, means []float64, lag, width
 	return all
 }
 
-// centre returns that of the differences, which come both sorted and in order of time,
-// and the confidence max(1 - (minTStatistic/t)^4, 0) for its t statistic.
+// centre returns the median or mean of the differences, which are passed both sorted and in order of time. The
+// confidence is max(1 - (minTStatistic/t)^4, 0) for its t statistic.
 func (e slopeExpert) centre(sorted, inOrder []float64, lag int) (centre, confidence float64) {
 	n := len(sorted)
 	if n < 2 {
@@ -105,13 +105,15 @@ func (e slopeExpert) centre(sorted, inOrder []float64, lag int) (centre, confide
 		centre, deviation = winsorised(sorted)
 	}
 	if e.seasons <= fewSeasons {
-		// A jump shows in lag differences in a row, which then agree. The steps between them give it away.
+		// One jump shows in lag differences in a row, which then agree like a trend. The changes between those
+		// differences reveal it.
 		deviation = max(deviation, floats.Distance(inOrder[1:], inOrder[:n-1], 2)*math.Sqrt(float64(lag)/float64(2*n)))
 	}
 	if math.Abs(centre) < negligible {
 		return 0, 0
 	}
-	// Differences overlap, so only one in each season is independent. From few, the deviation is in doubt too.
+	// The differences overlap, so only one in each season is independent. With few of those, the deviation is uncertain
+	// too.
 	independent := float64(n) / float64(lag)
 	t := math.Abs(centre) / deviation * math.Sqrt(independent) / (1 + 3/(independent*independent))
 	doubt := minTStatistic * minTStatistic / (t * t)

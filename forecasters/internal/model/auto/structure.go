@@ -13,7 +13,7 @@ type structure struct {
 	// period is the length of a cycle that is off the calendar, or 0.
 	period   int
 	positive bool
-	// canCycle is set if it has changed often enough to show a cycle.
+	// canCycle is set if the series has changed often enough to show a cycle.
 	canCycle bool
 }
 
@@ -38,8 +38,8 @@ func canShowCycles(x []float64) bool {
 	return min(rises, falls) >= twoCycles || rises+falls >= manySteps
 }
 
-// season is the number of steps over which to take differences in a history of n, so that its cycles cancel.
-// Where that is too short to show any, it is a tenth of it.
+// season is the lag at which to take differences in a history of n steps, so that its cycles cancel. If the history is
+// too short to show a cycle, it is a tenth of n.
 func (s structure) season(n int) (steps int, isCycle bool) {
 	day, week := s.calendar.day, s.calendar.week
 	switch {

@@ -16,7 +16,7 @@ const (
 	median summary = iota
 	// middleMean averages the middle half.
 	middleMean
-	// newest repeats the last cycle, but no further out than the others make plausible.
+	// newest repeats the last cycle, clipped to twice the range of the others.
 	newest
 )
 
@@ -68,10 +68,10 @@ func plausibleFirst(dst []float64, rows, work [][]float64) {
 	vector.Median3(dst, low, rows[0], high)
 }
 
-// nearerOf returns, at each index, whichever of a and b is nearer to the witness.
-func nearerOf(space *scratch.Space, a, b, witness []float64) []float64 {
+// nearerOf returns, at each index, whichever of a and b is nearer to tieBreaker.
+func nearerOf(space *scratch.Space, a, b, tieBreaker []float64) []float64 {
 	nearer := space.Copy(a)
-	for i, w := range witness {
+	for i, w := range tieBreaker {
 		if math.Abs(b[i]-w) < math.Abs(a[i]-w)-negligible {
 			nearer[i] = b[i]
 		}

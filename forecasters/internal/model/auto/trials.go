@@ -10,10 +10,10 @@ import (
 )
 
 const (
-	// usualTargets is about how many samples the experts are tried on, at each lead.
-	usualTargets = 480
-	// maxFavour is how many times likelier to be picked an unusual sample can be.
-	maxFavour = 10.0
+	// targetsPerLead is about how many samples the experts are tried on, at each lead.
+	targetsPerLead = 480
+	// maxOversampling is how many times likelier to be picked an unusual sample can be.
+	maxOversampling = 10.0
 )
 
 // planTrials chooses the trials at each lead that the history can test.
@@ -40,14 +40,15 @@ func planTrials(h *history, horizon, experts int, c calendar, g growth) []pool.E
 	return matrices
 }
 
-// sampleTargets picks samples from index from on. It favours recent and unusual ones, so that
-// a short daily spike is not missed, and weighs each by how many others it stands for.
+// sampleTargets picks the samples that trials forecast, from index from on. This is importance sampling: recent and
+// unusual samples are likelier to be picked, so that a short daily spike is not missed, and each is weighed by the
+// inverse of its chance.
 func sampleTargets(h *history, from int) []method.Trial {
 	n, samples := len(h.level), float64(h.Samples())
-	// The chance of an ordinary sample grows by this factor with each step, and adds up to usualTargets.
+	// The chance of an ordinary sample grows by this factor with each step, and adds up to targetsPerLead.
 	growth := 1 / math.Sqrt(replay.Recency(1, n))
-	ordinary := float64(usualTargets) * float64(n) / samples * (growth - 1) / (math.Pow(growth, float64(n-from)) - 1)
-	targets := scratch.Make[method.Trial](h.space, min(n, 2*usualTargets))[:0]
+	ordinary := float64(targetsPerLead) * float64(n) / samples * (growth - 1) / (math.Pow(growth, float64(n-from)) - 1)
+	targets := scratch.Make[method.Trial](h.space, min(n, 2*targetsPerLead))[:0]
 	mean, spread, due, next := h.level[0], 0.0, 0.0, 0.0
 	for i, v := range h.level {
 		// What is unusual goes by the past alone.
@@ -62,9 +63,9 @@ func sampleTargets(h *history, from int) []method.Trial {
 			continue
 		}
 		if distance > 2*spread+negligible {
-			chance *= min(distance/(2*spread), maxFavour)
+			chance *= min(distance/(2*spread), maxOversampling)
 		}
-		if chance > 1 || samples <= float64(usualTargets) {
+		if chance > 1 || samples <= float64(targetsPerLead) {
 			chance = 1
 		}
 		if due += chance; due >= next {
@@ -101,7 +102,7 @@ func (p *profile) setErrors(h *history, index int, matrices []pool.ErrorMatrix, 
 		}
 		tooEarly := p.try(&errs, m.Trials, remainders[i], values, &levels)
 		for which := range errs {
-			copy(errs[which][:tooEarly], m.Errors(p.standIn*levelsPerProfile+which))
+			copy(errs[which][:tooEarly], m.Errors(p.fallback*levelsPerProfile+which))
 		}
 	}
 }
