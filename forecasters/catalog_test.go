@@ -27,6 +27,11 @@ func hardSeries() map[string]History {
 		}
 		return h
 	}
+	waking := of(0, constant(100))
+	waking.Values = waking.Values[:60]
+	for i := range 18 {
+		waking.Values[i] = math.Pow10(17*i - 300)
+	}
 	return map[string]History{
 		"constant":      of(0, constant(42)),
 		"all zero":      of(0, constant(0)),
@@ -35,6 +40,7 @@ func hardSeries() map[string]History {
 		"around zero":   of(1, constant(0)),
 		"huge":          scaled(of(1, dailyLoad), 1e300),
 		"tiny":          scaled(of(1, dailyLoad), 1e-300),
+		"waking":        waking,
 		"clean ramp":    of(0, line(100, 10)),
 		"gaps":          with(math.NaN(), func(i int) bool { return i%5 == 0 || i/20 == 2 || i > 92 }),
 		"sparse":        with(math.Inf(1), func(i int) bool { return i%8 != 0 }),

@@ -14,6 +14,9 @@ import (
 const (
 	// minTStatistic is a t statistic that the slope of a random walk seldom reaches.
 	minTStatistic = 2.2
+	// maxLogGrowth is the logarithm of the most that compound growth multiplies by in a season. A series that
+	// rises faster has woken from almost nothing, and extrapolating that would overflow.
+	maxLogGrowth = 10
 	// winsorShare is the share of the differences that is clipped at each end.
 	winsorShare = 0.1
 	// fewSeasons is a window so short that a single jump could decide even its median.
@@ -79,7 +82,7 @@ func (e slopeExpert) estimates(space *scratch.Space, means []float64, lag, width
 		switch slope := centre / season; {
 		case !e.compound:
 			all[i] = estimate{rate{linear: slope}, confidence}
-		case slope > 0:
+		case slope > 0 && centre < maxLogGrowth:
 			// The last season's mean is the level of half a season ago.
 			level := stats.Mean(means[i-lag+1:i+1]) * math.Exp(centre/2)
 			all[i] = estimate{rate{compound: slope * level, compoundRate: slope}, confidence}
