@@ -91,6 +91,22 @@ func TestAJobThatDidNotStartIsNotForecastToRun(t *testing.T) {
 	require.Less(t, slices.Max(d.Curve(0.5)), 60.0)
 }
 
+func TestGapsBesideAJobDoNotHideIt(t *testing.T) {
+	// The job takes one step, an hour from now on every day. The samples from two to four hours after it are always missing.
+	h := synthetic{signal: constant(10), noise: 0.3, span: 7 * day}.history()
+	for i := len(h.Values) - 1 + 12 - perDay; i >= 0; i -= perDay {
+		h.Values[i] = 160
+		for gap := i + 24; gap < i+48; gap++ {
+			h.Values[gap] = math.NaN()
+		}
+	}
+	// Other gaps at the job's time keep the model from learning it.
+	for _, days := range []int{2, 5} {
+		h.Values[len(h.Values)-1+12-days*perDay] = math.NaN()
+	}
+	require.Greater(t, forecast(t, h, 24).ChanceAbove(140)[23], 0.8)
+}
+
 func TestOneIncidentDoesNotComeBack(t *testing.T) {
 	for _, span := range []time.Duration{60 * time.Hour, 10 * day, 14 * day} {
 		for seed, ago := range []float64{0.2, 0.6, 0.99, 1.5, 6.5, 7.05, 13.5} {

@@ -33,6 +33,8 @@ const (
 // part of a model's trials to sway it, so the model alone would forecast a part of their height.
 type jobs struct {
 	method.Series
+	// filled has the gaps between samples interpolated, so that a gap on either side of a job does not hide it.
+	filled []float64
 	// width is longestJob in steps. least is the height from which a spike can be a job, or +Inf if the series has no
 	// such spike.
 	width int
@@ -41,26 +43,32 @@ type jobs struct {
 
 func jobsIn(space *scratch.Space, s method.Series) jobs {
 	j := jobs{Series: s, width: s.Steps(longestJob), least: math.Inf(1)}
-	trimmed, _ := s.Trimmed()
+	trimmed, first := s.Trimmed()
 	n := len(trimmed.Values) - 2*j.width
 	if n <= 0 {
 		return j
 	}
-	// A height is also the distance from the median of the value and those on both sides. An interpolated value has next to none.
-	defer space.Rewind(space.Mark())
-	x, heights := withoutGaps(space, trimmed.Values), space.Floats(n)
+	// A height is also the distance from the median of the value and those on both sides.
+	j.filled = space.Copy(s.Values)
+	x, heights := interpolated(j.filled[first:][:len(trimmed.Values)]), space.Floats(n)
 	vector.Median3(heights, x, x[j.width:], x[2*j.width:])
 	floats.Sub(heights, x[j.width:][:n])
-	j.least = minJobProminence*floats.Norm(heights, 1)/float64(stats.Count(trimmed.Values[j.width:][:n])+1) + negligible
+	middles, samples := trimmed.Values[j.width:][:n], n
+	for i := stats.FirstGap(middles); i < n; i++ {
+		if math.IsNaN(middles[i]) {
+			heights[i], samples = 0, samples-1
+		}
+	}
+	j.least = minJobProminence*floats.Norm(heights, 1)/float64(samples+1) + negligible
 	if !slices.ContainsFunc(heights, func(height float64) bool { return math.Abs(height) >= j.least }) {
 		j.least = math.Inf(1)
 	}
 	return j
 }
 
-// height is how far the value at i stands out from those on both sides of it, or 0.
+// height is how far the value at i stands out from those on both sides of it, or 0. It is NaN for a gap.
 func (j jobs) height(i int) float64 {
-	return stats.NearerZero(j.Values[i]-j.Values[max(i-j.width, 0)], j.Values[i]-j.Values[i+j.width])
+	return stats.NearerZero(j.Values[i]-j.filled[max(i-j.width, 0)], j.Values[i]-j.filled[i+j.width])
 }
 
 // restored returns a forecast from the end of the series with the jobs raised to their full height, and whether that
@@ -113,7 +121,7 @@ func (j jobs) rise(i, period int) float64 {
 		if lowest < j.least || lowest < minJobLikeness*highest || height*sum < 0 {
 			return 0
 		}
-		sum, runs = sum+j.Values[i]-j.Values[max(i-j.width, 0)], runs+1
+		sum, runs = sum+j.Values[i]-j.filled[max(i-j.width, 0)], runs+1
 	}
 	if runs < 2 {
 		return 0
