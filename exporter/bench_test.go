@@ -121,6 +121,7 @@ func BenchmarkGrowth(b *testing.B) {
 		took := timed(func() { newRig(b, url, forecast) })
 		return took.Seconds(), liveHeap() - before
 	}
+	cost(20, 140*day) // The working memory that all fits share must not count toward the first.
 	for b.Loop() {
 		seconds, bytes := cost(200, 14*day)
 		for name, size := range map[string]struct {
