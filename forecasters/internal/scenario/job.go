@@ -45,7 +45,7 @@ func jobsIn(space *scratch.Space, s method.Series) jobs {
 	j := jobs{Series: s, width: s.Steps(longestJob), least: math.Inf(1)}
 	trimmed, first := s.Trimmed()
 	n := len(trimmed.Values) - 2*j.width
-	if n <= 0 {
+	if j.width == 0 || n <= 0 {
 		return j
 	}
 	// A height is also the distance from the median of the value and those on both sides.
@@ -83,7 +83,7 @@ func (j jobs) restored(forecast []float64) (_ []float64, changed bool) {
 	}
 	for _, cycle := range [...]time.Duration{day, 7 * day} {
 		period := j.Steps(cycle)
-		if j.width == 0 || period == 0 || math.IsInf(j.least, 1) {
+		if period == 0 || math.IsInf(j.least, 1) {
 			break
 		}
 		// A job that should be running now, and is not, has been called off.
