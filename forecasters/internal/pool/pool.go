@@ -116,7 +116,7 @@ func sizesInTrial(errs [][]float32, trial int) (least, most, mean float64) {
 func (m *ErrorMatrix) replay(space *scratch.Space, actual []float64) method.Test {
 	defer space.Rewind(space.Mark())
 	n := len(m.Trials)
-	first, pooled := n/stages, zeros(space, n)
+	first, pooled := n/stages, scratch.MakeZeroed[float32](space, n)
 	for stage := 1; stage < stages; stage++ {
 		from, to := stage*n/stages, (stage+1)*n/stages
 		known := m.knownBefore(m.Trials[from:to])
@@ -150,7 +150,8 @@ func (m *ErrorMatrix) knownBefore(later []method.Trial) int {
 // weigh returns weights that add up to 1, from the first n trials. It sets the losses to those in these trials.
 func (m *ErrorMatrix) weigh(space *scratch.Space, n int) []float64 {
 	// balance is minus the sum of the errors of those selected so far.
-	weights, balance, importance := space.Floats(len(m.Losses)), zeros(space, vector.Padded(n)), zeros(space, vector.Padded(n))
+	balance := scratch.MakeZeroed[float32](space, vector.Padded(n))
+	weights, importance := space.Floats(len(m.Losses)), scratch.MakeZeroed[float32](space, len(balance))
 	copy(importance, m.importance[:n])
 	for f := range m.Losses {
 		m.Losses[f] = vector.Distance(balance, m.row(f), importance) + negligible
@@ -181,12 +182,6 @@ func (m *ErrorMatrix) weigh(space *scratch.Space, n int) []float64 {
 		addScaled(balance, -1, m.row(pick))
 	}
 	return weights
-}
-
-func zeros(space *scratch.Space, n int) []float32 {
-	values := scratch.Make[float32](space, n)
-	clear(values)
-	return values
 }
 
 // addScaled adds factor * x to dst.

@@ -73,12 +73,15 @@ func Make[T any](s *Space, n int) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(floats))), n)
 }
 
-// Zeros returns n zeros.
-func (s *Space) Zeros(n int) []float64 {
-	values := s.Floats(n)
+// MakeZeroed is [Make] with zero values.
+func MakeZeroed[T any](s *Space, n int) []T {
+	values := Make[T](s, n)
 	clear(values)
 	return values
 }
+
+// Zeros returns n zeros.
+func (s *Space) Zeros(n int) []float64 { return MakeZeroed[float64](s, n) }
 
 // Copy returns a copy of values.
 func (s *Space) Copy(values []float64) []float64 {

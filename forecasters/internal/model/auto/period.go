@@ -97,8 +97,7 @@ func selfDistance(x, ones []float32, lag int) float64 {
 
 // coarsen averages blocks of x. The last block ends with x.
 func coarsen(space *scratch.Space, x []float32) []float32 {
-	coarse := scratch.Make[float32](space, len(x)/coarsening)
-	clear(coarse)
+	coarse := scratch.MakeZeroed[float32](space, len(x)/coarsening)
 	for i, v := range x[len(x)%coarsening:] {
 		coarse[i/coarsening] += v / coarsening
 	}

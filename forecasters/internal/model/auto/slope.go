@@ -53,8 +53,7 @@ type estimate struct {
 
 // estimates returns one for each of the means, which are width steps apart, and lag to a season.
 func (e slopeExpert) estimates(space *scratch.Space, means []float64, lag, width int) []estimate {
-	all, season := scratch.Make[estimate](space, len(means)), float64(lag*width)
-	clear(all)
+	all, season := scratch.MakeZeroed[estimate](space, len(means)), float64(lag*width)
 	if e.seasons == 0 {
 		for i := range all {
 			all[i].confidence = 1
