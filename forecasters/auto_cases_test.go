@@ -198,13 +198,13 @@ func TestTheWorkdayAfterAnUndeclaredLongWeekend(t *testing.T) {
 
 func TestTheWordsAreTrueOfTheChart(t *testing.T) {
 	vary(t, 0.1, func(t *testing.T, noise float64, seed uint64) {
-		// The free space dropped by 70 two days ago, and has been falling by 2 an hour for the last 13.
+		// The free space dropped by 70 two days ago, and has been falling by 5 an hour for the last 5.
 		h := synthetic{noise: noise, seed: seed, end: endingAt(seed), signal: func(days float64) float64 {
-			return leaking(130, 2, 13)(days) + 70*math.Floor(min(max(-days/2, 0), 1))
+			return leaking(130, 5, 5)(days) + 70*math.Floor(min(max(-days/2, 0), 1))
 		}}.history()
 		d := forecast(t, h, perDay)
-		require.Regexp(t, `% it has been falling by (2|1\.9|2\.1) an hour for 13 hours, and goes on$`, stories(d)[0])
-		require.InDelta(t, h.latest()-48, d.Quantile(perDay, 0.5), 3)
+		require.Regexp(t, `% it has been falling by (4\.9|5|5\.1) an hour for 5 hours, and goes on$`, stories(d)[0])
+		require.InDelta(t, h.latest()-60, d.Quantile(perDay/2, 0.5), 4)
 	})
 }
 

@@ -84,9 +84,6 @@ func (m *Marginal) At(distance float64) (p, density float64) {
 	return low + density*(distance-m.low), density
 }
 
-// Width is the distance between the two knots around where it was last read.
-func (m *Marginal) Width() float64 { return m.high - m.low }
-
 // Quantile is the distance at a probability between 0 and 1.
 func (m *Marginal) Quantile(p float64) float64 {
 	for {

@@ -120,6 +120,8 @@ func valueAfter(residuals []residual, weight float64) float64 {
 			break
 		}
 		if d.weight > 0 {
+			// A share of the way from an incident to ordinary errors would still be of the incident's size.
+			value = min(max(value, d.value-math.Abs(d.value)), d.value+math.Abs(d.value))
 			value += (d.value - value) * min((weight-passed)/d.weight, 1)
 			passed += d.weight
 		}

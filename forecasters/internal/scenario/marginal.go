@@ -51,13 +51,12 @@ func (d *marginal) at(v float64) (p, density float64) {
 
 // quantile inverts the distribution function by Newton's method, with bisection where that strays. logit is that of p.
 func (d *marginal) quantile(p, logit float64) float64 {
-	const tolerance, maxRounds = 0.01, 60
+	const tolerance, newtonRounds, maxRounds, sliver = 0.01, 8, 60, 1e-25
 	// The mixture's quantile lies between those of its components, and mostly near that of the heaviest.
 	low, high, v, heaviest := math.Inf(1), math.Inf(-1), 0.0, d.usualWeight
-	narrowest := math.Inf(1)
 	if heaviest > 0 {
 		v = d.usual.Quantile(p)
-		low, high, narrowest = v, v, d.usual.Width()
+		low, high = v, v
 	}
 	for _, c := range d.components[:d.count] {
 		own := c.location + logit*c.scale
@@ -66,9 +65,6 @@ func (d *marginal) quantile(p, logit float64) float64 {
 		}
 		if own > high {
 			high = own
-		}
-		if c.scale < narrowest {
-			narrowest = c.scale
 		}
 		if c.weight > heaviest {
 			v, heaviest = own, c.weight
@@ -81,18 +77,18 @@ func (d *marginal) quantile(p, logit float64) float64 {
 		} else {
 			high = v
 		}
+		if math.Abs(p-below) < tolerance*p*(1-p) {
+			break
+		}
 		next := v + (p-below)/density
 		inside := next >= low && next <= high
-		if math.Abs(p-below) < tolerance*p*(1-p) {
-			// One more step is free, but where the density is low it could pass a whole component.
-			if inside && math.Abs(next-v) < narrowest {
-				return next
-			}
-			return v
+		// Newton's method can also cycle inside the bracket, so it gets only a few rounds.
+		if v = next; inside && (round < newtonRounds || math.Abs(next) < sliver) {
+			continue
 		}
-		// Newton's method can also cycle inside the bracket.
-		if v = next; !inside || round%4 == 3 {
-			v = (low + high) / 2
+		// A usual forecast without any spread has all its weight at 0, which bisection would never hit.
+		if v = (low + high) / 2; low < 0 && high > 0 {
+			v = 0
 		}
 	}
 	return v

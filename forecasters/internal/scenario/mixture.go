@@ -16,7 +16,7 @@ const maxCorrection, minLogSpread, maxLogSpread = 15, -7, 3.5
 
 // leastWeights are those below which an expert is not worth its cost. Quantiles cost more than chances, and a small
 // chance is worth knowing.
-var leastWeights = [Targets]float64{Value: 0.012, Highest: 0.002, Lowest: 0.002}
+var leastWeights = [Targets]float64{Value: 0.02, Highest: 0.002, Lowest: 0.002}
 
 // Mixture is a forecast made of weighted experts. It is immutable.
 type Mixture struct {

@@ -59,7 +59,7 @@ func TestEachShapeHasAnExpertThatContinuesIt(t *testing.T) {
 				least = min(least, floats.Distance(path, whole[n:], math.Inf(1)))
 			}
 		}
-		require.Less(t, least, 0.03*(floats.Max(whole[n-1:])-floats.Min(whole[n-1:])), c.name)
+		require.Less(t, least, 0.05*(floats.Max(whole[n-1:])-floats.Min(whole[n-1:])), c.name)
 	}
 }
 

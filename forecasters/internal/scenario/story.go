@@ -103,8 +103,7 @@ func (m *Mixture) storyOf(k int) Story {
 	case e.kind == resetting:
 	case isStill:
 		story.kind, story.Amount = staying, 0
-	case e.kind == growing && travel*e.slope > 0:
-		story.Amount = travel / float64(m.missed+m.steps)
+	case e.kind == growing && travel/e.slope > float64(m.missed+m.steps)/2:
 	case e.kind < slowing, travel*e.slope <= 0:
 		story.kind, story.Amount = reverting, travel
 	}
@@ -114,11 +113,20 @@ func (m *Mixture) storyOf(k int) Story {
 // keptPace is the number of steps over which the series has moved at about that slope.
 func (f *frame) keptPace(slope float64) (steps int) {
 	const tolerance = 0.2
-	best := 0.0
+	// An older jump can bring the mean pace back to the slope, so a stretch counts only if it kept near it on the whole.
+	var best, sum, bestSum float64
+	candidate := 0
 	for age := range f.samples {
 		travel := slope * float64(age)
-		if margin := tolerance*math.Abs(travel) - math.Abs(f.Orient(f.samples[len(f.samples)-1-age])+travel); margin > best {
-			steps, best = age, margin
+		margin := tolerance*math.Abs(travel) - math.Abs(f.Orient(f.samples[len(f.samples)-1-age])+travel)
+		if math.IsNaN(margin) {
+			continue
+		}
+		if margin > best {
+			candidate, best = age, margin
+		}
+		if sum += margin; sum > bestSum {
+			steps, bestSum = candidate, sum
 		}
 	}
 	return steps

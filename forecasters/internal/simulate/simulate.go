@@ -11,6 +11,7 @@
 //	transient  what comes and goes: temporary files, jobs, churn
 //	flow       load and its incidents
 //	observe    noise, rounding, gaps and wild samples
+//	plain      one of these alone
 //
 // People step in only in the past. The future is the one in which nobody does.
 package simulate
@@ -56,18 +57,14 @@ type world struct {
 
 // Draw returns the series for a seed.
 func Draw(seed uint64) Series {
-	w := &world{dice: newDice(seed)}
+	w := newWorld(seed)
 	w.Step = pick(w.dice, []option[time.Duration]{
 		{1, time.Second}, {2, 15 * time.Second}, {1, 30 * time.Second}, {8, time.Minute}, {2, 2 * time.Minute},
 		{50, 5 * time.Minute}, {2, 10 * time.Minute}, {3, 15 * time.Minute}, {1, 30 * time.Minute},
 		{19, time.Hour}, {1, 3 * time.Hour}, {1, 6 * time.Hour}, {1, 12 * time.Hour}, {8, day},
 	})
-	w.Start = time.Date(2026, time.January, 5, 0, 0, 0, 0, time.UTC).Add(time.Duration(w.IntN(int(week/w.Step))) * w.Step)
-	w.zone = time.Duration(w.IntN(21)-9) * time.Hour
 	w.calm = w.chance(0.3)
-	w.frame(math.MaxInt)
-	w.Values = make([]float64, w.Now+w.Horizon+Slack)
-	w.activity = w.newActivity()
+	w.begin()
 	if w.chance(0.7) {
 		w.stock()
 	} else {
@@ -75,6 +72,17 @@ func Draw(seed uint64) Series {
 	}
 	w.loseSamples()
 	return w.Series
+}
+
+func newWorld(seed uint64) *world { return &world{dice: newDice(seed)} }
+
+// begin chooses the time, and leaves the values at zero.
+func (w *world) begin() {
+	w.Start = time.Date(2026, time.January, 5, 0, 0, 0, 0, time.UTC).Add(time.Duration(w.IntN(int(week/w.Step))) * w.Step)
+	w.zone = time.Duration(w.IntN(21)-9) * time.Hour
+	w.frame(math.MaxInt)
+	w.Values = make([]float64, w.Now+w.Horizon+Slack)
+	w.activity = w.newActivity()
 }
 
 // frame chooses the lengths of the history and the horizon. With the slack they come to at most limit steps, which

@@ -10,7 +10,7 @@ import (
 func (w *world) stock() {
 	w.Unsampled = make([]float64, len(w.Values))
 	for range pick(w.dice, []option[int]{{28, 0}, {56, 1}, {16, 2}}) {
-		w.store()
+		w.storeWith(pick(w.dice, cleaners))
 	}
 	for range pick(w.dice, []option[int]{{54, 0}, {34, 1}, {12, 2}}) {
 		w.transient(w.logUniform(0.004, 0.6))
@@ -20,8 +20,12 @@ func (w *world) stock() {
 	}
 	w.episodes(1)
 	w.addNoise()
+	w.placeInCapacity()
+}
 
-	// The capacity holds all that has happened so far, and some stocks are nearly full.
+// placeInCapacity turns what was written into used or free space. The capacity holds all that has happened so far, and
+// some stocks are nearly full.
+func (w *world) placeInCapacity() {
 	low, high := floats.Min(w.Values[:w.Now]), floats.Max(w.Values[:w.Now])
 	room := w.logUniform(0.02, 2)
 	if w.chance(0.3) {
@@ -37,9 +41,9 @@ func (w *world) stock() {
 	}
 }
 
-// store adds one writer, and whatever cleans up after it.
-func (w *world) store() {
-	size, cleaner := w.logUniform(0.03, 1), pick(w.dice, cleaners)
+// storeWith adds one writer, and a cleaner after it.
+func (w *world) storeWith(cleaner cleaner) {
+	size := w.logUniform(0.03, 1)
 	span, clean := cleaner(w, size)
 	writes := w.writer(size/span, min(span/3, w.tempo(100)))
 	// A store may hold on to a share of what is written, which no cleaner frees.

@@ -18,6 +18,7 @@ func main() {
 	const foldersHelp = "Folders of recorded series, a family in each: CSV files of Unix seconds and values, under a header."
 
 	rows := app.Command("rows", "Writes training rows to standard output.")
+	plain := rows.Flag("plain", "Draw series that show one mechanism alone.").Bool()
 	rowFolders := rows.Arg("folder", foldersHelp).ExistingDirs()
 	score := app.Command("score", "Scores the embedded weights beside the usual forecast alone.")
 	scoreFolders := score.Arg("folder", foldersHelp).ExistingDirs()
@@ -28,7 +29,7 @@ func main() {
 	s := seeds{first: *first, count: *count}
 	switch command {
 	case rows.FullCommand():
-		app.FatalIfError(writeRows(os.Stdout, s, *rowFolders), "")
+		app.FatalIfError(writeRows(os.Stdout, s, *plain, *rowFolders), "")
 	case score.FullCommand():
 		app.FatalIfError(writeScores(os.Stdout, s, *scoreFolders), "")
 	case draw.FullCommand():

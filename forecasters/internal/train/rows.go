@@ -39,7 +39,7 @@ func (r *row) add(values ...float32) {
 // shape comes before the rows.
 type shape struct{ Views, ViewSize, ContextSize, Anchors, QuerySize, Targets, Experts uint32 }
 
-func writeRows(out io.Writer, s seeds, folders []string) error {
+func writeRows(out io.Writer, s seeds, plain bool, folders []string) error {
 	families, err := readFamilies(folders)
 	if err != nil {
 		return err
@@ -52,9 +52,12 @@ func writeRows(out io.Writer, s seeds, folders []string) error {
 	err = eachSeed(s, func(seed uint64) (r result) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		var series simulate.Series
-		if len(families) > 0 && random.Float64() < recordedShare {
+		switch {
+		case plain:
+			series = simulate.Plain(seed)
+		case len(families) > 0 && random.Float64() < recordedShare:
 			series = vary(seed, families)
-		} else {
+		default:
 			series = simulate.Draw(seed)
 		}
 		for e := range examplesOf(series, random) {

@@ -4,6 +4,7 @@ import argparse
 import json
 import struct
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -148,21 +149,26 @@ def orthogonalised(matrix: Tensor) -> Tensor:
     return x
 
 
-def train(shape: Shape, rows: Tensor, steps: int) -> Network:
-    if len(rows) < 2 * HELD_OUT:
-        raise SystemExit(f"there are {len(rows)} rows, and {2 * HELD_OUT} are needed")
-    held_out, rows = rows[:HELD_OUT], rows[HELD_OUT:]
-    network, began = Network(shape), time.monotonic()
-    optimiser, order, recent = Optimiser(network), torch.empty(0), torch.zeros(shape.targets)
+def batches(rows: Tensor, size: int) -> Iterator[Tensor]:
+    """Yields shuffled rows for ever."""
+    if len(rows) < size:
+        raise SystemExit(f"there are too few rows: draw at least {HELD_OUT} series")
+    while True:
+        for batch in torch.randperm(len(rows))[: len(rows) // size * size].split(size):
+            yield rows.index_select(0, batch)
+
+
+def train(shape: Shape, network: Network, sources: list[Tensor], steps: int, peak_pace: float) -> None:
+    """Each source gives an equal share of every batch."""
+    held_out, began = torch.cat([rows[:HELD_OUT] for rows in sources]), time.monotonic()
+    streams = [batches(rows[HELD_OUT:], BATCH // len(sources)) for rows in sources]
+    optimiser, recent = Optimiser(network), torch.zeros(shape.targets)
     for step in range(1, steps + 1):
-        if len(order) < BATCH:
-            order = torch.randperm(len(rows))
-        batch, order = order[:BATCH], order[BATCH:]
-        scores, cost = losses(shape, network, rows.index_select(0, batch))
+        scores, cost = losses(shape, network, torch.cat([next(stream) for stream in streams]))
         network.zero_grad()
         (scores.mean() + cost).backward()
         clip_grad_norm_(network.parameters(), 1.0)
-        optimiser.step(pace=min(step / 50, 1, 1.4 * (1 - step / steps)))
+        optimiser.step(pace=peak_pace * min(step / 50, 1, 1.4 * (1 - step / steps)))
         recent = recent.lerp(scores.detach(), 0.02)
         if step % max(steps // 10, 1) == 0:
             with torch.no_grad():
@@ -172,7 +178,6 @@ def train(shape: Shape, rows: Tensor, steps: int) -> Network:
                 f"held out {unseen.numpy().round(4)}",
                 flush=True,
             )
-    return network
 
 
 def save(shape: Shape, network: Network, row: Tensor, folder: Path) -> None:
@@ -192,13 +197,18 @@ def save(shape: Shape, network: Network, row: Tensor, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", type=Path)
+    parser.add_argument("plain", type=Path, help="rows of plain series")
     parser.add_argument("folder", type=Path, help="that of package network")
-    parser.add_argument("--steps", type=int, required=True, help=f"batches of {BATCH} rows")
+    parser.add_argument("--steps", type=int, required=True, help=f"batches of {BATCH} rows, before the plain ones join")
     args = parser.parse_args()
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
-    shape, rows = read_rows(args.rows)
-    save(shape, train(shape, rows, args.steps), rows[:1], args.folder)
+    (shape, rows), (_, plain) = read_rows(args.rows), read_rows(args.plain)
+    network = Network(shape)
+    train(shape, network, [rows], args.steps, peak_pace=1)
+    # The plain series are fewer, and would be learned by heart if they were there from the start.
+    train(shape, network, [rows, rows, plain], args.steps * 2 // 5, peak_pace=0.5)
+    save(shape, network, rows[:1], args.folder)
 
 
 if __name__ == "__main__":

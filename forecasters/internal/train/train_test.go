@@ -35,8 +35,8 @@ func syntheticTraffic(t *testing.T) string {
 func TestRowsAreWholeFiniteAndRepeatable(t *testing.T) {
 	var first, again bytes.Buffer
 	folders := []string{syntheticTraffic(t)}
-	require.NoError(t, writeRows(&first, seeds{count: 40}, folders))
-	require.NoError(t, writeRows(&again, seeds{count: 40}, folders))
+	require.NoError(t, writeRows(&first, seeds{count: 40}, false, folders))
+	require.NoError(t, writeRows(&again, seeds{count: 40}, false, folders))
 	require.True(t, bytes.Equal(first.Bytes(), again.Bytes()))
 
 	var s shape
