@@ -108,7 +108,8 @@ func (l *layer) apply(space *scratch.Space, x []float32) []float32 {
 	if len(x)*len(l.bias) != len(l.weights) {
 		panic(fmt.Sprintf("a layer was trained on %d inputs, and has %d: train it again", len(l.weights)/len(l.bias), len(x)))
 	}
-	y := append(scratch.Make[float32](space, len(l.bias))[:0], l.bias...)
+	y := scratch.Make[float32](space, len(l.bias))
+	copy(y, l.bias)
 	for from := 0; from < len(y); from += panelWidth {
 		vector.AddProduct(y[from:min(from+panelWidth, len(y))], x, l.weights[from*len(x):])
 	}

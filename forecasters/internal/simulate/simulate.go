@@ -59,9 +59,20 @@ type world struct {
 func Draw(seed uint64) Series {
 	w := newWorld(seed)
 	w.Step = pick(w.dice, []option[time.Duration]{
-		{1, time.Second}, {2, 15 * time.Second}, {1, 30 * time.Second}, {8, time.Minute}, {2, 2 * time.Minute},
-		{50, 5 * time.Minute}, {2, 10 * time.Minute}, {3, 15 * time.Minute}, {1, 30 * time.Minute},
-		{19, time.Hour}, {1, 3 * time.Hour}, {1, 6 * time.Hour}, {1, 12 * time.Hour}, {8, day},
+		{1, time.Second},
+		{2, 15 * time.Second},
+		{1, 30 * time.Second},
+		{8, time.Minute},
+		{2, 2 * time.Minute},
+		{50, 5 * time.Minute},
+		{2, 10 * time.Minute},
+		{3, 15 * time.Minute},
+		{1, 30 * time.Minute},
+		{19, time.Hour},
+		{1, 3 * time.Hour},
+		{1, 6 * time.Hour},
+		{1, 12 * time.Hour},
+		{8, day},
 	})
 	w.calm = w.chance(0.3)
 	w.begin()
@@ -128,8 +139,19 @@ func (w *world) lately() int { return w.Now - int(w.logUniform(1.5, float64(min(
 // period is the length in steps of a schedule.
 func (w *world) period() int {
 	period := int(pick(w.dice, []option[time.Duration]{
-		{1, 10 * time.Minute}, {1, 30 * time.Minute}, {3, time.Hour}, {1, 2 * time.Hour}, {1, 3 * time.Hour}, {1, 4 * time.Hour},
-		{3, 6 * time.Hour}, {1, 8 * time.Hour}, {3, 12 * time.Hour}, {11, day}, {0.5, 2 * day}, {2, week}, {0.5, 30 * day},
+		{1, 10 * time.Minute},
+		{1, 30 * time.Minute},
+		{3, time.Hour},
+		{1, 2 * time.Hour},
+		{1, 3 * time.Hour},
+		{1, 4 * time.Hour},
+		{3, 6 * time.Hour},
+		{1, 8 * time.Hour},
+		{3, 12 * time.Hour},
+		{11, day},
+		{0.5, 2 * day},
+		{2, week},
+		{0.5, 30 * day},
 	}) / w.Step)
 	if period < 3 || period > max(w.Now, 300) || w.chance(0.2) {
 		return int(w.logUniform(3, float64(max(w.Now/4, 12))))
