@@ -117,8 +117,8 @@ func (t *Table) allowForFewTrials() {
 		r, before := &t.rows[i], &t.rows[i-1]
 		share := priorTrials / (priorTrials + r.independent)
 		for k := range Knots {
-			r.below[k] += share * (before.below[k] - r.below[k])
-			r.above[k] += share * (before.above[k] - r.above[k])
+			r.below.quantiles[k] += share * (before.below.quantiles[k] - r.below.quantiles[k])
+			r.above.quantiles[k] += share * (before.above.quantiles[k] - r.above.quantiles[k])
 		}
 	}
 	for i := range t.rows {
@@ -127,8 +127,8 @@ func (t *Table) allowForFewTrials() {
 			// The spread is itself in doubt. This is the first term of Student's t, whose degrees
 			// of freedom were chosen so that random walks keep to their bands.
 			wider := float32(1 + (1+z*z)/(4*math.Pow(float64(r.independent), 1.5)/3))
-			r.below[k] *= wider
-			r.above[k] *= wider
+			r.below.quantiles[k] *= wider
+			r.above.quantiles[k] *= wider
 		}
 	}
 }

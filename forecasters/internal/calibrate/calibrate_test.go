@@ -16,6 +16,6 @@ func TestFlooredDrawsDoNotNarrowTheLowerSide(t *testing.T) {
 		residuals[i] = residual{value: max(value, floor), weight: 1.0 / n, floored: value < floor}
 	}
 	below, above := sidesOf(descending(nil, residuals), n)
-	require.InDeltaSlice(t, above[:5], below[:5], 0.05)
-	require.InDelta(t, Knots[1], below[1], 0.02)
+	require.InDeltaSlice(t, above.quantiles[:5], below.quantiles[:5], 0.05)
+	require.InDelta(t, Knots[1], below.quantiles[1], 0.02)
 }

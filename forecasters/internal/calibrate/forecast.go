@@ -106,9 +106,6 @@ func LevelOf(p float64) Level {
 // P is the probability.
 func (l Level) P() float64 { return l.p }
 
-// Knot is the nearest at or below the level, for [Forecast.Marginal].
-func (l Level) Knot() int { return min(int(l.sign)*l.knot, int(l.sign)*(l.knot-1)) }
-
 // Side is -1 below the median, 0 at it and 1 above.
 func (l Level) Side() float64 { return float64(cmp.Compare(l.p, 0.5)) }
 
@@ -135,8 +132,14 @@ func (f *Forecast) Steps() int { return len(f.median) }
 // Median is that of the prediction. It must not be changed.
 func (f *Forecast) Median() []float64 { return f.median }
 
-// Spread is the geometric mean size of the error at element i.
-func (f *Forecast) Spread(i int) float64 { return f.spread[i] }
+// AtKnots sets dst to the quantiles of element i at each of the [Knots], from the lowest to the highest.
+func (f *Forecast) AtKnots(i int, dst []float64) {
+	const middle = len(Knots) - 1
+	dst[middle] = f.median[i]
+	for knot := 1; knot <= middle; knot++ {
+		dst[middle-knot], dst[middle+knot] = f.median[i]-f.distance(i, knot, -1), f.median[i]+f.distance(i, knot, 1)
+	}
+}
 
 // distance is how far from the median of element i a knot lies, on the side of sign.
 func (f *Forecast) distance(i, knot int, sign float64) float64 {
@@ -145,11 +148,11 @@ func (f *Forecast) distance(i, knot int, sign float64) float64 {
 	if sign < 0 {
 		before, after, room = &f.table.rows[blend.Before].below, &f.table.rows[blend.After].below, f.median[i]-f.low
 	}
-	distance := f.spread[i] * ((1-blend.Share)*float64(before[knot]) + blend.Share*float64(after[knot]))
+	distance := (1-blend.Share)*before.at(knot, f.spread[i]) + blend.Share*after.at(knot, f.spread[i])
 	if distance <= room {
 		return distance
 	}
-	if f.added[i] > 0 && knot < OuterKnot-1 {
+	if f.added[i] > 0 && rareMultiples[knot] == 0 {
 		// A volatile series is often one that swings between its limits, so features widen the inner quantiles only up to those.
 		distance = max(room, distance*stats.RoughExp(-f.added[i]))
 	}

@@ -92,6 +92,7 @@ func (t *Table) learnRow(space *scratch.Space, e *trainingSeries, test method.Te
 		}
 	}
 	r.below, r.above = sidesOf(descending(space, residuals), effective)
+	r.below.rare, r.above.rare = rareSize(errs, weights, -1), rareSize(errs, weights, 1)
 	return r
 }
 

@@ -17,12 +17,26 @@ const tailAllowance = 0.1
 // Knots are the normal scores at which quantiles are kept: those of 0.5, 0.75, 0.9, 0.95, 0.98, 0.995 and 0.9995.
 var Knots = [...]float64{0, 0.674, 1.282, 1.645, 2.054, 2.576, 3.291}
 
-// lastKnotSteps is how many times the step between the two knots before it the last lies beyond them. That is 1.4 for
-// normal errors, and 2.7 for Student's t with five degrees of freedom.
-const lastKnotSteps = 2.5
+// rareMultiples are the least distances at each knot, as multiples of [side.rare].
+var rareMultiples = [len(Knots)]float64{5: 4, 6: 8}
 
-// side holds the quantiles of the errors on one side of the median, as distances in spreads at each knot.
-type side [len(Knots)]float32
+// side describes the errors on one side of the median.
+type side struct {
+	// quantiles are distances in spreads, at each knot.
+	quantiles [len(Knots)]float32
+	// rare is the size of these errors over the whole history. Incidents strike in calm periods too, so the outermost
+	// quantiles keep a multiple of it however small the present spread is.
+	rare float32
+}
+
+// at is the distance from the median at a knot.
+func (s *side) at(knot int, spread float64) float64 {
+	distance := float64(s.quantiles[knot]) * spread
+	if least := rareMultiples[knot] * float64(s.rare); least > distance {
+		return least
+	}
+	return distance
+}
 
 // residual is an error divided by its spread.
 type residual struct {
@@ -99,16 +113,13 @@ func tailOf(residuals []residual, sign, count float64) (s side) {
 	for _, d := range residuals {
 		total += d.weight
 	}
-	const last = len(Knots) - 1
-	for j := 1; j < last; j++ {
+	for j := 1; j < len(Knots); j++ {
 		p := distuv.UnitNormal.CDF(-Knots[j])
 		// A new residual exceeds the i-th greatest of n with chance i/(n+1).
 		distance := sign * valueAfter(residuals, total*p*(1+1/count))
 		distance *= 1 + tailAllowance*max(Knots[j]-1, 0)
-		s[j] = max(float32(distance), s[j-1])
+		s.quantiles[j] = max(float32(distance), s.quantiles[j-1])
 	}
-	// The last knot is too far out to measure: it would be the worst incident in the history, whatever that was.
-	s[last] = s[last-1] + lastKnotSteps*(s[last-1]-s[last-2])
 	return s
 }
 
@@ -120,11 +131,26 @@ func valueAfter(residuals []residual, weight float64) float64 {
 			break
 		}
 		if d.weight > 0 {
-			// A share of the way from an incident to ordinary errors would still be of the incident's size.
-			value = min(max(value, d.value-math.Abs(d.value)), d.value+math.Abs(d.value))
 			value += (d.value - value) * min((weight-passed)/d.weight, 1)
 			passed += d.weight
 		}
 	}
 	return value
+}
+
+// rareSize is the root mean square of the errors of that sign, with the others counted as zero. It is raised by up to a
+// factor of 2 if a few errors make up most of it, since a series that has had incidents will have worse ones.
+func rareSize(errs, weights []float64, sign float64) float32 {
+	var share, sum, squares float64
+	for i, e := range errs {
+		if e *= sign; e > roundingError {
+			share, sum, squares = share+weights[i], sum+weights[i]*e, squares+weights[i]*e*e
+		}
+	}
+	if sum == 0 {
+		return 0
+	}
+	// This is 1 for normal errors.
+	unevenness := 2 / math.Pi * squares * share / (sum * sum)
+	return float32(math.Sqrt(squares) * min(max(unevenness, 1), 2))
 }
