@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"forecast_exporter/forecasters/internal/method"
@@ -124,6 +125,16 @@ func TestBandsFarAheadKeepToTheScaleOfTheHistory(t *testing.T) {
 			_, d := fitAndForecast(t, modelOf(t, model), c.history(), perDay)
 			require.Less(t, d.Quantile(perDay, 0.95), c.most, "%s by %s", c.name, model)
 		}
+	}
+}
+
+func TestAnOldSpikeDoesNotWidenTheBand(t *testing.T) {
+	for seed := range uint64(8) {
+		// Latency was 50 times as high for half an hour, about five days ago.
+		h := synthetic{signal: constant(100), noise: 4, seed: seed, end: endingAt(seed)}.history()
+		floats.Scale(50, h.Values[9*perDay-30*int(seed):][:6])
+		_, upper := forecast(t, h, perDay).Unsurprising(12, 0.995)
+		require.InDelta(t, 120, upper, 12, "seed %d", seed)
 	}
 }
 

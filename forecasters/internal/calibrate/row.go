@@ -79,6 +79,7 @@ func (t *Table) learnRow(space *scratch.Space, e *trainingSeries, test method.Te
 	}
 	floats.Scale(1/floats.Sum(weights), weights)
 	effective := 1 / floats.Dot(weights, weights)
+	clipLoneIncident(errs, test.Trials, len(e.values))
 	independent := independentAmong(effective, test, errs)
 
 	r := row{independent: float32(independent)}
@@ -94,6 +95,32 @@ func (t *Table) learnRow(space *scratch.Space, e *trainingSeries, test method.Te
 	r.below, r.above = sidesOf(descending(space, residuals), effective)
 	r.below.rare, r.above.rare = rareSize(errs, weights, -1), rareSize(errs, weights, 1)
 	return r
+}
+
+// clipLoneIncident limits the errors of the worst incident on each side to a multiple of the worst at any other time.
+// Incidents that recur are a trait of the series, but a single one says little of the next, and would decide the outer
+// quantiles for as long as it is in the history of n steps.
+func clipLoneIncident(errs []float64, trials []method.Trial, n int) {
+	// An incident reaches this share of the history to each side of its worst error: about 3 hours of 14 days.
+	const reach, maxMultiple = 0.01, 1.5
+	for _, sign := range [...]float64{1, -1} {
+		worst, elsewhere := 0, 0.0
+		for i, e := range errs {
+			if sign*e > sign*errs[worst] {
+				worst = i
+			}
+		}
+		for i, e := range errs {
+			if sign*e > elsewhere && math.Abs(float64(trials[i].Target-trials[worst].Target)) > reach*float64(n) {
+				elsewhere = sign * e
+			}
+		}
+		for i, e := range errs {
+			if sign*e > maxMultiple*elsewhere {
+				errs[i] = sign * maxMultiple * elsewhere
+			}
+		}
+	}
 }
 
 // independentAmong is the effective number of independent trials. If errors persist, trials that are less than a lead
