@@ -64,7 +64,6 @@ func renewing(b *testing.B, h History) func() {
 			d.Curve(p)
 		}
 		d.ChanceAbove(145)
-		d.Release()
 	}
 }
 

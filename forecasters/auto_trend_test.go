@@ -1,7 +1,6 @@
 package forecasters
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -84,8 +83,7 @@ func TestASawtoothWithUnevenTeeth(t *testing.T) {
 			return free
 		}}.history()
 		d := forecast(t, h, 7*perDay)
-		// The usual forecast may have learned the teeth itself.
-		require.NotRegexp(t, `^\[\d+% it has been`, fmt.Sprint(stories(d)))
+		require.Contains(t, stories(d)[0], "sawtooth")
 		require.Greater(t, slices.Min(d.Curve(0.5)), 14.5, "seed %d", seed)
 		require.Less(t, last(d.ChanceBelow(0)), 0.2, "seed %d", seed)
 	}
