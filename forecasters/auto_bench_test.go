@@ -64,6 +64,7 @@ func renewing(b *testing.B, h History) func() {
 			d.Curve(p)
 		}
 		d.ChanceAbove(145)
+		d.Release()
 	}
 }
 

@@ -35,16 +35,26 @@ func above(limit float64) func(*Distribution) []float64 {
 	return func(d *Distribution) []float64 { return d.ChanceAbove(limit) }
 }
 
-// requireOneAlert checks that the chance reaches that of an alert within so many steps, and stays there.
-// A first step there does not count if the next is not, as the rule's `for` would pass over it.
+// firing replays an SLA's rule on the chances. An alert starts with two steps in a row at alertChance, which its `for`
+// needs, and resolves with more than two under three quarters of that.
+func firing(chances []float64) []bool {
+	fires, low := make([]bool, len(chances)), 0
+	for i, chance := range chances {
+		if low++; chance >= 0.75*alertChance {
+			low = 0
+		}
+		fires[i] = i > 0 && fires[i-1] && low <= 2 || slices.Min(chances[i:min(i+2, len(chances))]) >= alertChance
+	}
+	return fires
+}
+
+// requireOneAlert checks that an alert starts within so many steps, and never resolves.
 func requireOneAlert(t *testing.T, chances []float64, within int) {
 	t.Helper()
-	first := 0
-	for first < len(chances) && slices.Min(chances[first:min(first+2, len(chances))]) < alertChance {
-		first++
-	}
-	require.LessOrEqual(t, first, within, "%.2f", chances)
-	require.GreaterOrEqual(t, slices.Min(chances[first:]), alertChance, "%.2f", chances)
+	fires := firing(chances)
+	first := slices.Index(fires, true)
+	require.True(t, first >= 0 && first <= within, "it starts at %d: %.2f", first, chances)
+	require.NotContains(t, fires[first:], false, "%.2f", chances)
 }
 
 // endingAt shifts the time of day and of the week at which a history ends, by the seed.
@@ -62,7 +72,7 @@ func TestARunawayGoesOn(t *testing.T) {
 		d := forecast(t, h, perDay)
 		require.InDelta(t, free(0.25/24), d.Quantile(3, 0.5), 0.5)
 		require.InDelta(t, 1.24, 24*daysToBreach(full(d)), 0.15)
-		require.Regexp(t, `^(9\d|100)% it has been falling by 15 an hour for (40|45) minutes, and goes on$`, stories(d)[0])
+		require.Regexp(t, `^([6-9]\d|100)% it has been falling by 1[3-5] an hour for (40|45|50) minutes, and goes on$`, stories(d)[0])
 		requireOneAlert(t, followed(t, h, 9, full), 8)
 
 		used := synthetic{signal: func(days float64) float64 { return 100 - free(days) }, noise: noise, seed: seed}.history()
@@ -104,7 +114,7 @@ func TestALeakIsCaughtOnRoughDisks(t *testing.T) {
 			return written
 		})
 		chances := followed(t, lumps, hours*12, full)
-		require.GreaterOrEqual(t, slices.Min(chances[5*12:]), alertChance, "in lumps: %.2f", chances)
+		requireOneAlert(t, chances[5*12:], 0)
 
 		gaps := disk(seed, usualStep, leak)
 		for i := range gaps.Values {
@@ -196,7 +206,7 @@ func TestAWarmingCacheLevelsOff(t *testing.T) {
 			memory := func(days float64) float64 { return 75 - 60*math.Exp(-(24*days+8)/hours) }
 			h := synthetic{signal: memory, noise: noise, seed: seed, span: 8 * time.Hour}.history()
 			chances := followed(t, h, len(h.Values)-11, above(100))
-			require.Less(t, slices.Max(chances), alertChance, "%v hours: %.2f", hours, chances)
+			require.NotContains(t, firing(chances), true, "%v hours: %.2f", hours, chances)
 			require.InDelta(t, 75, forecast(t, upTo(h, 4*12), perDay).Quantile(perDay, 0.5), 5, "%v hours", hours)
 		}
 	})

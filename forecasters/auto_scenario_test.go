@@ -68,7 +68,9 @@ func TestChancesAgreeWithQuantiles(t *testing.T) {
 		require.InDelta(t, 1, total, 0.015, name)
 		requireSound(t, d, name)
 		for _, p := range []float64{0.05, 0.25, 0.5, 0.75, 0.95} {
-			require.InDelta(t, p, d.ChanceBelow(d.Quantile(1, p))[0], 0.06, "%s at %v", name, p)
+			// These differ where one value has a probability of its own.
+			require.Less(t, d.ChanceBelow(d.Quantile(1, p))[0], p+0.02, "%s at %v", name, p)
+			require.Less(t, d.ChanceAbove(d.Quantile(1, p))[0], 1-p+0.02, "%s at %v", name, p)
 			for _, step := range []int{12, 100, perDay} {
 				require.Greater(t, d.ChanceBelow(d.Quantile(step, p))[step-1], p-0.06, "%s at %v, step %d", name, p, step)
 			}

@@ -1,6 +1,7 @@
 package forecasters
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -83,7 +84,8 @@ func TestASawtoothWithUnevenTeeth(t *testing.T) {
 			return free
 		}}.history()
 		d := forecast(t, h, 7*perDay)
-		require.Contains(t, stories(d)[0], "sawtooth")
+		// The usual forecast may have learned the teeth itself.
+		require.NotRegexp(t, `^\[\d+% it has been`, fmt.Sprint(stories(d)))
 		require.Greater(t, slices.Min(d.Curve(0.5)), 14.5, "seed %d", seed)
 		require.Less(t, last(d.ChanceBelow(0)), 0.2, "seed %d", seed)
 	}

@@ -40,22 +40,10 @@ func (f *fitted) project(ctx context.Context, s method.Series, leads int, newest
 	if latest := s.Latest(len(s.Values) - 1); latest != newest/p.scale {
 		p.latest = latest * p.scale
 	}
-	if p.scaled, err = f.withScenarios(ctx, s, usual); err != nil {
-		return nil, err
+	if p.scaled = scenario.Only(usual); f.config.Model.isAdaptive() {
+		p.scaled = scenario.Weigh(s, usual, prediction.Hindcast)
 	}
 	return p, nil
-}
-
-// withScenarios sets other futures beside the usual one, for a method that asks for them.
-func (f *fitted) withScenarios(ctx context.Context, s method.Series, usual *calibrate.Forecast) (*scenario.Mixture, error) {
-	if !f.config.Model.isAdaptive() {
-		return scenario.Only(usual), nil
-	}
-	median := func(s method.Series, steps int) ([]float64, error) {
-		prediction, err := f.predict(ctx, s, steps)
-		return prediction.Median, err
-	}
-	return scenario.Weigh(scenario.Model{Median: median, Errors: f.errors}, s, usual)
 }
 
 // hardlyMoves reports whether values change no more often than one blip does.

@@ -1,9 +1,6 @@
 package forecasters
 
 import (
-	"cmp"
-	"slices"
-
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/scenario"
 )
@@ -19,21 +16,14 @@ type Scenario struct {
 // format writes a positive amount of the series' own unit.
 func (s Scenario) Describe(format func(float64) string) string { return s.story.Describe(format) }
 
-// leastShown is the weight below which a scenario would be shown as 0%.
-const leastShown = 0.005
-
-// Scenarios lists the futures in the forecast that weigh half a percent or more, the likeliest first.
-// It is empty if there is only the usual one, which [Fitted.String] describes.
+// Scenarios lists the futures in the forecast, the likeliest first.
+// It is empty if the usual one, which [Fitted.String] describes, is at least 95% likely.
 func (d *Distribution) Scenarios() []Scenario {
 	var scenarios []Scenario
-	for story, weight := range d.present.scaled.Stories() {
-		if weight < leastShown {
-			continue
-		}
-		story.Change *= d.present.scale
-		scenarios = append(scenarios, Scenario{Weight: weight, story: story})
+	for _, story := range d.present.scaled.Stories() {
+		story.Amount *= d.present.scale
+		scenarios = append(scenarios, Scenario{Weight: story.Weight, story: story})
 	}
-	slices.SortStableFunc(scenarios, func(a, b Scenario) int { return cmp.Compare(b.Weight, a.Weight) })
 	return scenarios
 }
 

@@ -106,6 +106,9 @@ func LevelOf(p float64) Level {
 // P is the probability.
 func (l Level) P() float64 { return l.p }
 
+// Knot is the nearest at or below the level, for [Forecast.Marginal].
+func (l Level) Knot() int { return min(int(l.sign)*l.knot, int(l.sign)*(l.knot-1)) }
+
 // Side is -1 below the median, 0 at it and 1 above.
 func (l Level) Side() float64 { return float64(cmp.Compare(l.p, 0.5)) }
 
@@ -129,17 +132,18 @@ func (f *Forecast) Quantiles(dst []float64, from int, l Level) {
 // Steps is the length of the forecast.
 func (f *Forecast) Steps() int { return len(f.median) }
 
+// First is the forecast of only that many steps.
+func (f *Forecast) First(steps int) *Forecast {
+	short := *f
+	short.median = f.median[:steps]
+	return &short
+}
+
 // Median is that of the prediction. It must not be changed.
 func (f *Forecast) Median() []float64 { return f.median }
 
-// AtKnots sets dst to the quantiles of element i at each of the [Knots], from the lowest to the highest.
-func (f *Forecast) AtKnots(i int, dst []float64) {
-	const middle = len(Knots) - 1
-	dst[middle] = f.median[i]
-	for knot := 1; knot <= middle; knot++ {
-		dst[middle-knot], dst[middle+knot] = f.median[i]-f.distance(i, knot, -1), f.median[i]+f.distance(i, knot, 1)
-	}
-}
+// Spread is the geometric mean size of the error at element i.
+func (f *Forecast) Spread(i int) float64 { return f.spread[i] }
 
 // distance is how far from the median of element i a knot lies, on the side of sign.
 func (f *Forecast) distance(i, knot int, sign float64) float64 {

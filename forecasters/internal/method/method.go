@@ -62,6 +62,9 @@ type Origin struct {
 // memory may be reused for the next origin; that of the last origin is the caller's.
 type Prediction struct {
 	Median []float64
+	// Hindcast is the far end of the forecast carried back over the steps that lead up to the newest sample, or nil.
+	// The series' distance from it is what the method has not explained.
+	Hindcast []float64
 	// Quantile is the method's own distribution around Median[i], or nil if it has none.
 	Quantile func(i int, p float64) float64
 }

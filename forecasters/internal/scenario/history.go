@@ -9,179 +9,164 @@ import (
 	"forecast_exporter/forecasters/internal/method"
 	"forecast_exporter/forecasters/internal/scratch"
 	"forecast_exporter/forecasters/internal/stats"
-	"forecast_exporter/forecasters/internal/vector"
+	"forecast_exporter/internal/timeseries"
 )
 
-// negligible is a difference in a scaled series that rounding could have made.
-const negligible = 1e-10
+// roundingError is a difference that arithmetic alone could make to a scaled series.
+const roundingError = 1e-13
 
-const day = 24 * time.Hour
-
-// history is a series from its first sample to its last, prepared for finding moves and jumps.
-type history struct {
-	method.Series
-	space *scratch.Space
-	// missed counts the gaps between the last sample and the origin, and steps is the length of the forecast.
+// frame turns a series so that it ends on zero and mostly rises. So used and free space look alike, and the network has
+// half as much to learn.
+type frame struct {
+	// latest is the newest sample. direction is -1 if the series was turned over, and otherwise 1.
+	latest, direction float64
+	// missed counts the gaps between the newest sample and the origin, and steps is the length of the forecast.
 	missed, steps int
-	resets        []reset
-	// climb is 1 if resets take the series down, and -1 if they take it up.
-	climb float64
-	// season is the daily pattern, or the weekly one of a daily series. Element 0 is for the step after the last sample.
-	season []float64
-	// deseasonalised is the series with its gaps filled and its season removed. withoutResets also has its resets
-	// undone: it is what would have happened if nobody had stepped in.
-	deseasonalised, withoutResets stats.RunningSums
-	// squaredSteps sums the squares of the steps of withoutResets.
-	squaredSteps stats.RunningSums
-	// volatility is how far the series goes up and down in an hour, beyond its season and as a share of its level.
-	// It is near zero for a stock, such as a disk, and several percent for a flow, such as traffic.
-	volatility float64
-	// noise is the standard deviation of a sample around its neighbours.
-	noise float64
+	step          time.Duration
+	// resolution is the smallest change that the series has made, or 0 if that is lost in its noise.
+	resolution float64
+	// Overshoot is how far a peak is taken to pass the last sample before a reset. The experts forecast samples.
+	Overshoot float64
+	// samples is the series as it was, up to its newest sample.
+	samples []float64
 }
 
+// Orient converts a value of the series to the experts' terms.
+func (f *frame) Orient(v float64) float64 { return f.direction * (v - f.latest) }
+
+// Restore undoes [frame.Orient].
+func (f *frame) Restore(v float64) float64 { return f.latest + f.direction*v }
+
+// history is a series as the experts see it.
+type history struct {
+	frame
+	// x is oriented, and has no gaps.
+	x []float64
+	// sampled is the share of the last few values, and of all, that were not gaps.
+	sampled [2]float64
+	// span is the range of x, and noise the typical distance of a recent sample from its neighbours. Neither is 0.
+	span, noise float64
+	// octave is the ratio between one window's length and the next. It is 2, or more if the history is very long.
+	octave float64
+	// windows sum up the newest values, for each of the [history.window]s in turn.
+	windows [2 + octaves]moments
+	space   *scratch.Space
+}
+
+// newHistory is nil if the series is constant, or too short.
 func newHistory(space *scratch.Space, whole method.Series, steps int) *history {
-	s, first := whole.Trimmed()
-	h := &history{Series: s, space: space, missed: len(whole.Values) - first - len(s.Values), steps: steps}
-	h.findResets()
-	withoutResets := h.undoResets(space.Copy(s.Values))
-	h.season = seasonOf(space, withoutGaps(space, withoutResets), s.Step)
-	h.withoutResets = stats.RunningSumsOf(space, h.withoutSeason(withoutResets))
-	h.squaredSteps, h.deseasonalised = sumSquaredSteps(space, withoutResets), h.withoutResets
-	if len(h.resets) > 0 {
-		h.deseasonalised = stats.RunningSumsOf(space, h.withoutSeason(space.Copy(s.Values)))
+	if timeseries.SamplesLacking(whole.Values) > 0 {
+		return nil
 	}
-	h.volatility = volatilityOf(h.withoutResets, max(int(h.stepsIn(time.Hour)), 1))
-	h.noise = noiseOf(withoutResets)
+	s, first := whole.Trimmed()
+	n := len(s.Values)
+	h := &history{
+		frame: frame{latest: s.Values[n-1], missed: len(whole.Values) - first - n, steps: steps, step: s.Step, samples: s.Values},
+		x:     space.Copy(s.Values), space: space, sampled: [2]float64{1, 1},
+		octave: max(math.Pow(float64(n)/blocks, 1.0/(octaves-1)), 2),
+	}
+	if math.IsNaN(floats.Sum(h.x)) {
+		for i, values := range [...][]float64{newest(h.x, blocks), h.x} {
+			h.sampled[i] = float64(stats.Count(values)) / float64(len(values))
+		}
+		fillGaps(h.x, int(day/s.Step))
+	}
+	h.direction = directionOf(h.x)
+	floats.AddConst(-h.latest, h.x)
+	floats.Scale(h.direction, h.x)
+	var m moments
+	for i := range h.windows {
+		m.extend(h.x, h.window(i))
+		h.windows[i] = m
+	}
+	if h.span = m.high - m.low; h.span < roundingError {
+		return nil
+	}
+	h.noise = noiseOf(newest(h.x, 3*blocks)) + h.span*1e-5
+	h.resolution, h.Overshoot = resolutionOf(h.x, h.noise), max(h.windows[7].overshoot(), m.overshoot())
 	return h
 }
 
-func sumSquaredSteps(space *scratch.Space, x []float64) stats.RunningSums {
-	sums, sum, previous := space.Floats(len(x)), 0.0, x[0]
-	for i, v := range x {
-		sum, previous = sum+(v-previous)*(v-previous), v
-		sums[i] = sum
+// window is the length of the i-th window: 3 and 6 values, and then that of each octave, the last of which is all.
+func (h *history) window(i int) int {
+	if short := [...]int{3, 6}; i < len(short) {
+		return min(short[i], len(h.x))
 	}
-	return sums
+	return min(blocks*h.blockWidth(i-2), len(h.x))
 }
 
-// stepsIn is d in steps.
-func (h *history) stepsIn(d time.Duration) float64 { return float64(d) / float64(h.Step) }
-
-// withoutSeason takes the season out of x, and then fills its gaps.
-func (h *history) withoutSeason(x []float64) []float64 {
-	for end := len(x); end > 0 && h.season != nil; end -= len(h.season) {
-		cycle := x[max(end-len(h.season), 0):end]
-		floats.Sub(cycle, h.season[len(h.season)-len(cycle):])
-	}
-	return interpolated(x)
+// blockWidth is the number of values in a block of that octave.
+func (h *history) blockWidth(octave int) int {
+	return int(math.Ceil(math.Pow(h.octave, float64(octave)) - 1e-9))
 }
 
-// seasonAt is the season's value that many steps after the last sample, or before it.
-func (h *history) seasonAt(lead int) float64 {
-	if h.season == nil {
-		return 0
+// Span is the range of the history.
+func (h *history) Span() float64 { return h.span }
+
+func newest(x []float64, n int) []float64 { return x[max(len(x)-n, 0):] }
+
+// directionOf is 1 if the newest changes over several strides are mostly rises, and otherwise -1. Each change has
+// about one vote whatever its size, so that a sawtooth goes by its ramps and not by its resets.
+func directionOf(x []float64) float64 {
+	votes := 0.0
+	for stride := 1; stride <= len(x)/4; stride *= 4 {
+		count, size := min(blocks, (len(x)-1)/stride), roundingError
+		change := func(k int) float64 { return x[len(x)-1-k*stride] - x[len(x)-1-(k+1)*stride] }
+		for k := range count {
+			size += math.Abs(change(k)) / float64(2*count)
+		}
+		for k := range count {
+			votes += change(k) / (math.Abs(change(k)) + size)
+		}
 	}
-	// Dividing 32 bits is several times faster on many processors.
-	i := int(int32(lead-1) % int32(len(h.season)))
-	if i < 0 {
-		i += len(h.season)
-	}
-	return h.season[i]
+	// Rounding must not break a tie, or the unit would change the forecast.
+	return math.Copysign(1, votes+1e-6)
 }
 
-// seasonOf is the median of up to nine cycles, each less its centred moving average. It is nil if x holds fewer than three.
-func seasonOf(space *scratch.Space, x []float64, step time.Duration) []float64 {
-	const maxCycles = 9
-	period := int((day + step/2) / step)
-	if period <= 1 {
-		period = int(7 * day / step)
-	}
-	if period <= 1 || len(x) < 4*period {
-		return nil
-	}
-	count := min(len(x)/period-1, maxCycles)
-	x = x[len(x)-(count+1)*period:]
-	// The first value with a centred average lies half a cycle in. The rows start there, so the result is rotated by
-	// half a cycle.
-	half, sums, swings := period/2, stats.RunningSumsOf(space, x), space.Floats(count*period)
-	floats.SubTo(swings, sums[period:][:len(swings)], sums[:len(swings)])
-	floats.AddScaledTo(swings, x[half:][:len(swings)], -1/float64(period), swings)
-	row := func(i int) []float64 { return swings[i%count*period:][:period] }
-	var medians [3][]float64
-	for i := range medians {
-		medians[i] = space.Floats(period)
-		vector.Median3(medians[i], row(3*i), row(3*i+1), row(3*i+2))
-	}
-	vector.Median3(medians[0], medians[0], medians[1], medians[2])
-	return append(append(space.Floats(period)[:0], medians[0][period-half:]...), medians[0][:period-half]...)
-}
-
-// withoutGaps is x if it has none, and otherwise an interpolated copy.
-func withoutGaps(space *scratch.Space, x []float64) []float64 {
-	if stats.FirstGap(x) == len(x) {
-		return x
-	}
-	return interpolated(space.Copy(x))
-}
-
-// interpolated fills the gaps of x with straight lines. Its ends must be samples.
-func interpolated(x []float64) []float64 {
-	for i := stats.FirstGap(x); i < len(x); i++ {
-		if !math.IsNaN(x[i]) {
+// fillGaps bridges each gap of x, whose ends must be samples. A short one gets a straight line. One that is long enough
+// to hide a part of the daily cycle gets the shape of the day before, tilted to meet the next sample.
+func fillGaps(x []float64, day int) {
+	for from := stats.FirstGap(x); from < len(x); from++ {
+		if !math.IsNaN(x[from]) {
 			continue
 		}
-		end := i + 1
+		end := from + 1
 		for math.IsNaN(x[end]) {
 			end++
 		}
-		for slope := (x[end] - x[i-1]) / float64(end-i+1); i < end; i++ {
-			x[i] = x[i-1] + slope
+		next, cycles := x[end], day > 2 && from > day && end-from > day/8
+		for i := from; i <= end; i++ {
+			if x[i] = x[i-1]; cycles {
+				x[i] += x[i-day] - x[i-1-day]
+			}
 		}
+		tilt := (next - x[end]) / float64(end-from+1)
+		for i := from; i < end; i++ {
+			x[i] += tilt * float64(i-from+1)
+		}
+		x[end], from = next, end
 	}
-	return x
 }
 
-// volatilityOf is the smaller of two upper quartiles: that of the rises between blocks, and that of the falls. Growth,
-// however uneven, has only rises, and so scores 0.
-func volatilityOf(sums stats.RunningSums, width int) float64 {
-	const picks = 64
-	n := len(sums) - 1
-	width = min(width, max(n/24, 1))
-	changes := make([]float64, 0, picks)
-	for end := n; end >= 2*width; end -= max(n/picks+1, width) {
-		changes = append(changes, sums.Mean(end, width)-sums.Mean(end-width, width))
-	}
-	return max(min(stats.Quantile(changes, 0.75), -stats.Quantile(changes, 0.25)), 0)
-}
-
-// noiseOf estimates the standard deviation of the noise from the median second difference of some recent values, in
-// which any slope cancels.
+// noiseOf goes by second differences, in which any slope cancels. It averages their roots, which one spike cannot rule.
 func noiseOf(x []float64) float64 {
-	// The median size of a second difference of unit normal noise is 0.674 * sqrt(6).
-	const picks, toDeviation = 32, 1 / 1.65
-	sizes, stride := make([]float64, 0, picks), min(1+len(x)/picks, 9)
-	for i := len(x) - 1; i >= 2 && len(sizes) < picks; i -= stride {
-		sizes = append(sizes, math.Abs(x[i]-2*x[i-1]+x[i-2]))
+	sum := 0.0
+	for i := 2; i < len(x); i++ {
+		sum += math.Sqrt(math.Abs(x[i] - 2*x[i-1] + x[i-2]))
 	}
-	if len(sizes) == 0 {
-		return 0
-	}
-	return toDeviation * stats.Median(sizes)
+	root := sum / float64(len(x))
+	return root * root / 2
 }
 
-// resolutionOf is the smallest change between neighbours. It is 0 if there is none, or if it is lost in noise of that size.
+// resolutionOf is the smallest change between neighbours, or 0 if that is lost in noise of that size.
 func resolutionOf(x []float64, noise float64) float64 {
 	least := math.Inf(1)
 	for i := 1; i < len(x); i++ {
 		if change := math.Abs(x[i] - x[i-1]); change > 0 && change < least {
-			if least = change; least < noise/100 {
+			if least = change; least < noise/10 {
 				return 0
 			}
 		}
-	}
-	if math.IsInf(least, 1) {
-		return 0
 	}
 	return least
 }

@@ -1,163 +1,140 @@
 package scenario
 
 import (
-	"iter"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"forecast_exporter/forecasters/internal/calibrate"
+	"forecast_exporter/forecasters/internal/network"
 	"forecast_exporter/forecasters/internal/scratch"
+	"forecast_exporter/forecasters/internal/stats"
 )
 
-// negligibleWeight is too little to be worth a scenario's cost.
-const negligibleWeight = 0.01
+// These limit the network's answers, so that an input unlike any in training still gets a sane forecast. The trainer
+// has the same limits.
+const maxCorrection, minLogSpread, maxLogSpread = 15, -7, 3.5
 
-// Mixture is a forecast made of weighted futures. It is immutable once it is returned.
+// leastWeights are those below which an expert is not worth its cost. Quantiles cost more than chances, and a small
+// chance is worth knowing.
+var leastWeights = [Targets]float64{Value: 0.02, Highest: 0.002, Lowest: 0.002}
+
+// Mixture is a forecast made of weighted experts. It is immutable.
 type Mixture struct {
-	usual calibrated
-	// taken is the total weight of the components. The usual future has the rest.
-	taken      float64
-	components []component
-	// latest is the newest sample. resolution is the smallest step that the series has taken, or 0 if it is continuous.
-	latest, resolution float64
+	usual *calibrate.Forecast
+	// verdicts go by anchor. They are nil if the usual forecast stands alone.
+	verdicts [][Targets][Experts]verdict
+	experts  []expert
+	frame
+	anchors
 }
 
-type component struct {
-	future
-	story  Story
-	weight float64
-	// shares, if set, multiplies the weight at each step.
-	shares []float64
-}
-
-func (c *component) weightAt(i int) float64 {
-	if c.shares == nil {
-		return c.weight
-	}
-	return c.weight * c.shares[i]
-}
+// verdict is what the network says of one expert.
+type verdict struct{ weight, correction, spread float64 }
 
 // Only is the mixture in which usual has all the weight.
-func Only(usual *calibrate.Forecast) *Mixture { return &Mixture{usual: calibrated{usual}} }
+func Only(usual *calibrate.Forecast) *Mixture { return &Mixture{usual: usual} }
+
+// Weigh asks the network for its verdicts. For each target, it answers with the logits of the experts' weights, then
+// their corrections, and then the logarithms of their spreads. The mixture lies in memory, and outlives the panel.
+func (p *Panel) Weigh(memory *scratch.Space) *Mixture {
+	m := &Mixture{
+		usual: p.usual, frame: p.frame, anchors: p.anchors,
+		verdicts: scratch.Make[[Targets][Experts]verdict](memory, Anchors), experts: slices.Clone(p.experts[:]),
+	}
+	var used [Experts]bool
+	for a, answers := range network.Trained().Answer(p.space, p.Inputs) {
+		for target := range Targets {
+			answer, verdicts := answers[3*Experts*target:], &m.verdicts[a][target]
+			for k, weight := range prunedSoftmax(answer[:Experts], leastWeights[target]) {
+				correction := min(max(answer[Experts+k], -maxCorrection), maxCorrection)
+				logSpread := min(max(answer[2*Experts+k], minLogSpread), maxLogSpread)
+				verdicts[k] = verdict{weight, float64(correction), stats.RoughExp(float64(logSpread))}
+				used[k] = used[k] || weight > 0
+			}
+		}
+	}
+	// The first expert is the measure of the others' stories. All that have spreads share its.
+	used[0] = true
+	spreads := memory.Copy(p.experts[0].spreads)
+	for k := range m.experts {
+		switch e := &m.experts[k]; {
+		case !used[k]:
+			*e = expert{}
+		case e.spreads != nil:
+			e.path, e.spreads = memory.Copy(e.path), spreads
+		case e.path != nil:
+			e.path = memory.Copy(e.path)
+		}
+	}
+	return m
+}
+
+// prunedSoftmax fades out the weights from twice least down to least, so that the forecast does not jump as one goes.
+func prunedSoftmax(logits []float32, least float64) (weights [Experts]float64) {
+	greatest, total, kept := logits[0], 0.0, 0.0
+	for _, logit := range logits {
+		greatest = max(greatest, logit)
+	}
+	for k, logit := range logits {
+		weights[k] = stats.RoughExp(float64(logit - greatest))
+		total += weights[k]
+	}
+	for k, weight := range weights {
+		weights[k] = max(min(weight, 2*(weight-least*total)), 0)
+		kept += weights[k]
+	}
+	for k := range weights {
+		weights[k] /= kept
+	}
+	return weights
+}
 
 // Steps is the length of the forecast.
 func (m *Mixture) Steps() int { return m.usual.Steps() }
 
-// rest is the weight of the usual future.
-func (m *Mixture) rest() float64 { return 1 - m.taken }
-
-// add moves weight from the usual future to f.
-func (m *Mixture) add(weight float64, story Story, f future) {
-	if weight = min(weight, m.rest()); weight >= negligibleWeight {
-		m.taken, m.components = m.taken+weight, append(m.components, component{future: f, story: story, weight: weight})
-	}
+// stretch is the elements from one anchor to the next, for one target.
+type stretch struct {
+	// anchor is that at which it starts, and last its last lead.
+	anchor, last  int
+	first, second *[Experts]verdict
+	// active lists the experts with any weight, except the usual forecast.
+	active [Experts]uint8
+	count  int
 }
 
-// addJump adds the two outcomes of a jump: the new level stays, or the old one returns. survival is the chance of the
-// first at each step.
-func (m *Mixture) addJump(weight float64, survival []float64, story Story, stays, returns future) {
-	changed, back := make([]float64, len(survival)), story
-	for i, p := range survival {
-		changed[i] = 1 - p
+// moveTo makes s the stretch that holds element i, and returns how far through it that lies. i must not go back.
+func (s *stretch) moveTo(m *Mixture, target Target, i int) (share float64) {
+	if i >= s.last {
+		s.advance(m, target, i)
 	}
-	back.Kind = Returns
-	m.taken += weight
-	m.components = append(m.components, component{stays, story, weight, survival}, component{returns, back, weight, changed})
+	return m.Share(s.anchor, i+1)
 }
 
-// Quantiles sets dst to the values that the elements from index from on stay at or below, with the probability of the level.
-func (m *Mixture) Quantiles(dst []float64, from int, level calibrate.Level) {
-	if len(m.components) == 0 {
-		m.usual.Quantiles(dst, from, level)
-	} else {
-		space := scratch.Get()
-		defer space.Release()
-		all := scratch.Make[quantiles](space, len(m.components)+1)
-		for i := range dst {
-			dst[i] = m.quantile(all, from+i, level)
-		}
+func (s *stretch) advance(m *Mixture, target Target, i int) {
+	for m.Leads[s.anchor+1] <= i {
+		s.anchor++
 	}
-	// A series that only ever moves in whole units, as a quota does, does not move by a sliver of one.
-	for i := 0; i < len(dst) && m.resolution > 0; i++ {
-		if math.Abs(dst[i]-m.latest) < m.resolution/2 {
-			dst[i] = m.latest
+	s.last, s.first, s.second, s.count = m.Leads[s.anchor+1], &m.verdicts[s.anchor][target], &m.verdicts[s.anchor+1][target], 0
+	for k := uint8(1); k < Experts; k++ {
+		if s.first[k].weight+s.second[k].weight > 0 {
+			s.active[s.count] = k
+			s.count++
 		}
 	}
 }
 
-// quantile inverts the distribution function of element i. It overwrites all, which has room for each future.
-func (m *Mixture) quantile(all []quantiles, i int, level calibrate.Level) float64 {
-	const most = 9 // As usual, a reset, two ways of going on, an end, two outcomes of a jump, a job, and a lull.
-	var weights [most]float64
-	n := len(m.components) + 1
-	m.usual.quantiles(i, &all[0])
-	weights[0] = m.rest()
-	for c := range m.components {
-		m.components[c].quantiles(i, &all[c+1])
-		weights[c+1] = m.components[c].weightAt(i)
+func (s *stretch) verdict(k uint8, share float64) verdict {
+	a, b := &s.first[k], &s.second[k]
+	return verdict{
+		a.weight + share*(b.weight-a.weight), a.correction + share*(b.correction-a.correction), a.spread + share*(b.spread-a.spread),
 	}
-	atOrBelow := func(v float64) (p float64) {
-		for c := range n {
-			p += weights[c] * all[c].atOrBelow(v)
-		}
-		return p
-	}
-	// The distribution function is linear between the knots of all futures, so find the two knots around the level by
-	// bisection.
-	p, low, high := level.P(), math.Inf(-1), math.Inf(1)
-	for c := range n {
-		for from, to := 0, knotCount; from < to; {
-			k := (from + to) / 2
-			if v := all[c][k]; v <= low || v < high && atOrBelow(v) < p {
-				from, low = k+1, max(low, v)
-			} else {
-				to, high = k, min(high, v)
-			}
-		}
-	}
-	if math.IsInf(low, -1) {
-		return high
-	}
-	if math.IsInf(high, 1) {
-		return low
-	}
-	// A future without any spread makes the distribution function jump at high.
-	from, to := atOrBelow(low), atOrBelow(math.Nextafter(high, low))
-	if p >= to {
-		return high
-	}
-	return min(low+(high-low)*(p-from)/(to-from), high)
 }
 
-// Chance is, for each element, the chance of a value beyond its limit there or earlier.
-// direction is 1 for above, and -1 for below.
-func (m *Mixture) Chance(limits []float64, direction float64) []float64 {
-	chances := m.usual.Chance(limits, direction)
-	floats.Scale(m.rest(), chances)
-	for _, c := range m.components {
-		for i, chance := range c.Chance(limits, direction) {
-			chances[i] += c.weightAt(i) * chance
-		}
+func logistic(z float64) float64 {
+	// Beyond this it is 0 or 1 for every purpose.
+	const far = 20
+	if math.Abs(z) > far {
+		return (1 + math.Copysign(1, z)) / 2
 	}
-	most := 0.0
-	for i, chance := range chances {
-		most = min(max(most, chance), 1)
-		chances[i] = most
-	}
-	return chances
-}
-
-// Stories yields each future with its weight at the last step, or nothing if there is only the usual one.
-func (m *Mixture) Stories() iter.Seq2[Story, float64] {
-	return func(yield func(Story, float64) bool) {
-		if len(m.components) == 0 || !yield(Story{Kind: AsUsual}, m.rest()) {
-			return
-		}
-		for _, c := range m.components {
-			if !yield(c.story, c.weightAt(m.usual.Steps()-1)) {
-				return
-			}
-		}
-	}
+	return 1 / (1 + stats.RoughExp(-z))
 }

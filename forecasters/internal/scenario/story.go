@@ -1,71 +1,181 @@
 package scenario
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 )
 
-// Kind is a type of future.
-type Kind uint8
+// kind is a type of expert, as users are told of it.
+type kind uint8
 
-// The kinds of future.
 const (
-	AsUsual Kind = iota
-	GoesOn
-	Slows
-	SpeedsUp
-	Ends
-	Reset
-	Stays
-	Returns
-	Job
-	Resumes
+	asUsual kind = iota
+	staying
+	growing
+	slowing
+	speeding
+	resetting
+	reverting
+	repeating
+	gaining
+	typical
+	shifted
+	growingUnderCycle
+	peaking
+	recurring
 )
 
-// Story holds the facts from which a scenario is described to users.
+// Story is one future, of all the experts that would be told in the same words.
 type Story struct {
-	Kind Kind
-	// Change is how far the series has moved in Duration, at its present pace. For a jump, Duration is its age.
-	Change   float64
-	Duration time.Duration
-	// Resets counts those in the history.
-	Resets int
+	// Weight is its probability at the last step.
+	Weight float64
+	// Amount is a change in each step for a story that has a pace, and otherwise the whole change.
+	Amount float64
+
+	kind kind
+	// duration is that of the cycle, or how long the series has kept its pace.
+	duration, step time.Duration
+}
+
+// ordinaryWeight is that of the usual future in a forecast that needs no explaining. Every series leaves some doubt.
+const ordinaryWeight = 0.95
+
+// Stories lists the futures by their weights at the last step, or nothing if the usual one has nearly all the weight.
+func (m *Mixture) Stories() []Story {
+	if m.verdicts == nil {
+		return nil
+	}
+	var stories []Story
+	for k, v := range &m.verdicts[Anchors-1][Value] {
+		if v.weight == 0 {
+			continue
+		}
+		story := m.storyOf(k)
+		at := slices.IndexFunc(stories, func(s Story) bool {
+			return s.kind == story.kind && s.duration == story.duration && s.Amount*story.Amount >= 0
+		})
+		if at < 0 {
+			at, stories = len(stories), append(stories, story)
+		}
+		s := &stories[at]
+		s.Weight += v.weight
+		s.Amount += (story.Amount - s.Amount) * v.weight / s.Weight
+	}
+	if slices.ContainsFunc(stories, func(s Story) bool { return s.kind == asUsual && s.Weight >= ordinaryWeight }) {
+		return nil
+	}
+	for i := range stories {
+		s := &stories[i]
+		if s.kind == growing {
+			s.duration = time.Duration(m.keptPace(s.Amount)) * s.step
+		}
+		s.Amount *= m.direction
+	}
+	slices.SortStableFunc(stories, func(a, b Story) int { return cmp.Compare(b.Weight, a.Weight) })
+	return stories
+}
+
+// storyOf goes by the expert's path as the network corrected it, so that the words are true of the chart.
+func (m *Mixture) storyOf(k int) Story {
+	e, usual := &m.experts[k], &m.experts[0]
+	// It is told as usual if it stays within about the 90% band of that, or within its own width.
+	var travel, width float64
+	isUsual, isStill := true, true
+	for a := Anchors / 2; a < Anchors; a++ {
+		i, v := m.Leads[a]-1, m.verdicts[a][Value][k]
+		if v.weight == 0 {
+			continue
+		}
+		unit := e.unit(Value, i)
+		travel, width = e.at(i)+v.correction*unit, 2*v.spread*unit
+		isUsual = isUsual && math.Abs(travel-usual.path[i]) < max(width, 3*usual.spreads[i])
+		isStill = isStill && math.Abs(travel) < width
+	}
+	story, isCycle := Story{kind: e.kind, step: m.step, Amount: e.slope}, e.kind >= repeating
+	switch {
+	case e.kind == asUsual, isUsual && e.kind != resetting:
+		story.kind, story.Amount = asUsual, 0
+	case isCycle:
+		story.duration = time.Duration(e.steps) * m.step
+	case e.kind == resetting:
+	case isStill:
+		story.kind, story.Amount = staying, 0
+	case e.kind == growing && travel/e.slope > float64(m.missed+m.steps)/2:
+		story.Amount = (travel - e.level) / float64(m.steps)
+	case e.kind < slowing, travel*e.slope <= 0:
+		story.kind, story.Amount = reverting, travel
+	}
+	return story
+}
+
+// keptPace is the number of steps over which the series has moved at about that slope.
+func (f *frame) keptPace(slope float64) (steps int) {
+	const tolerance = 0.2
+	// An older jump can bring the mean pace back to the slope, so a stretch counts only if it kept near it on the whole.
+	var best, sum, bestSum float64
+	candidate := 0
+	for age := range f.samples {
+		travel := slope * float64(age)
+		margin := tolerance*math.Abs(travel) - math.Abs(f.Orient(f.samples[len(f.samples)-1-age])+travel)
+		if math.IsNaN(margin) {
+			continue
+		}
+		if margin > best {
+			candidate, best = age, margin
+		}
+		if sum += margin; sum > bestSum {
+			steps, bestSum = candidate, sum
+		}
+	}
+	return steps
 }
 
 // Describe tells the story in a clause. amount writes a positive change.
 func (s Story) Describe(amount func(float64) string) string {
-	moving, moved := "rising", "rose"
-	if s.Change < 0 {
-		moving, moved = "falling", "fell"
+	moving, way := "rising", "up"
+	if s.Amount < 0 {
+		moving, way = "falling", "down"
 	}
 	unit, per := time.Hour, "an hour"
-	if s.Duration > 2*day {
+	if s.duration > 2*day || s.kind == gaining || s.kind == peaking || s.step >= day {
 		unit, per = day, "a day"
 	}
-	size := math.Abs(s.Change)
 	pace := func() string {
-		return fmt.Sprintf("%s by %s %s", moving, amount(size*float64(unit)/float64(s.Duration)), per)
+		return fmt.Sprintf("%s by %s %s", moving, amount(math.Abs(s.Amount)*float64(unit)/float64(s.step)), per)
 	}
-	switch s.Kind {
-	case GoesOn:
-		return fmt.Sprintf("it has been %s for %s, and goes on", pace(), inWords(s.Duration))
-	case Slows:
-		return fmt.Sprintf("it is %s, ever more slowly, and levels off", pace())
-	case SpeedsUp:
+	switch s.kind {
+	case staying:
+		return "it stays about where it is"
+	case growing:
+		if s.duration < 2*s.step {
+			return fmt.Sprintf("it goes on %s, as it did before", pace())
+		}
+		return fmt.Sprintf("it has been %s for %s, and goes on", pace(), inWords(s.duration))
+	case slowing:
+		return fmt.Sprintf("it is %s, ever more slowly", pace())
+	case speeding:
 		return fmt.Sprintf("it is %s, and goes on ever faster", pace())
-	case Ends:
-		return fmt.Sprintf("it %s by %s in %s, and that has ended", moved, amount(size), inWords(s.Duration))
-	case Reset:
-		return fmt.Sprintf("it is a sawtooth, %s, and is reset as it has been %d times", pace(), s.Resets)
-	case Stays:
-		return fmt.Sprintf("it %s by %s about %s ago, and stays there", moved, amount(size), inWords(s.Duration))
-	case Returns:
-		return fmt.Sprintf("it %s by %s about %s ago, and goes back", moved, amount(size), inWords(s.Duration))
-	case Resumes:
-		return fmt.Sprintf("it has been quiet for about %s, as over a holiday, and is busy again on Monday", inWords(s.Duration))
-	case Job:
-		return "it goes on as usual, with its daily or weekly job at full height"
+	case resetting:
+		return fmt.Sprintf("it is a sawtooth, %s, and is reset as before", pace())
+	case reverting:
+		return fmt.Sprintf("it goes %s by about %s, and stays around there", way, amount(math.Abs(s.Amount)))
+	case repeating:
+		return fmt.Sprintf("it goes back to what it did %s earlier", inWords(s.duration))
+	case gaining:
+		return fmt.Sprintf("it repeats the last %s, while %s", inWords(s.duration), pace())
+	case recurring:
+		return fmt.Sprintf("it goes on as usual, with all that has come back every %s", inWords(s.duration))
+	case typical:
+		return fmt.Sprintf("it goes back to its typical %s", inWords(s.duration))
+	case shifted:
+		return fmt.Sprintf("it follows its typical %s, from where it is now", inWords(s.duration))
+	case growingUnderCycle:
+		return fmt.Sprintf("it follows its typical %s, while %s", inWords(s.duration), pace())
+	case peaking:
+		return fmt.Sprintf("it repeats its most extreme %s, with the extreme %s", inWords(s.duration), pace())
 	}
 	return "it goes on as usual"
 }

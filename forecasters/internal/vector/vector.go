@@ -1,4 +1,4 @@
-// Package vector holds the three loops in which fitting spends most of its time.
+// Package vector holds the loops in which fitting and forecasting spend most of their time.
 // Each runs on vector instructions where the processor has them, and gives the
 // same result where it has not. No argument may hold a NaN.
 package vector
@@ -45,6 +45,18 @@ func Distance(a, b, weights []float32) float64 {
 		total += weighted(a[i]-b[i], weights[i])
 	}
 	return float64(total)
+}
+
+// AddProduct adds to dst the product of x and a matrix, which has a row as long as dst for each element of x.
+func AddProduct(dst, x, matrix []float32) {
+	matrix = matrix[:len(x)*len(dst)]
+	done := addProductFast(dst, x, matrix)
+	rest := dst[done:]
+	for i := 0; i < len(x) && len(rest) > 0; i++ {
+		for j, weight := range matrix[i*len(dst)+done:][:len(rest)] {
+			rest[j] += float32(x[i] * weight) // The conversion prevents fusing, as in weighted.
+		}
+	}
 }
 
 // Padded is the least length from n on at which [Distance] has no values left over, which are slow.

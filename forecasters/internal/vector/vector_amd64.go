@@ -38,6 +38,18 @@ func distanceFast(a, b, weights []float32) (total float32, done int) {
 	return distanceAVX2(&a[0], &b[0], &weights[0], n), n
 }
 
+func addProductFast(dst, x, matrix []float32) int {
+	n := len(dst) &^ (4*lanes - 1)
+	if !accelerated || n == 0 || len(x) == 0 {
+		return 0
+	}
+	addProductAVX2(&dst[0], &x[0], &matrix[0], n, len(x), len(dst))
+	return n
+}
+
+//go:noescape
+func addProductAVX2(dst, x, matrix *float32, n, rows, stride int)
+
 //go:noescape
 func moveExtremesOutAVX2(dst, src *[]float64, rows, from, to int)
 

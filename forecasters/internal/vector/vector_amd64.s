@@ -120,3 +120,46 @@ loop:
 	VZEROUPPER
 	MOVSS        X0, ret+32(FP)
 	RET
+
+// func addProductAVX2(dst, x, matrix *float32, n, rows, stride int)
+TEXT ·addProductAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ matrix+16(FP), BX
+	MOVQ n+24(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ stride+40(FP), R8
+	XORQ AX, AX
+
+columns:
+	// Y0 to Y3 hold the sums of 32 columns.
+	VMOVUPS (DI)(AX*4), Y0
+	VMOVUPS 32(DI)(AX*4), Y1
+	VMOVUPS 64(DI)(AX*4), Y2
+	VMOVUPS 96(DI)(AX*4), Y3
+	LEAQ    (BX)(AX*4), R9
+	XORQ    R10, R10
+
+row:
+	VBROADCASTSS (SI)(R10*4), Y4
+	VMULPS       (R9), Y4, Y5
+	VMULPS       32(R9), Y4, Y6
+	VMULPS       64(R9), Y4, Y7
+	VMULPS       96(R9), Y4, Y8
+	VADDPS       Y5, Y0, Y0
+	VADDPS       Y6, Y1, Y1
+	VADDPS       Y7, Y2, Y2
+	VADDPS       Y8, Y3, Y3
+	LEAQ         (R9)(R8*4), R9
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          row
+	VMOVUPS      Y0, (DI)(AX*4)
+	VMOVUPS      Y1, 32(DI)(AX*4)
+	VMOVUPS      Y2, 64(DI)(AX*4)
+	VMOVUPS      Y3, 96(DI)(AX*4)
+	ADDQ         $32, AX
+	CMPQ         AX, CX
+	JLT          columns
+	VZEROUPPER
+	RET

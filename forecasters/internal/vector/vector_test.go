@@ -77,3 +77,21 @@ func TestDistanceIsTheSameOnBothPaths(t *testing.T) {
 		require.Equal(t, first[n], Distance(a, b, weights))
 	})
 }
+
+func TestProductIsTheSameOnBothPaths(t *testing.T) {
+	first := map[int][]float32{}
+	onBothPaths(t, func(random *rand.Rand, n int) {
+		x, matrix, dst, want := make([]float32, n%9), make([]float32, n%9*n), make([]float32, n), make([]float64, n)
+		for i := range matrix {
+			if matrix[i] = random.Float32() - 0.5; i%n == 0 {
+				x[i/n] = random.Float32()
+			}
+			want[i%n] += float64(x[i/n]) * float64(matrix[i])
+		}
+		if AddProduct(dst, x, matrix); first[n] == nil {
+			first[n] = dst
+		}
+		require.InDeltaSlice(t, want, dst, 1e-5)
+		require.Equal(t, first[n], dst)
+	})
+}

@@ -21,30 +21,35 @@ func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Ori
 			return method.ErrShortHistory
 		}
 		missed := origin.Index + 1 - first - len(known.Values)
-		emit(origin, method.Prediction{Median: f.forecast(known, missed+origin.Steps)[missed:]})
+		forecast, hindcast := f.forecast(known, missed+origin.Steps)
+		emit(origin, method.Prediction{Median: forecast[missed:], Hindcast: hindcast})
 	}
 	return nil
 }
 
-func (f *fit) forecast(s method.Series, steps int) []float64 {
+func (f *fit) forecast(s method.Series, steps int) (forecast, hindcast []float64) {
 	space := scratch.Get()
 	defer space.Release()
 	h := newHistory(space, s, f.growth, f.calendar.day)
-	forecast, blends := s.Results.Zeros(steps), f.weights.Leads.Blends(steps)
+	forecast, hindcast = s.Results.Zeros(steps), s.Results.Zeros(min(longestLevel, len(s.Values)))
+	blends := f.weights.Leads.Blends(steps)
 	for i, p := range f.profiles(new([maxProfiles]profile)) {
 		if f.weights.HasAny(i*levelsPerProfile, (i+1)*levelsPerProfile) {
-			f.addExperts(forecast, h, p, i, blends)
+			f.addExperts(forecast, hindcast, h, p, i, blends)
 		}
 	}
 	rate := f.growth.at(s.Position(len(s.Values) - 1))
 	for k := range forecast {
 		forecast[k] += rate.over(k + 1)
 	}
-	return forecast
+	for k := range hindcast {
+		hindcast[k] -= rate.slope() * float64(len(hindcast)-1-k)
+	}
+	return forecast, hindcast
 }
 
 // addExperts adds the weighted forecasts of one profile's experts.
-func (f *fit) addExperts(forecast []float64, h *history, p profile, index int, blends []replay.Blend) {
+func (f *fit) addExperts(forecast, hindcast []float64, h *history, p profile, index int, blends []replay.Blend) {
 	n, rows := len(h.level), len(f.weights.Leads)
 	// At each tested lead, shares is the sum of the experts' weights, and levels that of their weighted levels.
 	weights, shares, levels := h.space.Floats(levelsPerProfile*rows), h.space.Zeros(rows), h.space.Zeros(rows)
@@ -62,6 +67,10 @@ func (f *fit) addExperts(forecast []float64, h *history, p profile, index int, b
 	recent := max(from, n-longestLevel)
 	for which, level := range p.levels(h, values[recent-from:], recent) {
 		floats.AddScaled(levels, level[len(level)-1], weights[which*rows:][:rows])
+	}
+	for k := range hindcast {
+		base, gain := p.terms(values[max(n-len(hindcast)+k-from, 0)])
+		hindcast[k] += base*shares[rows-1] + gain*levels[rows-1]
 	}
 	// The index into values goes back a cycle whenever it comes to their end.
 	at := n - p.rewind(1) - from
