@@ -63,7 +63,7 @@ var (
 	}
 )
 
-func configOf(t *testing.T, text string) (c Config) {
+func configOf(t testing.TB, text string) (c Config) {
 	t.Helper()
 	require.NoError(t, yaml.Unmarshal([]byte(text), &c))
 	return c
@@ -181,10 +181,13 @@ func TestTheAnomalyAlertKnowsTheCalendar(t *testing.T) {
 	} {
 		found := anomalies(t, c.config, then(c.day), first, last)
 		require.Equal(t, c.alerts, len(found) > 0, "%s: %v", c.name, found)
+		scored := alertsOf(newDetector(t, c.config, usualOptions), then(c.day).upTo(last, 16*day, usualStep), 40)
+		require.Equal(t, c.alerts, len(scored) > 0, "%s: %v", c.name, scored)
 	}
 	weekOff := office.except("2026-08-03", "2026-08-07", dayOff)
 	for _, config := range []string{"events: [{name: off, start: 2026-08-03, end: 2026-08-07, holiday: true}]", "exclude: [{start: 2026-08-03, end: 2026-08-07}]"} {
 		require.Empty(t, anomalies(t, config, weekOff, "2026-08-02", "2026-08-12"), config)
+		require.Empty(t, alertsOf(newDetector(t, config, usualOptions), weekOff.upTo("2026-08-12", 24*day, usualStep), 240), config)
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 func (f *fitted) learnCalendar(h History, memory *scratch.Space) method.Series {
 	whole := f.prepare(h, f.scales, memory)
 	ordinary := func() method.Series {
-		if days := f.days(h, whole, 0); days != nil {
+		if days := f.days(h, whole, f.monthDays, 0); days != nil {
 			return days.Ordinary()
 		}
 		return whole
@@ -30,20 +30,20 @@ func (f *fitted) learnCalendar(h History, memory *scratch.Space) method.Series {
 
 // days matches the calendar to s, which is h as prepared, and to that many steps after it. It is nil if no holiday,
 // event or excluded period touches them.
-func (f *fitted) days(h History, s method.Series, steps int) *calendar.Days {
+func (m *pipeline) days(h History, s method.Series, monthDays []calendar.MonthDay, steps int) *calendar.Days {
 	onClock := func(t time.Time) time.Time {
 		// A date is the same on any grid. Any other time moves only as far as the samples do.
-		if local := t.In(f.location); t.Equal(startOfDay(local.Year(), local.Month(), local.Day(), f.location)) {
-			return f.wallClock(t).Truncate(24 * time.Hour)
+		if local := t.In(m.location); t.Equal(startOfDay(local.Year(), local.Month(), local.Day(), m.location)) {
+			return m.wallClock(t).Truncate(24 * time.Hour)
 		}
-		return t.UTC().Add(f.offset(h.Start) + (f.offset(t) - f.offset(h.Start)).Truncate(h.Step))
+		return t.UTC().Add(m.offset(h.Start) + (m.offset(t) - m.offset(h.Start)).Truncate(h.Step))
 	}
 	end := h.End().Add(time.Duration(steps)*h.Step + maxClockChange)
-	declared := f.between(h.Start.Add(-maxClockChange), end)
+	declared := m.between(h.Start.Add(-maxClockChange), end)
 	for i, span := range declared {
 		declared[i].Start, declared[i].End = onClock(span.Start), onClock(span.End)
 	}
-	return calendar.New(s, slices.Concat(calendar.MonthSpans(f.monthDays, s.Start, f.wallClock(end)), declared), steps)
+	return calendar.New(s, slices.Concat(calendar.MonthSpans(monthDays, s.Start, m.wallClock(end)), declared), steps)
 }
 
 // projectDays forecasts a series that has a calendar.

@@ -108,9 +108,6 @@ func (d *Distribution) clip(v float64) float64 {
 	return min(max(v, d.floor), d.ceiling)
 }
 
-// unknownFactor is the most that an occasion of which nothing is known may multiply a series by, and be no anomaly.
-const unknownFactor = 3
-
 // Unsurprising is the range outside which the value at that step is an anomaly. It is the central band of that
 // confidence. On holidays, events and excluded periods it reaches from the expected day to the usual one, and where nothing
 // is known of them, from zero to three times that. It is NaN for what [Distribution.Quantile] refuses.
@@ -125,7 +122,7 @@ func (d *Distribution) Unsurprising(step int, confidence float64) (lower, upper 
 		lower, upper = min(lower, p.quantile(lead, calibrate.LevelOf(low))), max(upper, p.quantile(lead, calibrate.LevelOf(high)))
 	}
 	if d.effects[lead-1].Unknown {
-		lower, upper = min(0, unknownFactor*lower), max(0, unknownFactor*upper)
+		lower, upper = min(0, calendar.UnknownFactor*lower), max(0, calendar.UnknownFactor*upper)
 	}
 	return d.clip(lower), d.clip(upper)
 }

@@ -122,7 +122,7 @@ func (f *fitted) Forecast(ctx context.Context, h History) (_ *Distribution, err 
 	s, leads := f.prepare(h, f.scales, d.memory), f.steps+f.clockChangeSteps(h.Step)
 	d.floor, d.ceiling = f.config.Bounds(h)
 	project := func(s method.Series) (*projection, error) { return f.project(ctx, s, leads, h.latest()) }
-	if days := f.days(h, s, leads); days != nil {
+	if days := f.days(h, s, f.monthDays, leads); days != nil {
 		err = d.projectDays(days, leads, project)
 	} else {
 		d.present, err = project(s)

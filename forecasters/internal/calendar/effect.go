@@ -38,7 +38,11 @@ func (e Effect) Given(z float64) Effect {
 	return e
 }
 
-func (e Effect) apply(ordinary float64) float64 {
+// Apply is what the effect turns a value of an ordinary day into.
+func (e Effect) Apply(ordinary float64) float64 {
+	if e.Ordinary() {
+		return ordinary
+	}
 	return e.gain*ordinary + (e.gain-1)*e.offset
 }
 
@@ -54,7 +58,22 @@ func (e Effect) Undo(v float64) float64 {
 // and its quantile at z. The errors of the model and of the gain are taken to be independent, and so add in quadrature.
 func (e Effect) Quantile(z, median, quantile float64) float64 {
 	if e.Certain() {
-		return e.apply(quantile)
+		return e.Apply(quantile)
 	}
-	return e.apply(median) + math.Copysign(math.Hypot(e.gain*(quantile-median), e.Given(z).apply(median)-e.apply(median)), z)
+	return e.Apply(median) + math.Copysign(math.Hypot(e.gain*(quantile-median), e.Given(z).Apply(median)-e.Apply(median)), z)
+}
+
+// UnknownFactor is the most that an occasion of which nothing is known may multiply a series by, and be no anomaly.
+const UnknownFactor = 3
+
+// NearestOrdinary is the value nearest to typical that v could stand for on an ordinary day. The effect may have come
+// about more or less as expected, in part, or not at all.
+func (e Effect) NearestOrdinary(v, typical float64) float64 {
+	const sigmas, leastSigma = 2, 0.2
+	e.up, e.down = max(e.up, leastSigma*e.gain), max(e.down, leastSigma*e.gain)
+	a, b := e.Given(-sigmas).Undo(v), e.Given(sigmas).Undo(v)
+	if e.Unknown {
+		a, b = v/UnknownFactor, math.Copysign(math.MaxFloat64, typical)
+	}
+	return min(max(typical, min(a, b, v)), max(a, b, v))
 }

@@ -21,22 +21,25 @@ const (
 	weekendShareSigma, holidaySigma, eventSigma = 0.4, 0.25, 0.35
 )
 
-// Ahead is the effect at each of that many steps after the history.
-func (d *Days) Ahead(steps int) []Effect {
-	n, ahead := len(d.known), make([]Effect, steps)
+// Between is the effect at each of the steps from <= i < to, which may lie in the history or after it.
+func (d *Days) Between(from, to int) []Effect {
+	effects := make([]Effect, to-from)
 	for _, r := range d.runs {
-		if r.to <= n || r.from >= n+steps {
+		if r.to <= from || r.from >= to {
 			continue
 		}
 		for j, effect := range d.expectedEffects(r) {
-			if i := r.from + j - n; i >= 0 && i < steps {
-				effect.Ongoing = r.from < n
-				ahead[i] = effect
+			if i := r.from + j; i >= from && i < to {
+				effect.Ongoing = r.from < len(d.known)
+				effects[i-from] = effect
 			}
 		}
 	}
-	return ahead
+	return effects
 }
+
+// Ahead is the effect at each of that many steps after the history.
+func (d *Days) Ahead(steps int) []Effect { return d.Between(len(d.known), len(d.known)+steps) }
 
 // remainingUncertainty scales the standard deviation of r's factor at its step j. It is 1 before r begins. Once r is
 // under way, the newest samples show its level, so the uncertainty starts near 0 and is back in full after some hours.

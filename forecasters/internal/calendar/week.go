@@ -152,3 +152,11 @@ func (d *Days) holidaysStandOut() bool {
 	}
 	return len(effects) > 0 && d.week.significant(effects, stats.Difference(d.week.means, 1), 4) > 0
 }
+
+// Weekend marks the days of the week, from Monday, that are the weekend of s. None are if it shows none.
+func Weekend(s method.Series) (days [7]bool) {
+	if w := weekOf(s, s.Values); w.hasWeekend() {
+		days[(w.weekend+6)%7], days[w.weekend] = true, true
+	}
+	return days
+}

@@ -27,6 +27,8 @@ type recording struct {
 	start  time.Time
 	step   time.Duration
 	values []float64
+	// labels go with the values, if the file has a third column. They are "1" in an incident, "0" outside, and empty if unknown.
+	labels []string
 }
 
 // family is the recordings of one folder.
@@ -66,14 +68,12 @@ func readRecording(path string) (recording, error) {
 		return recording{}, err
 	}
 	defer file.Close()
-	reader := csv.NewReader(file)
-	reader.FieldsPerRecord = 2
-	rows, err := reader.ReadAll()
+	rows, err := csv.NewReader(file).ReadAll()
 	if err != nil {
-		return recording{}, fmt.Errorf("want two columns, parted by a comma: %w", err)
+		return recording{}, fmt.Errorf("want two columns or three, parted by a comma: %w", err)
 	}
-	if len(rows) < 3 {
-		return recording{}, errors.New("want a header and at least two samples")
+	if len(rows) < 3 || len(rows[0]) < 2 || len(rows[0]) > 3 {
+		return recording{}, errors.New("want a header and at least two samples, in two columns or three, parted by a comma")
 	}
 	times, values, step := make([]int64, len(rows)-1), make([]float64, len(rows)-1), int64(math.MaxInt32)
 	for i, row := range rows[1:] {
@@ -92,12 +92,18 @@ func readRecording(path string) (recording, error) {
 	if steps >= maxRecorded {
 		return recording{}, fmt.Errorf("it spans over %d steps of %ds", maxRecorded, step)
 	}
-	r := recording{time.Unix(times[0], 0).UTC(), time.Duration(step) * time.Second, slices.Repeat([]float64{math.NaN()}, int(steps+1))}
+	r := recording{start: time.Unix(times[0], 0).UTC(), step: time.Duration(step) * time.Second}
+	r.values, r.labels = slices.Repeat([]float64{math.NaN()}, int(steps+1)), make([]string, steps+1)
 	for i, t := range times {
 		if (t-times[0])%step != 0 {
 			return recording{}, fmt.Errorf("row %d: the time is off the grid of %ds", i+2, step)
 		}
-		r.values[(t-times[0])/step] = values[i]
+		at := (t - times[0]) / step
+		if r.values[at] = values[i]; len(rows[0]) == 3 {
+			if r.labels[at] = rows[i+1][2]; !slices.Contains([]string{"0", "1", ""}, r.labels[at]) {
+				return recording{}, fmt.Errorf("row %d: want a label of 0, 1 or nothing, not %q", i+2, r.labels[at])
+			}
+		}
 	}
 	return r, nil
 }
