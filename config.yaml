@@ -39,7 +39,7 @@ forecasts:
 
   - name: network_receive_bytes_per_second
     query: sum without (device) (rate(node_network_receive_bytes_total{device!="lo"}[$__rate_interval]))
-    anomaly: # traffic far from what was forecast an hour before
+    anomaly: # traffic that is not as usual for the time
       alert: UnusualTraffic
       labels: {severity: info}
 

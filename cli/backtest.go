@@ -28,6 +28,7 @@ type backtestFlags struct {
 	bounds           forecasters.Config
 	maxSeries        *float64
 	format, report   string
+	listAlerts       bool
 	decisions        *decisionFlags
 	input            *inputFlags
 }
@@ -57,6 +58,7 @@ func backtestCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 	cmd.Flag("format", "The output: table, csv or json.").Default("table").EnumVar(&f.format, "table", "csv", "json")
 	cmd.Flag("report", "Also write the tables, with charts, to this HTML file.").PlaceHolder("FILE").StringVar(&f.report)
 	cmd.Flag("per-series", "Add each series' own rows to the totals.").BoolVar(&f.request.PerSeries)
+	cmd.Flag("list-alerts", "Also list every alert and breach with its times. In CSV, the list takes the place of the scores.").BoolVar(&f.listAlerts)
 	cmd.Flag("max-series", fmt.Sprintf("Replay at most this many series of a query or forecast. By default it is %d.", defaultMaxSeries)).
 		PlaceHolder("N").SetValue(optionalNumber{&f.maxSeries})
 	f.input = addInputFlags(cmd)
@@ -75,8 +77,23 @@ func (f *backtestFlags) run(ctx context.Context, std streams) error {
 	if len(results.Tables) == 0 {
 		return failures
 	}
-	write := map[string]func(io.Writer) error{"table": results.WriteText, "csv": results.WriteCSV, "json": results.WriteJSON}
-	return errors.Join(write[f.format](std.out), writeReport(f.report, results), failures)
+	return errors.Join(f.print(std.out, results), writeReport(f.report, results), failures)
+}
+
+func (f *backtestFlags) print(w io.Writer, results backtest.Results) error {
+	switch {
+	case f.listAlerts && !results.HasAlerts():
+		return errors.New("--list-alerts: no alert was replayed: add --above, --below or --anomaly")
+	case f.format == "json":
+		return results.WriteJSON(w)
+	case f.format == "csv" && f.listAlerts:
+		return results.WriteFiringsCSV(w)
+	case f.format == "csv":
+		return results.WriteCSV(w)
+	case f.listAlerts:
+		return errors.Join(results.WriteText(w), results.WriteFirings(w))
+	}
+	return results.WriteText(w)
 }
 
 // checkReportPath refuses a bad path before the backtest spends any time. It also refuses the name of a data

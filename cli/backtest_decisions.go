@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/alecthomas/kingpin/v2"
 
@@ -12,10 +14,11 @@ import (
 	"forecast_exporter/rules"
 )
 
-// decisionFlags describe an SLA and a capacity plan to try on each series. They are named after the configuration's keys.
+// decisionFlags describe an SLA, an anomaly and a capacity plan to try on each series. They are named after the configuration's keys.
 type decisionFlags struct {
 	sla                      rules.SLA
 	anomaly                  bool
+	sensitivity, minChange   string
 	plan                     rules.Capacity
 	costs                    rules.Costs
 	perReplica, meanReplicas *float64
@@ -38,6 +41,8 @@ func addDecisionFlags(cmd *kingpin.CmdClause) *decisionFlags {
 	flag("probability", "The chance from which the SLA alerts.", &f.slaFlagGiven).Default(fmt.Sprint(f.sla.Probability)).Float64Var(&f.sla.Probability)
 	flag("for", "How long that chance must hold.", &f.slaFlagGiven).Default(f.sla.For.String()).SetValue(&f.sla.For)
 	cmd.Flag("anomaly", "Try the anomaly alert, with its default settings.").BoolVar(&f.anomaly)
+	cmd.Flag("anomaly.sensitivity", "Try it at this sensitivity: low, medium or high.").PlaceHolder("LEVEL").StringVar(&f.sensitivity)
+	cmd.Flag("anomaly.min-change", "Try it with this least change: a percentage of the baseline, or a number.").PlaceHolder("X").StringVar(&f.minChange)
 
 	cmd.Flag("per-replica", "Try a capacity plan in which a replica serves this much of each series.").
 		PlaceHolder("X").SetValue(optionalNumber{&f.perReplica})
@@ -54,8 +59,14 @@ func addDecisionFlags(cmd *kingpin.CmdClause) *decisionFlags {
 }
 
 func (f *decisionFlags) addTo(o *backtest.Options) error {
-	o.Anomaly = f.anomaly
-	return errors.Join(f.addSLA(o), f.addPlan(o))
+	return errors.Join(f.addSLA(o), f.addAnomaly(o), f.addPlan(o))
+}
+
+func (f *decisionFlags) addAnomaly(o *backtest.Options) error {
+	o.Anomaly, o.Sensitivity, o.MinChange = f.anomaly, f.sensitivity, f.minChange
+	a := rules.DefaultScoredAnomaly()
+	a.Sensitivity, a.MinChange = cmp.Or(f.sensitivity, a.Sensitivity), f.minChange
+	return asFlagError(setting.Under("anomaly", a.Validate(time.Hour)))
 }
 
 func (f *decisionFlags) addSLA(o *backtest.Options) error {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"os"
@@ -146,4 +147,38 @@ forecasts: [{name: used, query: used, step: 1h, history: 1d, horizons: [1h], mod
 	fromFlags := rowWhere(t, got.records(t), "alert", "above 196", "method", "predict_linear")
 	require.Equal(t, "1", fromFlags["caught"])
 	require.Equal(t, configured["warning_seconds"], fromFlags["warning_seconds"])
+}
+
+func TestBacktestListsAlertsAndBreaches(t *testing.T) {
+	// The first incident is in the first hour of the period, and the second lasts to its end.
+	inFolderWith(t, map[string]string{"load.csv": hourlyCSV("time,load", 240, func(hour int) string {
+		if hour == 191 || hour == 192 || hour >= 238 {
+			return "500"
+		}
+		return fmt.Sprint(100 + hour%24)
+	})})
+	const line = "backtest load.csv --model naive --period 2d --horizon 1h "
+	var reply struct {
+		Firings, Breaches []struct {
+			Series, Alert, Method string
+			Start                 time.Time
+			End                   *time.Time
+		}
+	}
+	got := runLine(t, "", line+"--anomaly --format json")
+	require.NoError(t, json.Unmarshal([]byte(got.out), &reply), got.err)
+	require.Len(t, reply.Firings, 2)
+	first, second := reply.Firings[0], reply.Firings[1]
+	require.Equal(t, []string{"ForecastAnomaly", "naive"}, []string{first.Alert, first.Method})
+	require.Equal(t, 2*time.Hour+10*time.Minute, first.End.Sub(first.Start))
+	require.Equal(t, 47*time.Hour, second.Start.Sub(first.Start))
+	require.Nil(t, second.End)
+
+	require.Contains(t, runLine(t, "", line+"--anomaly.min-change 1kB --list-alerts").out, "There was none.")
+	require.Contains(t, runLine(t, "", line+"--anomaly.sensitivity loud").err, `--anomaly.sensitivity: unknown sensitivity "loud"`)
+	require.Contains(t, runLine(t, "", line+"--list-alerts").err, "no alert was replayed")
+
+	records := runLine(t, "", line+"--above 300 --list-alerts --format csv").records(t)
+	require.Equal(t, first.Start.Format(time.RFC3339), rowWhere(t, records, "method", "(breach)")["start"])
+	require.Equal(t, first.Start.Add(10*time.Minute).Format(time.RFC3339), rowWhere(t, records, "method", "threshold")["start"])
 }

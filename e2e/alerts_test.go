@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -97,11 +98,7 @@ func (w *webhook) received() (summaries []string, descriptions string) {
 func TestAlertsReachTheWebhookAndSurviveARestart(t *testing.T) {
 	t.Parallel()
 	var hook webhook
-	receiver := httptest.NewServer(&hook)
-	t.Cleanup(receiver.Close)
-	alertmanager := promtest.Alertmanager(t, promtest.Options{Config: fmt.Sprintf(`
-route: {receiver: hook, group_by: ['...'], group_wait: 0s, group_interval: 1s}
-receivers: [{name: hook, webhook_configs: [{url: %q, send_resolved: true}]}]`, receiver.URL)})
+	alertmanager := startAlertmanager(t, &hook)
 
 	prometheus := promtest.Prometheus(t, promtest.Options{History: fleet(), Files: map[string]string{"own.yml": bandRule}, Flags: []string{"--rules.alert.resend-delay=1s"}})
 	config := sourceAt(prometheus.URL) + fleetForecasts
@@ -148,4 +145,62 @@ func awaitEvaluations(t *testing.T, prometheus *promtest.Server, condition strin
 	eventually(t, func(t *assert.CollectT) { require.NotEmpty(t, prometheus.Query(t, condition)) })
 	evaluated := fmt.Sprintf(`timestamp(ALERTS{sla!=""}) > %d`, time.Now().Unix()+2)
 	eventually(t, func(t *assert.CollectT) { require.Len(t, prometheus.Query(t, evaluated), 2) })
+}
+
+func TestOneIncidentGivesOneNotificationAcrossARestart(t *testing.T) {
+	t.Parallel()
+	var hook webhook
+	alertmanager := startAlertmanager(t, &hook)
+	prometheus := promtest.Prometheus(t, promtest.Options{Flags: []string{"--rules.alert.resend-delay=1s"}})
+	// Orders fell by 60% a minute ago, and come back once the metric recovered exists.
+	config := sourceAt(prometheus.URL) + fmt.Sprintf(`
+forecasts:
+  - name: orders
+    query: (100 + sin(vector(time()))) * (1 - 0.6 * (time() > bool %d) * (1 - (max(recovered) or vector(0))))
+    step: 1s
+    history: 20m
+    horizons: [5s]
+    model: naive
+    anomaly: {}`, time.Now().Unix()-60)
+	// No test can wait the 10 minutes for which an alert is kept.
+	prometheus.WriteFile(t, "rules.yml", strings.ReplaceAll(runCommand(t, config, "rules"), "keep_firing_for: 10m", "keep_firing_for: 1s"))
+	exporter := startExporter(t, config)
+	watch := func() {
+		prometheus.Reload(t, scrapeConfig(exporter)+fmt.Sprintf(`
+rule_files: [rules.yml]
+alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, alertmanager.Address))
+	}
+	await := func(want ...string) {
+		t.Helper()
+		eventually(t, func(t *assert.CollectT) {
+			got, _ := hook.received()
+			require.Equal(t, want, got)
+		})
+	}
+	const alert = `{alertname="ForecastAnomaly", forecast="orders"}`
+	watch()
+	await("firing " + alert)
+	_, description := hook.received()
+	require.Regexp(t, `^orders is (59|60|61)% below its usual [\d.]+ for this time, since \d\d:\d\d UTC\. It is at [\d.]+ now`, description)
+	since := exporter.scrape(t).Value(t, "predicted_anomaly_start_timestamp_seconds")
+
+	exporter.kill()
+	eventually(t, func(t *assert.CollectT) { require.NotEmpty(t, prometheus.Query(t, `count_over_time((up == 0)[1m:1s]) > 3`)) })
+	exporter.start(t)
+	exporter.awaitReady(t)
+	watch()
+	eventually(t, func(t *assert.CollectT) { require.NotEmpty(t, prometheus.Query(t, `up == 1`)) })
+	require.Equal(t, since, exporter.scrape(t).Value(t, "predicted_anomaly_start_timestamp_seconds"))
+	await("firing " + alert)
+
+	prometheus.Write(t, promtest.Series{Metric: "recovered", Start: time.Now(), Values: []float64{1}})
+	await("firing "+alert, "resolved "+alert)
+}
+
+func startAlertmanager(t *testing.T, hook *webhook) *promtest.Server {
+	receiver := httptest.NewServer(hook)
+	t.Cleanup(receiver.Close)
+	return promtest.Alertmanager(t, promtest.Options{Config: fmt.Sprintf(`
+route: {receiver: hook, group_by: ['...'], group_wait: 0s, group_interval: 1s}
+receivers: [{name: hook, webhook_configs: [{url: %q, send_resolved: true}]}]`, receiver.URL)})
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"strings"
-	"time"
 
 	"github.com/prometheus/common/model"
 
@@ -30,9 +29,7 @@ func (s SLA) rule(f Forecast) rule {
 	added := "alertstate, " + strings.Join(s.addedLabels(), ", ")
 	// Hysteresis: a firing alert holds until the probability has fallen well below the level at which it fired.
 	stillLikely := fmt.Sprintf("  %s >= %.4g\n  and ignoring (%s)\n  %s", probability, s.Probability*metric.ReleaseShare, added, firing)
-	// A firing alert also holds while a restarted exporter has yet to forecast its series, however long that takes.
-	notYetLoaded := fmt.Sprintf("  %v * max without (%s) (%s)\n  and on () %s == 0\n  unless ignoring (%s)\n  %s",
-		s.Probability, added, firing, metric.Selector(metric.LastSuccess, metric.ForecastLabel, forecast), added, probability)
+	notYetLoaded := s.whileLoading(forecast, s.Probability, firing, probability)
 	expr := fmt.Sprintf("%s >= %v\nor\n(\n%s\n)\nor\n(\n%s\n)", probability, s.Probability, stillLikely, notYetLoaded)
 
 	r := s.alert(f, name, expr, model.LabelSet{
@@ -44,39 +41,12 @@ func (s SLA) rule(f Forecast) rule {
 	return r
 }
 
-// rule is the alert for an observed value outside the band that was forecast for it one horizon earlier.
-func (a Anomaly) rule(f Forecast) rule {
-	forecast := f.Name
-	outside := func(operator, edge string) string {
-		band := metric.Selector(edge, metric.HorizonLabel, string(a.Horizon), metric.ConfidenceLabel, metric.Confidence(a.Confidence))
-		return fmt.Sprintf("  %s\n  %s ignoring (%s, %s)\n  last_over_time(%s[%s] offset %s)",
-			lastOverRestart(metric.Observed(forecast)), operator, metric.HorizonLabel, metric.ConfidenceLabel, band, restartGap, a.Horizon)
-	}
-	var sides []string
-	if a.Direction != directionBelow {
-		sides = append(sides, outside(">", metric.Upper(forecast)))
-	}
-	if a.Direction != directionAbove {
-		sides = append(sides, outside("<", metric.Lower(forecast)))
-	}
-	// While a source fails the gauges keep their old values, so a value and its band would belong to different times.
-	// The alert is suppressed if the gauges are stale now, or were when the band was forecast.
-	stale := func(ago time.Duration, offset string) string {
-		of := func(name string) string { return metric.Selector(name, metric.ForecastLabel, forecast) + offset }
-		return fmt.Sprintf("  time() - %v - %s > 2 * %s", ago.Seconds(), of(metric.LastSuccess), of(metric.Step))
-	}
-	expr := fmt.Sprintf("(\n%s\n)\nunless on () (\n%s\nor\n%s\n)",
-		strings.Join(sides, "\nor\n"), stale(0, ""), stale(a.Horizon.Duration(), " offset "+string(a.Horizon)))
-
-	side := a.Direction
-	if side == directionBoth {
-		side = "outside"
-	}
-	return a.alert(f, a.Alert, expr, model.LabelSet{
-		"summary": model.LabelValue(fmt.Sprintf("%s is %s its forecast band.", forecast, side)),
-		"description": model.LabelValue(fmt.Sprintf(`%s%s is %s, %s the %.6g%% band that was forecast %s earlier.`,
-			forecast, a.seriesTemplate(), amountTemplate(forecast, "$value", 4), side, 100*a.Confidence, a.Horizon)),
-	})
+// whileLoading is PromQL that has that value for the alerts that are firing, as long as a restarted exporter has yet to
+// expose their gauge again, however long that takes.
+func (a Alerting) whileLoading(forecast string, value float64, firing, gauge string) string {
+	added := "alertstate, " + strings.Join(a.addedLabels(), ", ")
+	return fmt.Sprintf("  %v * max without (%s) (%s)\n  and on () %s == 0\n  unless ignoring (%s)\n  %s",
+		value, added, firing, metric.Selector(metric.LastSuccess, metric.ForecastLabel, forecast), added, gauge)
 }
 
 // alert builds an alerting rule, and adds the user's labels and annotations to the default ones. The user's text is

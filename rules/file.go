@@ -2,6 +2,7 @@ package rules
 
 import (
 	"io"
+	"time"
 
 	"github.com/prometheus/common/model"
 	"gopkg.in/yaml.v3"
@@ -12,6 +13,8 @@ import (
 // Forecast is what a rule file needs to know of one forecast.
 type Forecast struct {
 	Name string
+	// Step may be zero. An anomaly alert on a band is then suppressed for all series while any shard is stale.
+	Step time.Duration
 	// Confidence lists the bands whose coverage is watched.
 	Confidence []float64
 	SLAs       []SLA

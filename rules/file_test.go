@@ -26,10 +26,12 @@ func testForecasts() []Forecast {
 	odd.Labels = model.LabelSet{"team": "{{ query `up` }} #: {"}
 	odd.Annotations = model.LabelSet{"summary": "{{ broken\n- x", "description": "{{{ $labels.disk }}} and {{ $value }}"}
 
-	anomaly := DefaultAnomaly()
+	anomaly, scored := DefaultAnomaly(), DefaultScoredAnomaly()
+	scored.Alert, scored.Labels = "Unusual", model.LabelSet{"severity": "info"}
 	return []Forecast{
 		{Name: "disk", Confidence: []float64{0.9}, SLAs: []SLA{full, odd}},
-		{Name: "requests", Confidence: []float64{0.9, 0.5}, Anomaly: &anomaly},
+		{Name: "requests", Confidence: []float64{0.9, 0.5}, Anomaly: &anomaly, Step: 5 * time.Minute},
+		{Name: "orders", Anomaly: &scored},
 	}
 }
 
@@ -103,7 +105,7 @@ func TestPrometheusRuleHoldsTheSameGroups(t *testing.T) {
 	)
 	require.NoError(t, yaml.Unmarshal(plain.Bytes(), &want))
 	require.NoError(t, yaml.Unmarshal(wrapped.Bytes(), &got))
-	require.Len(t, want.Groups, 3)
+	require.Len(t, want.Groups, 4)
 	require.Equal(t, want, got.Spec)
 	require.Equal(t, "PrometheusRule", got.Kind)
 }

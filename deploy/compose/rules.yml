@@ -98,28 +98,21 @@ groups:
     rules:
       - alert: UnusualTraffic
         expr: |-
+          max without () (last_over_time(predicted_anomaly_score{forecast="network_receive_bytes_per_second"}[10m])) >= 1
+          or
           (
-            max without () (last_over_time(observed_network_receive_bytes_per_second[10m]))
-            > ignoring (horizon, confidence)
-            last_over_time(predicted_network_receive_bytes_per_second_upper{horizon="1h", confidence="0.995"}[10m] offset 1h)
-          or
-            max without () (last_over_time(observed_network_receive_bytes_per_second[10m]))
-            < ignoring (horizon, confidence)
-            last_over_time(predicted_network_receive_bytes_per_second_lower{horizon="1h", confidence="0.995"}[10m] offset 1h)
+            1 * max without (alertstate, alertname, alertgroup, severity) (ALERTS{alertname="UnusualTraffic", alertstate="firing", forecast="network_receive_bytes_per_second", sla=""})
+            and on () forecast_exporter_last_success_timestamp_seconds{forecast="network_receive_bytes_per_second"} == 0
+            unless ignoring (alertstate, alertname, alertgroup, severity)
+            max without () (last_over_time(predicted_anomaly_score{forecast="network_receive_bytes_per_second"}[10m]))
           )
-          unless on () (
-            time() - 0 - forecast_exporter_last_success_timestamp_seconds{forecast="network_receive_bytes_per_second"} > 2 * forecast_exporter_step_seconds{forecast="network_receive_bytes_per_second"}
-          or
-            time() - 3600 - forecast_exporter_last_success_timestamp_seconds{forecast="network_receive_bytes_per_second"} offset 1h > 2 * forecast_exporter_step_seconds{forecast="network_receive_bytes_per_second"} offset 1h
-          )
-        for: 15m
         keep_firing_for: 10m
         labels:
           forecast: network_receive_bytes_per_second
           severity: info
         annotations:
-          description: network_receive_bytes_per_second{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ if not (eq $name "forecast" "sla") }} {{ $name }}={{ printf "%q" $text }}{{ end }}{{ end }}{{ end }} is {{ humanize1024 $value | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}/s, outside the 99.5% band that was forecast 1h earlier.
-          summary: network_receive_bytes_per_second is outside its forecast band.
+          description: '{{ $matchers := "" }}{{ $series := "" }}{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ $matchers = printf "%s%s=%q," $matchers $name $text }}{{ if not (eq $name "forecast" "sla") }}{{ $series = printf "%s%s=%q," $series $name $text }}{{ end }}{{ end }}{{ end }}{{ $now := 0.0 }}{{ $nowKnown := false }}{{ range query (printf "max without () (last_over_time(observed_network_receive_bytes_per_second{%s}[10m]))" $series) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $now = .Value }}{{ $nowKnown = true }}{{ end }}{{ end }}{{ $usual := 0.0 }}{{ $usualKnown := false }}{{ range query (printf "max without () (last_over_time(predicted_anomaly_baseline{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $usual = .Value }}{{ $usualKnown = true }}{{ end }}{{ end }}{{ $start := 0.0 }}{{ $startKnown := false }}{{ range query (printf "max without () (last_over_time(predicted_anomaly_start_timestamp_seconds{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $start = .Value }}{{ $startKnown = true }}{{ end }}{{ end }}network_receive_bytes_per_second{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ if not (eq $name "forecast" "sla") }} {{ $name }}={{ printf "%q" $text }}{{ end }}{{ end }}{{ end }}{{ if and $nowKnown $usualKnown }} is {{ range query (printf "abs(vector(%g / (%g) - 1))" $now $usual) }}{{ if lt .Value 99.0 }}{{ printf "%.2g" .Value | humanizePercentage }} {{ end }}{{ end }}{{ if lt $now $usual }}below{{ else }}above{{ end }} its usual {{ humanize1024 $usual | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}/s for this time{{ else if and $startKnown (not $nowKnown) }} has had no samples{{ else }} is not behaving as usual{{ end }}{{ if $startKnown }}, since {{ humanizeTimestamp $start | reReplaceAll "^\\S+ (\\d+:\\d+).*" "$1 UTC" }}{{ end }}.{{ if $nowKnown }} It is at {{ humanize1024 $now | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}/s now.{{ end }}'
+          summary: network_receive_bytes_per_second is not behaving as usual.
   - name: forecast_exporter
     rules:
       - alert: ForecastExporterDown

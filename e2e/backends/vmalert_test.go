@@ -20,8 +20,9 @@ sources: [{url: "http://127.0.0.1:1"}]
 forecasts:
   - name: disk
     query: disk
-    anomaly: {labels: {severity: info}}
+    anomaly: {horizon: 1h, labels: {severity: info}}
     slas: [{name: DiskFull, above: 100, within: 1h, labels: {severity: page}}]
+  - {name: orders, query: a, anomaly: {labels: {severity: info}}}
   - {name: free_bytes, query: a, slas: [{name: Low, below: 0, within: 1h}]}
   - {name: slack_seconds, query: a, slas: [{name: Low, below: 0, within: 1h}]}
   - {name: hit_ratio, query: a, slas: [{name: Low, below: 0, within: 1h}]}
@@ -117,7 +118,14 @@ func TestRulesBehaveAlikeOnPrometheusAndVmalert(t *testing.T) {
 
 			gauge(t, store, `predicted_disk_upper{disk="a", horizon="1h", confidence="0.995"}`, 60, time.Hour)
 			gauge(t, store, `observed_disk{disk="a"}`, 90, 0)
-			await(`disk disk="a" is 90, outside the 99.5% band that was forecast 1h earlier. http://forecasts.example/series/disk?disk=a`)
+			const outside = `disk disk="a" is 90, outside the 99.5% band that was forecast 1h earlier. http://forecasts.example/series/disk?disk=a`
+			await(outside)
+
+			gauge(t, store, `observed_orders{shop="a"}`, 319, 0)
+			gauge(t, store, `predicted_anomaly_baseline{forecast="orders", shop="a"}`, 840, 0)
+			gauge(t, store, `predicted_anomaly_start_timestamp_seconds{forecast="orders", shop="a"}`, 1772456700, 0)
+			gauge(t, store, `predicted_anomaly_score{forecast="orders", shop="a"}`, 3, 0)
+			await(outside, `orders shop="a" is 62% below its usual 840 for this time, since 13:05 UTC. It is at 319 now. http://forecasts.example/series/orders?shop=a`)
 		})
 	}
 }

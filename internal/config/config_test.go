@@ -65,7 +65,7 @@ forecasts:
 	require.Equal(t, model.LabelSet{"team": "a"}, y.Labels)
 	require.Equal(t, "naive", y.Forecaster.Model.Type())
 	require.Nil(t, x.Anomaly)
-	require.Equal(t, rules.DefaultAnomaly(), *y.Anomaly)
+	require.Equal(t, rules.DefaultScoredAnomaly(), *y.Anomaly)
 }
 
 func TestCurveReachesTheFurthestLookAhead(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/prometheus/common/model"
 
+	"forecast_exporter/forecasters"
 	"forecast_exporter/internal/timeseries"
 	"forecast_exporter/rules"
 )
@@ -16,7 +17,8 @@ type Band struct {
 	Confidence float64
 }
 
-// Bands lists every confidence at every horizon, and the band of the anomaly alert.
+// Bands lists every confidence at every horizon, and the band of the anomaly. That is exposed beside a score too, as
+// an older rule file reads it.
 func (f *Forecast) Bands() []Band {
 	var bands []Band
 	for _, horizon := range f.Horizons {
@@ -30,7 +32,7 @@ func (f *Forecast) Bands() []Band {
 	return bands
 }
 
-// IsAnomalyBand reports whether the anomaly alert reads b.
+// IsAnomalyBand reports whether b is that of the anomaly.
 func (f *Forecast) IsAnomalyBand(b Band) bool {
 	return f.Anomaly != nil && b == Band{f.Anomaly.Horizon, f.Anomaly.Confidence}
 }
@@ -88,14 +90,29 @@ func (f *Forecast) applyStepDefaults() {
 		}
 	}
 	f.MaxAge = max(f.MaxAge, timeseries.GraceSteps*f.Step)
-	if a := f.Anomaly; a != nil {
-		ahead := a.Horizon.Duration()
-		if a.Horizon == rules.DefaultAnomaly().Horizon && ahead < step {
-			a.Horizon, ahead = rules.Horizon(model.Duration(step).String()), step
-		}
-		// The anomaly takes the spelling of an equal horizon. Otherwise 60m and 1h would expose the same band twice.
-		if i := slices.IndexFunc(f.Horizons, func(h rules.Horizon) bool { return h.Duration() == ahead }); i >= 0 {
-			a.Horizon = f.Horizons[i]
-		}
+	if f.Anomaly != nil {
+		f.SetAnomaly(*f.Anomaly)
 	}
+}
+
+// SetAnomaly gives f that anomaly, with a horizon that suits its step and its other horizons.
+func (f *Forecast) SetAnomaly(a rules.Anomaly) {
+	step, ahead := time.Duration(f.Step), a.Horizon.Duration()
+	if a.Horizon == rules.DefaultAnomaly().Horizon && (ahead < step || a.Scored() && ahead%step != 0) {
+		ahead = max(ahead.Truncate(step), step)
+		a.Horizon = rules.Horizon(model.Duration(ahead).String())
+	}
+	// The anomaly takes the spelling of an equal horizon. Otherwise 60m and 1h would expose the same band twice.
+	if i := slices.IndexFunc(f.Horizons, func(h rules.Horizon) bool { return h.Duration() == ahead }); i >= 0 {
+		a.Horizon = f.Horizons[i]
+	}
+	f.Anomaly = &a
+}
+
+// NewDetector returns one for each of f's series to have a copy of. It gives no verdicts if f has no anomaly score.
+func (f *Forecast) NewDetector() (forecasters.Detector, error) {
+	if !f.Anomaly.Scored() {
+		return forecasters.Detector{}, nil
+	}
+	return forecasters.NewDetector(f.Forecaster, f.Anomaly.Options())
 }

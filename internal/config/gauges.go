@@ -36,6 +36,9 @@ func (f *Forecast) GaugesPerSeries() (total int) {
 			total += count
 		}
 	}
+	if f.Anomaly.Scored() {
+		total += 2
+	}
 	return total
 }
 
@@ -49,7 +52,9 @@ func checkGauges(f *Forecast, at place) error {
 	switch {
 	case len(f.SLAs) > 0 && !f.Exposes(BreachGauges):
 		return at.errorf("gauges", "lacks breach, without which the SLA %s could never alert", f.SLAs[0].Name)
-	case f.Anomaly != nil && (!f.Exposes(ObservedGauge) || !f.Exposes(BandGauges)):
+	case f.Anomaly.Scored() && !f.Exposes(ObservedGauge):
+		return at.errorf("gauges", "needs observed, which the anomaly alert's text is made from")
+	case f.Anomaly != nil && !f.Anomaly.Scored() && (!f.Exposes(ObservedGauge) || !f.Exposes(BandGauges)):
 		return at.errorf("gauges", "needs observed and bands, which the anomaly alert compares")
 	}
 	return nil

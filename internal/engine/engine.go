@@ -27,8 +27,10 @@ type Engine struct {
 	options Options
 	config  *config.Forecast
 	model   forecasters.Model
-	step    time.Duration
-	bands   []config.Band
+	// detector is copied for each series.
+	detector forecasters.Detector
+	step     time.Duration
+	bands    []config.Band
 	// shortest and longest are the least and the most that a forecast is asked to look ahead.
 	shortest, longest time.Duration
 
@@ -45,9 +47,13 @@ func New(f *config.Forecast, options Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
+	detector, err := f.NewDetector()
+	if err != nil {
+		return nil, err
+	}
 	aheads := f.LookAheads()
 	e := &Engine{
-		options: options, config: f, model: model, step: time.Duration(f.Step), bands: f.Bands(),
+		options: options, config: f, model: model, detector: detector, step: time.Duration(f.Step), bands: f.Bands(),
 		shortest: aheads[0], longest: slices.Max(aheads), accuracy: make([]Accuracy, len(f.Horizons)),
 	}
 	// An SLA is judged as far ahead as can be, however little that is.
@@ -68,7 +74,7 @@ func (e *Engine) CopyState(old *Engine) {
 	}
 	e.tracked = old.tracked
 	for _, state := range e.tracked {
-		state.last = nil // It has the old horizons and SLAs.
+		state.last, state.detector = nil, nil // They have the old horizons, SLAs and anomaly.
 	}
 	if slices.Equal(a.Horizons, b.Horizons) && slices.Equal(a.Confidence, b.Confidence) {
 		e.accuracy = old.accuracy

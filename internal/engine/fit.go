@@ -15,6 +15,8 @@ import (
 // tracked is what is kept of a series from step to step.
 type tracked struct {
 	tracker forecasters.Tracker
+	// detector is nil until it is needed.
+	detector *forecasters.Detector
 	// failure is nil unless the model has failed, and has given no new fit since.
 	failure *failure
 	scores  []scoreboard // by horizon
@@ -109,4 +111,6 @@ func (e *Engine) noteFailure(state *tracked, now time.Time, err error) {
 	state.failure.err, state.failure.retryAt = err, now.Add(wait)
 }
 
-func panicError(cause any) error { return fmt.Errorf("the model panicked: %v", cause) }
+var errPanic = errors.New("the model panicked")
+
+func panicError(cause any) error { return fmt.Errorf("%w: %v", errPanic, cause) }

@@ -76,8 +76,11 @@ func (e *Engine) renew(ctx context.Context, state *tracked, s *history.Series, h
 
 func (e *Engine) outcomeOf(ctx context.Context, state *tracked, s *history.Series, h forecasters.History) outcome {
 	out := outcome{Series: &Series{Labels: s.Labels, Source: s.Source, End: h.End(), Observed: s.Actual()}}
+	out.Anomaly = e.anomalyOf(state, s, h)
 	if errors.Is(s.Err, history.ErrEnded) {
-		out.Skipped, out.Detail = Ended, s.Err.Error()
+		if out.Skipped, out.Detail = Ended, s.Err.Error(); out.Anomaly.IsOpen() {
+			out.History = s.Window
+		}
 		return out
 	}
 	outlook, err := e.outlook(s, h)

@@ -18,7 +18,7 @@ type Series struct {
 	Observed float64
 	// End is the newest grid point, from which its curves count their steps. While a step is published in parts, some series are a step behind.
 	End time.Time
-	// History is not set for a series that has ended.
+	// History is not set for a series that has ended, unless that is an anomaly.
 	History history.Window
 
 	// Skipped is why there is no forecast, and Detail says so in words. Both are empty if there is one.
@@ -45,6 +45,8 @@ type Series struct {
 	Edges   []Edges
 	// Breaches has an entry for each of the forecast's SLAs, unless the series has ended.
 	Breaches []Breach
+	// Anomaly is nil without a score. A series may have one although it has no forecast, or has ended.
+	Anomaly *Anomaly
 	// Needs has an entry for each of the forecast's Demands, which is nil if the forecast does not reach that far.
 	Needs []*rules.Need
 	// Accuracy has an entry for each of the forecast's Horizons, if there is a forecast.

@@ -23,6 +23,13 @@ const (
 	RequiredMachines = "predicted_required_machines"
 )
 
+// These metrics exist with the anomaly score. A forecast's own may have the same names, as only these have a forecast label.
+const (
+	AnomalyScore    = "predicted_anomaly_score"
+	AnomalyBaseline = "predicted_anomaly_baseline"
+	AnomalyStart    = "predicted_anomaly_start_timestamp_seconds"
+)
+
 // The exporter's own health.
 const (
 	Namespace = "forecast_exporter"

@@ -28,8 +28,13 @@ type alertSpans struct {
 func (s *Series) hasAlerts() bool { return len(s.Config.SLAs) > 0 || s.Config.Anomaly != nil }
 
 // warmUp is how long before the period the replay of alerts starts, so that a
-// breach at the start of the period can be caught too.
-func warmUp(slas []rules.SLA) (longest time.Duration) {
+// breach or an anomaly at the start of the period can be caught too. anomaly may be nil.
+func warmUp(slas []rules.SLA, anomaly *rules.Anomaly) (longest time.Duration) {
+	if anomaly != nil {
+		if longest = time.Duration(anomaly.For); !anomaly.Scored() {
+			longest += anomaly.Horizon.Duration()
+		}
+	}
 	for _, sla := range slas {
 		longest = max(longest, time.Duration(sla.Within))
 	}
@@ -37,7 +42,7 @@ func warmUp(slas []rules.SLA) (longest time.Duration) {
 }
 
 func (s *Series) firstAlertOrigin() int {
-	return max(s.firstOrigin()-s.steps(warmUp(s.Config.SLAs)), 0)
+	return max(s.firstOrigin()-s.steps(warmUp(s.Config.SLAs, s.Config.Anomaly)), 0)
 }
 
 func (s *Series) spanFrom(origin int) span {
@@ -59,8 +64,13 @@ func (r *replay) alerts(ctx context.Context) (a alertSpans) {
 		probabilities[i] = newGauge()
 	}
 	band := -1
-	if f.Anomaly != nil {
+	if f.Anomaly.Scored() {
+		a.anomalies = r.scoredAnomalies(ctx)
+	} else if f.Anomaly != nil {
 		band = slices.Index(f.Bands(), config.Band{Horizon: f.Anomaly.Horizon, Confidence: f.Anomaly.Confidence})
+	}
+	if band < 0 && len(f.SLAs) == 0 {
+		return a
 	}
 	for i := 0; i < len(observed) && ctx.Err() == nil; i++ {
 		published := r.at(ctx, from+i)
@@ -79,10 +89,25 @@ func (r *replay) alerts(ctx context.Context) (a alertSpans) {
 	for i, sla := range f.SLAs {
 		a.slas = append(a.slas, evaluator.SLAAlerts(sla, probabilities[i]))
 	}
-	if f.Anomaly != nil {
-		a.anomalies = evaluator.AnomalyAlerts(*f.Anomaly, observed, lower, upper)
+	if band >= 0 {
+		a.anomalies = evaluator.BandAlerts(*f.Anomaly, observed, lower, upper)
 	}
 	return a
+}
+
+// scoredAnomalies runs no model.
+func (r *replay) scoredAnomalies(ctx context.Context) []span {
+	from := r.series.firstAlertOrigin()
+	detector, _ := r.config.NewDetector() // The engine has made one before.
+	scores, buffer := allNaN(len(r.series.History.Values)-from), new([]float64)
+	for i := 0; i < len(scores) && ctx.Err() == nil; i++ {
+		if all := r.read(ctx, from+i).Series; len(all) > 0 {
+			if a := engine.JudgeAnomaly(&detector, &all[0], all[0].HistoryIn(buffer)); a != nil {
+				scores[i] = a.Score
+			}
+		}
+	}
+	return r.series.evaluator().ScoreAlerts(*r.config.Anomaly, scores)
 }
 
 // slaRecord is how a series stood against one SLA, which needs no model.
@@ -133,9 +158,14 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 			out.warnf("%s is left out, as its threshold %v", sla.Name, record.err)
 			continue
 		}
+		breaches := breachesOf(record.breachedAt, time.Duration(sla.Within))
+		for _, breach := range breaches {
+			out.addFirings(s.key(sla.Name, breachName), []span{{From: breach.From, To: breach.To.Add(s.History.Step)}}, period)
+		}
 		add := func(method string, alerts []span) {
 			score := countAlerts(alerts, period)
-			score.matchBreaches(alerts, record.breachedAt, period, time.Duration(sla.Within))
+			score.matchBreaches(alerts, breaches, period, time.Duration(sla.Within))
+			out.addFirings(s.key(sla.Name, method), alerts, period)
 			out.alerts = append(out.alerts, entry[alertScore]{s.key(sla.Name, method), score})
 		}
 		for n, a := range models {
@@ -152,7 +182,9 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 	}
 	if anomaly := s.Config.Anomaly; anomaly != nil {
 		for n, a := range models {
-			out.alerts = append(out.alerts, entry[alertScore]{s.key(anomaly.Alert, s.Candidates[n].Name), countAlerts(a.anomalies, period)})
+			key := s.key(anomaly.Alert, s.Candidates[n].Name)
+			out.alerts = append(out.alerts, entry[alertScore]{key, countAlerts(a.anomalies, period)})
+			out.addFirings(key, a.anomalies, period)
 		}
 		if out.charted {
 			out.charts = append(out.charts, s.alertChart(anomaly.Alert, math.NaN(), chart.Strip{Name: "firing with " + first, Style: chart.Forecast, Spans: models[0].anomalies}))

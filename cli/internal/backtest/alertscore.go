@@ -45,12 +45,8 @@ func countAlerts(alerts []span, period span) alertScore {
 	return score
 }
 
-// matchBreaches classes each breach as caught, late or missed, and counts the false alarms. Samples
-// in breach that are no further apart than the SLA's window make one breach. Every breach that
-// reaches into the period counts, however little history came before it.
-func (a *alertScore) matchBreaches(alerts []span, breached []time.Time, period span, within time.Duration) {
-	a.judged = true
-	var breaches []span
+// breachesOf joins the samples in breach that are no further apart than the SLA's window.
+func breachesOf(breached []time.Time, within time.Duration) (breaches []span) {
 	for _, at := range breached {
 		if n := len(breaches); n > 0 && at.Sub(breaches[n-1].To) <= within {
 			breaches[n-1].To = at
@@ -58,6 +54,13 @@ func (a *alertScore) matchBreaches(alerts []span, breached []time.Time, period s
 			breaches = append(breaches, span{From: at, To: at})
 		}
 	}
+	return breaches
+}
+
+// matchBreaches classes each breach as caught, late or missed, and counts the false alarms. Every breach that
+// reaches into the period counts, however little history came before it.
+func (a *alertScore) matchBreaches(alerts, breaches []span, period span, within time.Duration) {
+	a.judged = true
 	for _, breach := range breaches {
 		if breach.To.Before(period.From) {
 			continue

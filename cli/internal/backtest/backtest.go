@@ -30,6 +30,8 @@ type Request struct {
 type Results struct {
 	// Tables has one for each kind of thing that was scored.
 	Tables []Table
+	// Firings lists every alert and breach.
+	Firings []Firing
 	// Replayed counts the series in the tables.
 	Replayed int
 	// Remarks are the warnings and errors.
@@ -46,6 +48,7 @@ type outcome struct {
 	accuracy []entry[accuracy]
 	alerts   []entry[alertScore]
 	plans    []entry[planScore]
+	firings  []Firing
 	// charts are drawn only if charted is set.
 	charts  []chart.Chart
 	charted bool
@@ -82,6 +85,7 @@ func (req *Request) Run(ctx context.Context, log io.Writer) (Results, error) {
 			continue
 		}
 		all.accuracy, all.alerts, all.plans = append(all.accuracy, o.accuracy...), append(all.alerts, o.alerts...), append(all.plans, o.plans...)
+		results.Firings = append(results.Firings, o.sortedFirings()...)
 		results.Replayed += min(len(o.accuracy)+len(o.alerts), 1)
 		if o.charted {
 			results.Figures = append(results.Figures, Figure{Name: o.Name, Charts: o.charts})
@@ -126,9 +130,9 @@ func (r *run) scoreSeries(ctx context.Context, s *Series, out *outcome) error {
 		return err
 	}
 	err := r.scoreAccuracy(ctx, s, out)
-	// A series that is too short to score is only warned of if it has SLAs, since its breaches
+	// A series that is too short to score is only warned of if it has alerts, which
 	// still count, or if it has ended, since short-lived pods are normal.
-	if errors.Is(err, errTooShort) && (len(s.Config.SLAs) > 0 || s.Ended) {
+	if errors.Is(err, errTooShort) && (s.hasAlerts() || s.Ended) {
 		out.warnf("%v", err)
 	} else if err != nil {
 		return err

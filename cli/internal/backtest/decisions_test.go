@@ -31,7 +31,7 @@ func TestJudgingAlerts(t *testing.T) {
 		minutes(week-20, week), // Too late to be judged.
 	}
 	score := countAlerts(alerts, period)
-	score.matchBreaches(alerts, breached, period, time.Hour)
+	score.matchBreaches(alerts, breachesOf(breached, time.Hour), period, time.Hour)
 	require.InDeltaSlice(t, []float64{1, 4, 1, 1, 2, 40 * 60, 1, 5, 190.0 / week}, score.values(), 1e-12)
 }
 
@@ -75,6 +75,8 @@ func TestAnomalyAlertsFollowTheirDirection(t *testing.T) {
 		s := q.series[0]
 		s.Config.Anomaly.Direction, s.Config.Anomaly.Confidence = direction, 0.999
 		require.Len(t, replayOf(t, s).alerts(t.Context()).anomalies, int(want), direction)
+		s.Config.Anomaly.Sensitivity = ""
+		require.Len(t, replayOf(t, s).alerts(t.Context()).anomalies, int(want), "%s, by the band", direction)
 	}
 }
 

@@ -43,25 +43,44 @@ func (r Results) WriteCSV(w io.Writer) error {
 	return out.Flush()
 }
 
-// WriteJSON prints an object with a list of rows for each table.
+// WriteJSON prints an object with a list of rows for each table, and those of the firings and the breaches.
 func (r Results) WriteJSON(w io.Writer) error {
 	quote := func(text string) string {
 		quoted, _ := json.Marshal(text) // Any string can be encoded.
 		return string(quoted)
 	}
-	var tables []string
-	for _, t := range r.Tables {
-		var rows []string
-		for _, row := range t.Rows {
+	var lists []string
+	addList := func(key string, rows [][]field) {
+		var lines []string
+		for _, row := range rows {
 			var members []string
-			for _, f := range t.fields(row, quote, "null") {
+			for _, f := range row {
 				members = append(members, quote(f.key)+": "+f.value)
 			}
-			rows = append(rows, "    {"+strings.Join(members, ", ")+"}")
+			lines = append(lines, "\n    {"+strings.Join(members, ", ")+"}")
 		}
-		tables = append(tables, fmt.Sprintf("  %s: [\n%s\n  ]", quote(t.Key), strings.Join(rows, ",\n")))
+		lists = append(lists, fmt.Sprintf("  %s: [%s\n  ]", quote(key), strings.Join(lines, ",")))
 	}
-	_, err := fmt.Fprintf(w, "{\n%s\n}\n", strings.Join(tables, ",\n"))
+	for _, t := range r.Tables {
+		var rows [][]field
+		for _, row := range t.Rows {
+			rows = append(rows, t.fields(row, quote, "null"))
+		}
+		addList(t.Key, rows)
+	}
+	if r.HasAlerts() {
+		var firings, breaches [][]field
+		for _, f := range r.Firings {
+			if row := f.fields(quote, "null"); f.Method == breachName {
+				breaches = append(breaches, slices.DeleteFunc(row, func(f field) bool { return f.key == "method" }))
+			} else {
+				firings = append(firings, row)
+			}
+		}
+		addList("firings", firings)
+		addList("breaches", breaches)
+	}
+	_, err := fmt.Fprintf(w, "{\n%s\n}\n", strings.Join(lists, ",\n"))
 	return err
 }
 

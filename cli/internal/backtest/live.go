@@ -53,7 +53,7 @@ func (req *Request) readForecast(ctx context.Context, sources live.Sources, f *c
 	if req.SLA != nil {
 		slas = append(slices.Clip(slas), *req.SLA)
 	}
-	length := req.window(f) + cmp.Or(req.Period, req.window(f)) + warmUp(slas)
+	length := req.window(f) + cmp.Or(req.Period, req.window(f)) + warmUp(slas, req.anomalyOf(f))
 	recorded, err := sources.Record(ctx, f, length)
 	var all []*Series
 	for _, part := range recorded.Split(f) {

@@ -35,6 +35,8 @@ type Options struct {
 	SLA *rules.SLA
 	// Anomaly adds the default anomaly alert where there is none.
 	Anomaly bool
+	// Sensitivity and MinChange replace those of the anomaly, and make it go by the score.
+	Sensitivity, MinChange string
 	// Plan has one demand, which is each series in turn.
 	Plan *rules.Capacity
 	// MeanReplicas, if set, sizes Plan's replicas so that the mean demand before the period fills that many.
@@ -100,13 +102,25 @@ func (o Options) prepare(actual seriesfile.Series, part history.Part, f *config.
 	c.History, c.RefitInterval = model.Duration(o.window(f)), cmp.Or(model.Duration(o.RefitInterval), f.RefitInterval)
 	c.Confidence = []float64{cmp.Or(o.Confidence, f.Confidence[0])}
 	s.Err = errors.Join(s.Candidates[0].Config.Validate(), s.setHorizons(o.Horizons), s.addSLA(o.SLA))
-	if o.Anomaly && c.Anomaly == nil {
-		c.Anomaly = new(rules.DefaultAnomaly())
-		if step := s.History.Step; c.Anomaly.Horizon.Validate(step) != nil {
-			c.Anomaly.Horizon = rules.Horizon(model.Duration(max(c.Anomaly.Horizon.Duration().Truncate(step), step)).String())
-		}
+	if a := o.anomalyOf(f); a != nil {
+		c.SetAnomaly(*a)
 	}
 	return s
+}
+
+// anomalyOf is nil if no anomaly is to be replayed.
+func (o Options) anomalyOf(f *config.Forecast) *rules.Anomaly {
+	a := rules.DefaultScoredAnomaly()
+	switch {
+	case o.Sensitivity == "" && o.MinChange == "" && (f.Anomaly != nil || !o.Anomaly):
+		return f.Anomaly
+	case f.Anomaly.Scored():
+		a = *f.Anomaly
+	case f.Anomaly != nil:
+		a.Alert, a.Direction = f.Anomaly.Alert, f.Anomaly.Direction
+	}
+	a.Sensitivity, a.MinChange = cmp.Or(o.Sensitivity, a.Sensitivity), cmp.Or(o.MinChange, a.MinChange)
+	return &a
 }
 
 func (o Options) window(f *config.Forecast) time.Duration {

@@ -36,7 +36,7 @@ forecasts:
     query: load / scale
     slas: [{name: Overload, above: limit, within: 3h}]
     anomaly: {horizon: 15m, confidence: 0.9, for: 5m}
-  - {name: memory, query: memory}
+  - {name: memory, query: memory, anomaly: {alert: Unusual}}
 capacity:
   - {name: pods, demand: [{forecast: load, per_replica: 3}, {forecast: memory, per_replica: 3}]}
 `
@@ -77,6 +77,7 @@ func parityHistory() (all []promtest.Series) {
 	add(`memory{id="gaps", instance="a"}`, 0, 100, level(85))
 	add(`memory{id="gaps", instance="b"}`, 100, paritySteps, level(95))
 	add(`memory{id="ended"}`, 0, paritySteps, level(70))
+	add(`memory{id="odd"}`, 0, paritySteps, except(math.NaN(), []int{200, 201, 202, 203, 204, 205, 206, 207, 208}, except(20, []int{160, 161, 162}, level(70))))
 	return all
 }
 
@@ -198,6 +199,10 @@ func TestParityWithServe(t *testing.T) {
 			anomalies += len(a.anomalies)
 		}
 		require.Positive(t, anomalies)
+		odd := q.series[slices.IndexFunc(q.series, func(s *Series) bool { return s.Source.Get("id") == "odd" })]
+		scored := replayOf(t, odd).alerts(t.Context()).anomalies
+		require.Len(t, scored, 2, "a fall and an absence")
+		expectFiring(&test, odd, "Unusual", scored)
 		test.Run(t)
 	})
 }

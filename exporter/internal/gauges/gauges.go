@@ -30,6 +30,11 @@ func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family
 		timeLeft    = exposition.Family{Name: metric.TimeToBreach, Help: "The time until a breach is likely; 0 in breach, +Inf if never on the forecast."}
 		earliest    = exposition.Family{Name: metric.EarliestBreach, Help: "The lower end of the range of the time to breach."}
 		latest      = exposition.Family{Name: metric.LatestBreach, Help: "The upper end of the range of the time to breach; +Inf if it may not come on the forecast."}
+		score       = exposition.Family{Name: metric.AnomalyScore, Help: "How far the series is from its normal behaviour; 1 or more in an incident."}
+		baseline    = exposition.Family{Name: metric.AnomalyBaseline, Help: "What the newest value would be if nothing were wrong."}
+		since       = exposition.Family{Name: metric.AnomalyStart, Help: "When the open incident began."}
+
+		name = exposition.Pair(metric.ForecastLabel, f.Name)
 
 		horizons, bands, slas []exposition.Labels
 	)
@@ -41,7 +46,7 @@ func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family
 		bands = append(bands, exposition.Pair(metric.HorizonLabel, string(band.Horizon)).And(confidence))
 	}
 	for _, sla := range f.SLAs {
-		slas = append(slas, exposition.Pair(metric.ForecastLabel, f.Name).And(exposition.Pair(metric.SLALabel, sla.Name)))
+		slas = append(slas, name.And(exposition.Pair(metric.SLALabel, sla.Name)))
 	}
 
 	for _, s := range series {
@@ -60,6 +65,13 @@ func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family
 				addKnown(&upper, identity, bands[i], band.Upper)
 			}
 		}
+		if a := s.Anomaly; a != nil {
+			score.Add(identity, name, a.Score)
+			addKnown(&baseline, identity, name, a.Baseline)
+			if a.IsOpen() {
+				since.Add(identity, name, float64(a.Since.Unix()))
+			}
+		}
 		// A forecast with SLAs always exposes these.
 		for i, breach := range s.Breaches {
 			addKnown(&threshold, identity, slas[i], breach.Limit)
@@ -73,7 +85,7 @@ func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family
 			}
 		}
 	}
-	return exposition.Seal(observed, median, lower, upper, threshold, probability, timeLeft, earliest, latest)
+	return exposition.Seal(observed, median, lower, upper, threshold, probability, timeLeft, earliest, latest, score, baseline, since)
 }
 
 // OfPlan encodes what a plan's series add to /metrics.

@@ -91,6 +91,9 @@ func (r *Reader) Read(ctx context.Context, now time.Time) (Batch, error) {
 	for i := range batch.Series {
 		batch.Series[i].checkAge(time.Duration(r.forecast.MaxAge))
 	}
+	if r.forecast.Anomaly.Scored() {
+		markReplaced(batch.Series, time.Duration(r.forecast.Step))
+	}
 	if err := r.addInputs(ctx, now, &batch); err != nil {
 		return Batch{}, err
 	}

@@ -32,6 +32,8 @@ type Series struct {
 	Limits []Limit
 	// Err says why it must not be forecast, if so.
 	Err error
+	// Replaced is set if it has ended, and another series has taken its place. Only the anomaly score asks for that.
+	Replaced bool
 
 	// inputs has an entry for each input: the series that matches now, followed by those that it has replaced.
 	inputs [][]labelledWindow

@@ -66,8 +66,13 @@ func (e Evaluator) SLAAlerts(sla rules.SLA, probability Gauge) []timeseries.Span
 	})
 }
 
-// AnomalyAlerts are the times at which an anomaly alert fires.
-func (e Evaluator) AnomalyAlerts(a rules.Anomaly, observed, lower, upper Gauge) []timeseries.Span {
+// ScoreAlerts are the times at which an anomaly alert on the score fires.
+func (e Evaluator) ScoreAlerts(a rules.Anomaly, score Gauge) []timeseries.Span {
+	return e.alerts(a.Alerting, func(at time.Time, _ bool) bool { return e.lastOverTime(score, at) >= 1 })
+}
+
+// BandAlerts are the times at which an anomaly alert on a band fires.
+func (e Evaluator) BandAlerts(a rules.Anomaly, observed, lower, upper Gauge) []timeseries.Span {
 	horizon := a.Horizon.Duration()
 	return e.alerts(a.Alerting, func(at time.Time, _ bool) bool {
 		actual, then := e.lastOverTime(observed, at), at.Add(-horizon)

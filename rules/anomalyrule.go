@@ -1,0 +1,85 @@
+package rules
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/prometheus/common/model"
+
+	"forecast_exporter/internal/metric"
+)
+
+func (a Anomaly) rule(f Forecast) rule {
+	if !a.Scored() {
+		return a.bandRule(f)
+	}
+	score := lastOverRestart(metric.Selector(metric.AnomalyScore, metric.ForecastLabel, f.Name))
+	firing := metric.Selector("ALERTS", model.AlertNameLabel, a.Alert, "alertstate", "firing", metric.ForecastLabel, f.Name, metric.SLALabel, "")
+	return a.alert(f, a.Alert, fmt.Sprintf("%s >= 1\nor\n(\n%s\n)", score, a.whileLoading(f.Name, 1, firing, score)), model.LabelSet{
+		"summary":     model.LabelValue(f.Name + " is not behaving as usual."),
+		"description": model.LabelValue(a.description(f.Name)),
+	})
+}
+
+// description is the template of the alert's description, which reads like one of these:
+//
+//	orders service="web" is 62% below its usual 840 for this time, since 13:05 UTC. It is at 319 now.
+//	orders service="web" has had no samples, since 13:05 UTC.
+func (a Anomaly) description(forecast string) string {
+	read := func(variable, name, matchers string) string {
+		return fmt.Sprintf(`{{ %[1]s := 0.0 }}{{ %[1]sKnown := false }}`, variable) +
+			siblingTemplate(name, matchers, fmt.Sprintf(`{{ %[1]s = .Value }}{{ %[1]sKnown = true }}`, variable))
+	}
+	// Templates cannot divide, so a query does.
+	const size = `{{ range query (printf "abs(vector(%g / (%g) - 1))" $now $usual) }}` +
+		`{{ if lt .Value 99.0 }}{{ printf "%.2g" .Value | humanizePercentage }} {{ end }}{{ end }}`
+	const side = `{{ if lt $now $usual }}below{{ else }}above{{ end }}`
+	return a.matchersTemplate() + read("$now", metric.Observed(forecast), "$series") +
+		read("$usual", metric.AnomalyBaseline, "$matchers") + read("$start", metric.AnomalyStart, "$matchers") +
+		forecast + a.seriesTemplate() +
+		`{{ if and $nowKnown $usualKnown }} is ` + size + side + ` its usual ` + amountTemplate(forecast, "$usual", 3) + ` for this time` +
+		`{{ else if and $startKnown (not $nowKnown) }} has had no samples{{ else }} is not behaving as usual{{ end }}` +
+		`{{ if $startKnown }}, since {{ humanizeTimestamp $start | reReplaceAll "^\\S+ (\\d+:\\d+).*" "$1 UTC" }}{{ end }}.` +
+		`{{ if $nowKnown }} It is at ` + amountTemplate(forecast, "$now", 3) + ` now.{{ end }}`
+}
+
+// bandRule is the alert for an observed value outside the band that was forecast for it one horizon earlier.
+func (a Anomaly) bandRule(f Forecast) rule {
+	forecast := f.Name
+	band := func(edge string) string {
+		return metric.Selector(edge, metric.HorizonLabel, string(a.Horizon), metric.ConfidenceLabel, metric.Confidence(a.Confidence))
+	}
+	observed, ignoring := lastOverRestart(metric.Observed(forecast)), fmt.Sprintf("ignoring (%s, %s)", metric.HorizonLabel, metric.ConfidenceLabel)
+	outside := func(operator, edge string) string {
+		return fmt.Sprintf("  %s\n  %s %s\n  last_over_time(%s[%s] offset %s)", observed, operator, ignoring, band(edge), restartGap, a.Horizon)
+	}
+	var sides []string
+	if a.Direction != directionBelow {
+		sides = append(sides, outside(">", metric.Upper(forecast)))
+	}
+	if a.Direction != directionAbove {
+		sides = append(sides, outside("<", metric.Lower(forecast)))
+	}
+	// While a source fails the gauges keep their old values, so a value and its band would belong to different times.
+	// The alert is suppressed if the gauges are stale now, or were when the band was forecast. Series do not name
+	// their shard, so those of the others are known by a band that still moves.
+	stale := func(ago time.Duration, offset string) string {
+		of := func(name string) string { return metric.Selector(name, metric.ForecastLabel, forecast) + offset }
+		return fmt.Sprintf("  (%s unless %s changes(%s[%s]%s) > 0)\n  and on () time() - %v - %s > 2 * %s",
+			observed, ignoring, band(metric.Upper(forecast)), model.Duration(max(2*f.Step, time.Second)), offset,
+			ago.Seconds(), of(metric.LastSuccess), of(metric.Step))
+	}
+	expr := fmt.Sprintf("(\n%s\n)\nunless (\n%s\nor\n%s\n)",
+		strings.Join(sides, "\nor\n"), stale(0, ""), stale(a.Horizon.Duration(), " offset "+string(a.Horizon)))
+
+	side := a.Direction
+	if side == directionBoth {
+		side = "outside"
+	}
+	return a.alert(f, a.Alert, expr, model.LabelSet{
+		"summary": model.LabelValue(fmt.Sprintf("%s is %s its forecast band.", forecast, side)),
+		"description": model.LabelValue(fmt.Sprintf(`%s%s is %s, %s the %.6g%% band that was forecast %s earlier.`,
+			forecast, a.seriesTemplate(), amountTemplate(forecast, "$value", 4), side, 100*a.Confidence, a.Horizon)),
+	})
+}
