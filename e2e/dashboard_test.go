@@ -32,6 +32,7 @@ forecasts:
     model: naive
     anomaly: {alert: Unusual, horizon: 3s}
     slas: [{name: Overload, above: 5, within: 5s}]
+  - {name: stepped, query: vector(time() > bool %d), step: 1s, history: 30m, horizons: [5s], model: naive, anomaly: {}}
   - {name: unlabelled, query: vector(time()), step: 1s, history: 5m, horizons: [5s], model: naive}
 capacity:
   - name: '"web" \ ${curves}'
@@ -68,7 +69,7 @@ type grafanaTarget struct {
 func TestDashboard(t *testing.T) {
 	t.Parallel()
 	prometheus := promtest.Prometheus(t, promtest.Options{})
-	config := fmt.Sprintf(dashboardConfig, prometheus.URL)
+	config := fmt.Sprintf(dashboardConfig, prometheus.URL, time.Now().Unix()-10)
 	exporter := startExporter(t, config)
 	var dashboard grafanaDashboard
 	require.NoError(t, json.Unmarshal([]byte(runCommand(t, config, "dashboard")), &dashboard))

@@ -33,6 +33,9 @@ func TestDemo(t *testing.T) {
 	filling := scrape.Select(t, `predicted_breach_probability{sla="DiskWillFill"}`)
 	require.Len(t, slices.DeleteFunc(filling, func(s promtest.Sample) bool { return s.Value < 0.8 }), 2, "one disk fills slowly, and one runs away")
 
+	unusual := slices.DeleteFunc(scrape.Select(t, `predicted_anomaly_score`), func(s promtest.Sample) bool { return s.Value < 1 })
+	require.Equal(t, []string{"synthetic-api-1"}, unusual.LabelValues("instance"))
+
 	_, text := demo.get(t, "/metrics")
 	complaints, err := promtest.Promtool(t, "", text, "check", "metrics")
 	require.NoError(t, err, complaints)

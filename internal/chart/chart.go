@@ -44,6 +44,8 @@ type Chart struct {
 	Limits   []Limit
 	Marks    []Mark
 	Strips   []Strip
+	// Incidents are shaded.
+	Incidents []timeseries.Span
 	// Occasions, if set, lists the holidays and the like to shade.
 	Occasions func(from, to time.Time) []forecasters.Occasion
 	// Now divides the past from the future, which is shaded. It may be zero.
@@ -58,6 +60,8 @@ const (
 	Actual   Style = "actual"
 	Forecast Style = "forecast"
 	Baseline Style = "baseline"
+	// Normal is what a series does when nothing is wrong.
+	Normal Style = "normal"
 	// Planned is a capacity that is yet to come.
 	Planned Style = "planned"
 	// Outcome is what happened after a forecast was made.

@@ -66,6 +66,11 @@ func (c Chart) figure(f frame) *figure {
 	}
 	shades, named := c.shades(f)
 	g.Shades, g.Legend = shades, append(g.Legend, named...)
+	for i, incident := range c.Incidents {
+		if g.Shades = append(g.Shades, f.shade(incident.From, incident.To, "Incident", "shade incident")); i == 0 {
+			g.Legend = append(g.Legend, key{"Incident", "shade incident"})
+		}
+	}
 	for _, m := range c.Marks {
 		if f.holdsTime(m.Time) {
 			g.Marks = append(g.Marks, markLabel(m.Name, f.x(m.Time)))

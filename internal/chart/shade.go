@@ -3,12 +3,13 @@ package chart
 import (
 	"cmp"
 	"slices"
+	"time"
 	"unicode/utf8"
 )
 
-// shade marks a holiday, an event or an excluded period, at percentages of the width.
+// shade marks a holiday, an event, an excluded period or an incident, at percentages of the width.
 type shade struct {
-	At, Width, Name string
+	At, Width, Name, Class string
 	// Label is nil where the name would run into the one before.
 	Label *label
 }
@@ -27,8 +28,7 @@ func (c Chart) shades(f frame) (shades []shade, legend []key) {
 	var names []string
 	taken := 0.0
 	for _, o := range c.Occasions(f.from, f.to) {
-		left, right := max(f.x(o.Start), 0), min(f.x(o.End), 1)
-		s := shade{At: percent(left), Width: percent(max(right-left, 0.002)), Name: cmp.Or(o.Name, "excluded")}
+		left, s := max(f.x(o.Start), 0), f.shade(o.Start, o.End, cmp.Or(o.Name, "excluded"), "shade")
 		if end := left + characterWidth*float64(utf8.RuneCountInString(s.Name)+2); left >= taken && end <= 1 {
 			s.Label, taken = &label{At: s.At, Text: s.Name}, end
 		}
@@ -43,4 +43,9 @@ func (c Chart) shades(f frame) (shades []shade, legend []key) {
 		legend = append(legend, key{name, "shade"})
 	}
 	return shades, legend
+}
+
+func (f frame) shade(from, to time.Time, name, class string) shade {
+	left, right := max(f.x(from), 0), min(f.x(to), 1)
+	return shade{At: percent(left), Width: percent(max(right-left, 0.002)), Name: name, Class: class}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/grafana/grafana-foundation-sdk/go/common"
 	grafana "github.com/grafana/grafana-foundation-sdk/go/dashboard"
 
 	"forecast_exporter/internal/config"
@@ -100,6 +101,9 @@ func (p forecastRow) forecastChart() *chart {
 	for _, confidence := range p.Confidence {
 		p.addBand(c, curves, percent(confidence), metric.CurveHorizon, "", confidence)
 	}
+	if p.Anomaly.Scored() {
+		p.addIncidents(c)
+	}
 	if len(p.SLAs) > 0 {
 		// The window carries the newest limit on into the future.
 		limits := p.selector(metric.BreachThreshold, metric.Matcher(metric.ForecastLabel, p.Name))
@@ -108,10 +112,22 @@ func (p forecastRow) forecastChart() *chart {
 	return c
 }
 
+// addIncidents draws the baseline, and fills the chart's height during incidents by a line of 1 on a hidden axis.
+func (p forecastRow) addIncidents(c *chart) {
+	gauge := func(name string) string {
+		return p.singleLine(scraped, name, "", metric.Matcher(metric.ForecastLabel, p.Name))
+	}
+	c.line(scraped, "baseline", gauge(metric.AnomalyBaseline), colored("green"))
+	c.line(scraped, "incident", "sgn(("+gauge(metric.AnomalyScore)+") >= 1)", colored(limitColor),
+		style{Id: "unit", Value: "bool"}, style{Id: "min", Value: 0}, style{Id: "max", Value: 1},
+		style{Id: "custom.axisPlacement", Value: common.AxisPlacementHidden},
+		style{Id: "custom.lineWidth", Value: 0}, style{Id: "custom.fillOpacity", Value: 15})
+}
+
 // pastChart shifts each scraped forecast by its horizon, so that it lies over the time that it was made for.
 func (p forecastRow) pastChart() *chart {
 	shaded := config.Band{Horizon: p.Horizons[len(p.Horizons)/2], Confidence: p.Confidence[0]}
-	if p.Anomaly != nil {
+	if p.Anomaly != nil && !p.Anomaly.Scored() {
 		shaded = config.Band{Horizon: p.Anomaly.Horizon, Confidence: p.Anomaly.Confidence}
 	}
 	name, horizon := percent(shaded.Confidence), string(shaded.Horizon)

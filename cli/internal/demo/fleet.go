@@ -11,6 +11,8 @@ const (
 	diskFullAfter = 9 * time.Hour
 	// runawayBefore is how long before the start a log began to run away on a web server.
 	runawayBefore = 2 * time.Hour
+	// outageBefore is how long before the start the API lost most of its traffic, which comes back after outageLength.
+	outageBefore, outageLength = 100 * time.Minute, 8 * time.Hour
 )
 
 // host is a made-up machine.
@@ -58,6 +60,12 @@ func fleet(start time.Time) []host {
 	rotatedLogs := sawtooth(52*gib, 31*gib, 0, day)
 	leak := sawtooth(14*gib, 0.3*gib, after(38*time.Hour), 20*day)
 	queries := func(t float64) float64 { return 0.15 + 0.8*visitors(t) + 0.3*nightlyJob(t) }
+	calls := func(t float64) float64 {
+		if t >= after(-outageBefore) && t < after(outageLength-outageBefore) {
+			return 0.35 * visitors(t)
+		}
+		return visitors(t)
+	}
 	batch := func(t float64) float64 { return 0.06 + 0.94*nightlyJob(t) }
 
 	return []host{
@@ -65,7 +73,7 @@ func fleet(start time.Time) []host {
 		web("web-2", fleetAge, 0.85, root(0.01*gib, runaway(58*gib, 8*gib, after(-runawayBefore)))),
 		web("web-3", 3*time.Hour, 0.6, root(0.01*gib, constant(71*gib))),
 		{
-			name: "api-1", age: fleetAge, cpus: 4, load: visitors,
+			name: "api-1", age: fleetAge, cpus: 4, load: calls,
 			idleCPU: 0.08, peakCPU: 0.52, receive: 120 * mbit, transmit: 90 * mbit,
 			memory: space{16 * gib, 0.05 * gib, leak},
 			disks:  []disk{root(0.05*gib, constant(47*gib))},

@@ -17,7 +17,7 @@ const (
 )
 
 // Synthetic returns node_exporter's metrics for six made-up hosts, from four weeks
-// before start until now. Two of their disks run out, 5 and 9 hours after start.
+// before start until now. Two of their disks run out, 5 and 9 hours after start, and one has lost most of its traffic.
 func Synthetic(start time.Time, now func() time.Time) storage.Queryable {
 	var all []series
 	for _, h := range fleet(start) {

@@ -15,6 +15,7 @@ import (
 	"forecast_exporter/internal/engine"
 	"forecast_exporter/internal/setting"
 	"forecast_exporter/query"
+	"forecast_exporter/rules"
 )
 
 // maxExamples keeps a large configuration from burying the form.
@@ -119,6 +120,10 @@ func (e *exploreBody) run(v visit, explorer *explore.Explorer, request explore.R
 		v.Snapshot = &snapshot.Snapshot{Time: result.End}
 	}
 	e.Shown.detail = v.detailOf(chosen)
+	// A limit shows that the question is a breach, beside which a baseline would only be clutter.
+	if len(e.Shown.SLAs) == 0 {
+		chosen.addBaseline(&e.Shown.Chart, new(rules.DefaultScoredAnomaly()))
+	}
 	// The limit's tiles take the place of the shorter horizons.
 	if n := len(e.Shown.Tiles); n > 2 && len(e.Shown.SLAs) > 0 {
 		e.Shown.Tiles = slices.Delete(e.Shown.Tiles, 1, n-1)

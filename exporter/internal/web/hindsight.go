@@ -41,7 +41,7 @@ func (e *exploredSeries) addHindsight(result *explore.Result, chosen seriesView,
 
 	// The chart may show less than the whole forecast.
 	steps := len(outcome.Actual)
-	if len(e.Chart.Lines) > 1 && len(e.Chart.Lines[1].Values) < chosen.series.Median.Len() {
+	if len(e.Chart.Bands) > 0 && len(e.Chart.Lines[1].Values) < chosen.series.Median.Len() {
 		steps = min(steps, len(e.Chart.Lines[1].Values))
 	}
 	linear := chosen.lineAfterOrigin("predict_linear", chart.Baseline, outcome.Linear[:steps])

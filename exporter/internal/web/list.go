@@ -38,6 +38,7 @@ func showList(v visit) page {
 	l := list{Filter: filter{Search: query.Get("q"), Forecast: query.Get("forecast"), State: query.Get("state")}}
 	var found []seriesView
 	var counts [len(states)]int
+	anomalous := 0
 	matches, err := parseSearch(l.Filter.Search)
 	if l.SearchErr = err; err == nil {
 		found = rank(v.Forecasts, func(s seriesView) bool {
@@ -45,16 +46,21 @@ func showList(v visit) page {
 				return false
 			}
 			counts[s.state]++
+			if s.series.Anomaly.IsOpen() {
+				if anomalous++; l.Filter.State == anomalousFilter {
+					return true
+				}
+			}
 			return l.Filter.State == "" && s.state != ended || l.Filter.State == states[s.state].Value
 		})
 	}
-	l.Tabs = v.tabs(l.Filter, counts[:])
+	l.Tabs = v.tabs(l.Filter, counts[:], anomalous)
 	found, l.Pager = paginate(found, query)
 	l.Table = v.table(found)
 	return page{visit: v, template: listPage, Title: "Series", Section: "series", Body: l}
 }
 
-func (v visit) tabs(current filter, counts []int) []tab {
+func (v visit) tabs(current filter, counts []int, anomalous int) []tab {
 	tabTo := func(text, state string, count int) tab {
 		return tab{link{text, v.listURL(filter{current.Search, current.Forecast, state})}, count, state == current.State}
 	}
@@ -66,6 +72,9 @@ func (v visit) tabs(current filter, counts []int) []tab {
 		if counts[i] > 0 || s.Value == current.State {
 			tabs = append(tabs, tabTo(s.Text, s.Value, counts[i]))
 		}
+	}
+	if anomalous > 0 || current.State == anomalousFilter {
+		tabs = append(tabs, tabTo("Anomalous", anomalousFilter, anomalous))
 	}
 	return tabs
 }

@@ -18,6 +18,9 @@ type overview struct {
 	Featured *row
 	Table    table
 	Total    int
+	// Incidents has the worst of the series with an open incident, and AllIncidents links to the list of them.
+	Incidents    []row
+	AllIncidents link
 	// Ended links to the series that have ended, if there are any.
 	Ended   link
 	HasSLAs bool
@@ -36,6 +39,7 @@ type tally struct {
 	states              [len(states)]int
 	forecasted, skipped int
 	failing, notStarted int
+	anomalous           int
 	partlyWatched       int
 	lackingHistory      int
 	hasSLAs             bool
@@ -44,11 +48,17 @@ type tally struct {
 
 func showOverview(v visit) page {
 	var t tally
+	var anomalous []seriesView
 	ranked := rank(v.Forecasts, func(s seriesView) bool {
 		t.states[s.state]++
+		if s.series.Anomaly.IsOpen() {
+			anomalous = append(anomalous, s)
+		}
 		return s.state != ended
 	})
 	o := overview{Table: v.table(ranked[:min(len(ranked), overviewRows)]), Total: len(ranked)}
+	t.anomalous, o.Incidents = len(anomalous), v.table(byScore(anomalous)[:min(len(anomalous), overviewRows)]).Rows
+	o.AllIncidents = link{"All " + count(t.anomalous), v.listURL(filter{State: anomalousFilter})}
 	if n := t.states[ended]; n > 0 {
 		o.Ended = link{pluralize(n, "series has", "series have") + " ended", v.listURL(filter{State: states[ended].Value})}
 	}
@@ -103,6 +113,9 @@ func (t tally) headline() string {
 	}
 	if n := t.states[atRisk] + t.states[breachExpected]; n > 0 {
 		news = append(news, pluralize(n, "series is", "series are")+" heading for a breach")
+	}
+	if t.anomalous > 0 {
+		news = append(news, pluralize(t.anomalous, "series is", "series are")+" anomalous")
 	}
 	if t.failing > 0 {
 		news = append(news, pluralize(t.failing, "forecast is", "forecasts are")+" failing")

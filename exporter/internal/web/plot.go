@@ -22,6 +22,7 @@ func (s seriesView) plot(history time.Duration) chart.Chart {
 	}
 	c.Title = "History and forecast of " + s.forecast.Config.Name
 	c.Location = locationOf(s.forecast)
+	s.addBaseline(&c, s.forecast.Config.Anomaly)
 	for i, b := range s.series.Breaches {
 		sla := s.forecast.Config.SLAs[i]
 		c.Limits = append(c.Limits, chart.Limit{Name: sla.Name + ": " + config.ThresholdKey(sla), Value: b.Limit})

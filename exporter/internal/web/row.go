@@ -36,6 +36,8 @@ type row struct {
 	Badge   badge
 	// Why is the reason for having no forecast.
 	Why string
+	// Incident describes the open one, if any.
+	Incident string
 	// SLA is the most pressing one, if any is assessed.
 	SLA *slaRow
 }
@@ -78,6 +80,7 @@ func (v visit) row(s seriesView, c chart.Chart) row {
 		Labels:   s.series.Labels,
 		Chart:    c,
 		Now:      c.Unit.Format(s.series.Observed),
+		Incident: s.incident(),
 		Why:      reasonInWords(s.series.Skipped),
 	}
 	if s.state == ended {
@@ -87,6 +90,9 @@ func (v visit) row(s seriesView, c chart.Chart) row {
 	}
 	if s.state != noSLA {
 		r.Badge = states[s.state].badge
+	}
+	if r.Incident != "" && s.state > breachExpected {
+		r.Badge = badge{"Anomalous", "warn"}
 	}
 	if s.assessed() {
 		r.SLA = new(s.slaRow(c.Formatter()))
