@@ -61,7 +61,7 @@ func (d *document) decodeForecastFile(text []byte, lookupEnv func(string) (strin
 var quoteWildcards = strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]")
 
 // matchFiles lists the files that match pattern. A path without wildcards is returned as it is, so that a missing file
-// is an error. As in a shell, a wildcard skips hidden files, which editors and Kubernetes volumes create.
+// is an error. As in a shell, a wildcard skips hidden files and folders, which editors and Kubernetes volumes create.
 func matchFiles(dir, pattern string) ([]string, error) {
 	if filepath.IsAbs(pattern) {
 		dir = ""
@@ -75,9 +75,18 @@ func matchFiles(dir, pattern string) ([]string, error) {
 		return nil, err
 	}
 	paths, err := filepath.Glob(filepath.Join(quoteWildcards.Replace(dir), pattern))
-	hidden := func(path string) bool { return strings.HasPrefix(filepath.Base(path), ".") }
 	return slices.DeleteFunc(paths, func(path string) bool {
 		info, err := os.Stat(path)
-		return hidden(path) && !hidden(pattern) || err == nil && info.IsDir()
+		return isHidden(path, filepath.Clean(pattern)) || err == nil && info.IsDir()
 	}), err
+}
+
+// isHidden reports whether a name that starts with a dot was matched by a part of the pattern that does not.
+func isHidden(path, pattern string) bool {
+	for ; strings.ContainsAny(pattern, "*?["); path, pattern = filepath.Dir(path), filepath.Dir(pattern) {
+		if strings.HasPrefix(filepath.Base(path), ".") && !strings.HasPrefix(filepath.Base(pattern), ".") {
+			return true
+		}
+	}
+	return false
 }

@@ -46,6 +46,13 @@ func TestForecastFiles(t *testing.T) {
 	require.Contains(t, c.Warnings[1], "teams/b.yaml: line 2: forecasts[0].query: ")
 }
 
+func TestAWildcardSkipsHiddenFolders(t *testing.T) {
+	c, err := loadFiles(t, "config.yaml", "sources: [{url: 'http://a'}]\nforecast_files: [teams/*/*.yml, .own/*.yml]",
+		"teams/a/x.yml", teamA, "teams/.old/x.yml", teamA, ".own/b.yml", "forecasts: [{name: b, query: up}]")
+	require.NoError(t, err)
+	require.Len(t, c.Forecasts, 2)
+}
+
 func TestRefusedForecastFiles(t *testing.T) {
 	for text, want := range map[string]string{
 		"forecasts:\n  - {name: b, qery: up}":                            `line 2: unknown key "qery"`,

@@ -26,6 +26,11 @@ func ValidateLabels(set model.LabelSet) error {
 	return nil
 }
 
+// IsMetadata reports whether a label describes the metric, and so has no part in telling its series apart.
+func IsMetadata(name string) bool {
+	return name == model.MetricNameLabel || name == model.MetricTypeLabel || name == model.MetricUnitLabel
+}
+
 // OutputLabels returns the labels under which a source series is exposed. Names are reduced to the characters that every
 // Prometheus accepts. A name that would collide gets the prefix "exported_", so no label is lost.
 func OutputLabels(source labels.Labels, added model.LabelSet) labels.Labels {
@@ -38,7 +43,7 @@ func OutputLabels(source labels.Labels, added model.LabelSet) labels.Labels {
 			slices.ContainsFunc(out, func(l labels.Label) bool { return l.Name == name })
 	}
 	source.Range(func(l labels.Label) {
-		if l.Name == model.MetricNameLabel {
+		if IsMetadata(l.Name) {
 			return
 		}
 		name := classicName(l.Name)

@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/prometheus/common/model"
 	"github.com/prometheus/prometheus/model/labels"
+
+	"forecast_exporter/internal/metric"
 )
 
 // Reasons why a series cannot be paired with one of another query.
@@ -109,7 +110,7 @@ func (x *Index) table(group *labelGroup, names []string) map[string][]int {
 func namesOf(series labels.Labels) []string {
 	var names []string
 	series.Range(func(l labels.Label) {
-		if l.Name != model.MetricNameLabel {
+		if !metric.IsMetadata(l.Name) {
 			names = append(names, l.Name)
 		}
 	})
