@@ -162,8 +162,8 @@ forecasts:
     horizons: [5s]
     model: naive
     anomaly: {}`, time.Now().Unix()-60)
-	// No test can wait the 10 minutes for which an alert is kept.
-	prometheus.WriteFile(t, "rules.yml", strings.ReplaceAll(runCommand(t, config, "rules"), "keep_firing_for: 10m", "keep_firing_for: 1s"))
+	// No test can wait the minute for which an alert is kept.
+	prometheus.WriteFile(t, "rules.yml", strings.ReplaceAll(runCommand(t, config, "rules"), "keep_firing_for: 1m", "keep_firing_for: 1s"))
 	exporter := startExporter(t, config)
 	watch := func() {
 		prometheus.Reload(t, scrapeConfig(exporter)+fmt.Sprintf(`
@@ -185,7 +185,9 @@ alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, alertmanager.
 	since := exporter.scrape(t).Value(t, "predicted_anomaly_start_timestamp_seconds")
 
 	exporter.kill()
-	eventually(t, func(t *assert.CollectT) { require.NotEmpty(t, prometheus.Query(t, `count_over_time((up == 0)[1m:1s]) > 3`)) })
+	eventually(t, func(t *assert.CollectT) {
+		require.NotEmpty(t, prometheus.Query(t, `count_over_time((up == 0)[1m:1s]) > 3`))
+	})
 	exporter.start(t)
 	exporter.awaitReady(t)
 	watch()

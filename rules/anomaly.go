@@ -38,7 +38,7 @@ type Anomaly struct {
 }
 
 // strictness is the evidence that each sensitivity needs, relative to medium.
-var strictness = map[string]float64{"low": 1.6, "medium": 1, "high": 0.8}
+var strictness = map[string]float64{"low": 2.5, "medium": 1, "high": 0.8}
 
 // DefaultAnomaly returns the defaults of an alert that goes by a band.
 func DefaultAnomaly() Anomaly {

@@ -10,13 +10,20 @@ import (
 	"forecast_exporter/internal/metric"
 )
 
-func (a Anomaly) rule(f Forecast) rule {
-	if !a.Scored() {
-		return a.bandRule(f)
+func (a Anomaly) rule(f Forecast) (r rule) {
+	if a.Scored() {
+		r = a.scoreRule(f)
+	} else {
+		r = a.bandRule(f)
 	}
+	r.KeepFiringFor = model.Duration(metric.Hold(f.Step))
+	return r
+}
+
+func (a Anomaly) scoreRule(f Forecast) rule {
 	score := lastOverRestart(metric.Selector(metric.AnomalyScore, metric.ForecastLabel, f.Name))
-	firing := metric.Selector("ALERTS", model.AlertNameLabel, a.Alert, "alertstate", "firing", metric.ForecastLabel, f.Name, metric.SLALabel, "")
-	return a.alert(f, a.Alert, fmt.Sprintf("%s >= 1\nor\n(\n%s\n)", score, a.whileLoading(f.Name, 1, firing, score)), model.LabelSet{
+	firing, added := a.firing(a.Alert, f.Name, "")
+	return a.alert(f, a.Alert, fmt.Sprintf("%s >= 1\nor\n(\n%s\n)", score, whileUnknown(1, firing, added, score, loading(f.Name))), model.LabelSet{
 		"summary":     model.LabelValue(f.Name + " is not behaving as usual."),
 		"description": model.LabelValue(a.description(f.Name)),
 	})

@@ -49,12 +49,12 @@ var timeLeftTemplate = func() string {
 //
 //	disk_free_bytes instance="db-1" is 85% likely to go below 0 B within 1d. It is at 3.2 GiB now. Time left: about 18 hours.
 func (s SLA) description(forecast string) string {
-	// A restarted exporter exposes no threshold until it has forecast the series again.
+	// A restarted exporter exposes no threshold, chance or time until it has forecast the series again.
 	limit := `{{ $known := false }}` + siblingTemplate(metric.BreachThreshold, "$matchers", `{{ $known = true }}`+amountTemplate(forecast, ".Value", 6)) +
 		`{{ if not $known }}its limit{{ end }}`
 	return s.matchersTemplate() + `{{ $left := -1.0 }}` + siblingTemplate(metric.TimeToBreach, "$matchers", `{{ $left = .Value }}`) +
 		forecast + s.seriesTemplate() +
-		`{{ if eq $left 0.0 }} has reached its limit of{{ else }} is ` + chanceTemplate + ` likely to go ` + s.direction() + `{{ end }} ` + limit +
+		`{{ if eq $left 0.0 }} has reached its limit of{{ else }} {{ if lt $left 0.0 }}was{{ else }}is ` + chanceTemplate + `{{ end }} likely to go ` + s.direction() + `{{ end }} ` + limit +
 		`{{ if ne $left 0.0 }} within ` + s.Within.String() + `{{ end }}.` +
 		siblingTemplate(metric.Observed(forecast), "$series", " It is at "+amountTemplate(forecast, ".Value", 4)+" now.") +
 		`{{ if and (gt $left 0.0) (lt $left 1e12) }} Time left: about ` + timeLeftTemplate + `.{{ end }}`

@@ -1,10 +1,12 @@
 package rules
 
 import (
+	"fmt"
 	"io"
 	"time"
 
 	"github.com/prometheus/common/model"
+	"github.com/prometheus/prometheus/promql/parser"
 	"gopkg.in/yaml.v3"
 
 	"forecast_exporter/internal/metric"
@@ -13,7 +15,7 @@ import (
 // Forecast is what a rule file needs to know of one forecast.
 type Forecast struct {
 	Name string
-	// Step may be zero. An anomaly alert on a band is then suppressed for all series while any shard is stale.
+	// Step sets how long an alert is held after recovery. If it is zero, that is 10 minutes.
 	Step time.Duration
 	// Confidence lists the bands whose coverage is watched.
 	Confidence []float64
@@ -25,7 +27,11 @@ type Forecast struct {
 
 // WriteFile writes a Prometheus rule file with the forecasts' alerts and those on the exporter's health.
 func WriteFile(w io.Writer, forecasts []Forecast) error {
-	return encode(w, fileOf(forecasts))
+	f, err := fileOf(forecasts)
+	if err != nil {
+		return err
+	}
+	return encode(w, f)
 }
 
 type file struct {
@@ -47,7 +53,7 @@ type rule struct {
 	Annotations   model.LabelSet `yaml:"annotations,omitempty"`
 }
 
-func fileOf(forecasts []Forecast) file {
+func fileOf(forecasts []Forecast) (file, error) {
 	var f file
 	for _, forecast := range forecasts {
 		g := group{Name: metric.Predicted(forecast.Name)}
@@ -65,7 +71,15 @@ func fileOf(forecasts []Forecast) file {
 		}
 	}
 	f.Groups = append(f.Groups, group{Name: metric.Namespace, Rules: healthRules(forecasts)})
-	return f
+	// One rule that does not parse would make Prometheus refuse them all.
+	for _, g := range f.Groups {
+		for _, r := range g.Rules {
+			if _, err := parser.NewParser(parser.Options{}).ParseExpr(r.Expr); err != nil {
+				return f, fmt.Errorf("the rule %s%s of %s is not valid PromQL: %w", r.Alert, r.Record, g.Name, err)
+			}
+		}
+	}
+	return f, nil
 }
 
 func encode[Document file | prometheusRule](w io.Writer, document Document) error {

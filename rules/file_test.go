@@ -109,3 +109,20 @@ func TestPrometheusRuleHoldsTheSameGroups(t *testing.T) {
 	require.Equal(t, want, got.Spec)
 	require.Equal(t, "PrometheusRule", got.Kind)
 }
+
+func TestAnAlertHoldsWithLabelsNamedLikePromQLsWords(t *testing.T) {
+	sla := slaOf("100", "", time.Hour)
+	sla.Name, sla.For, sla.Labels = "Full", 0, model.LabelSet{"inf": "a", "NaN": "b", "without": "c", "by": "d", "offset": "e", "bool": "f", "start": "g"}
+	var file bytes.Buffer
+	require.NoError(t, WriteFile(&file, []Forecast{{Name: "disk", Step: 15 * time.Second, SLAs: []SLA{sla}}}))
+	test := promtest.RuleTest{Rules: file.String(), Start: time.Unix(0, 0), Interval: 15 * time.Second}
+	for _, chance := range slices.Concat([]string{"0.85"}, slices.Repeat([]string{"0.7"}, 79), slices.Repeat([]string{"0"}, 8)) {
+		test.Scrapes = append(test.Scrapes, promtest.ParseScrape(t, `predicted_breach_probability{forecast="disk",sla="Full"} `+chance+"\n"))
+	}
+	test.Expect(test.Start.Add(20*time.Minute), `ALERTS{alertstate="firing", inf="a"}`, 1)
+	// At this step the hold after recovery is a minute.
+	test.Expect(test.Start.Add(21*time.Minute), `ALERTS{alertstate="firing", inf="a"}`, 0)
+	test.Run(t)
+
+	require.ErrorContains(t, WriteFile(&file, []Forecast{{Name: "a b", Anomaly: new(DefaultAnomaly())}}), "is not valid PromQL")
+}

@@ -41,7 +41,11 @@ func (r Resource) Write(w io.Writer, forecasts []Forecast) error {
 	if err := r.validate(); err != nil {
 		return err
 	}
-	return encode(w, prometheusRule{APIVersion: "monitoring.coreos.com/v1", Kind: "PrometheusRule", Metadata: r, Spec: fileOf(forecasts)})
+	spec, err := fileOf(forecasts)
+	if err != nil {
+		return err
+	}
+	return encode(w, prometheusRule{APIVersion: "monitoring.coreos.com/v1", Kind: "PrometheusRule", Metadata: r, Spec: spec})
 }
 
 const (

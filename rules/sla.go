@@ -21,7 +21,9 @@ type SLA struct {
 	// Exactly one of Above and Below is set.
 	Above Threshold `yaml:"above"`
 	Below Threshold `yaml:"below"`
-	// On names the labels by which a PromQL threshold is matched. Without it, all shared labels are used.
+	// OnlyIf is PromQL. If set, a series alerts only while that returns a matching series, or fails.
+	OnlyIf string `yaml:"only_if"`
+	// On names the labels by which OnlyIf and a PromQL threshold are matched. Without it, all shared labels are used.
 	On []string `yaml:"on"`
 	// Within is how far ahead a breach counts.
 	Within model.Duration `yaml:"within"`
@@ -66,8 +68,8 @@ func (s SLA) Validate(step time.Duration) error {
 		return setting.Errorf(s.direction(), "must be a finite number, or PromQL")
 	case !isNumber && numberWithUnit.MatchString(string(s.Threshold())):
 		return setting.Errorf(s.direction(), "%q has a unit that is not known: use KiB to PiB or kB to PB, or a plain number in the query's own unit, such as 0.5", s.Threshold())
-	case isNumber && len(s.On) > 0:
-		return setting.Errorf("on", "applies only to a threshold that is PromQL")
+	case isNumber && s.OnlyIf == "" && len(s.On) > 0:
+		return setting.Errorf("on", "applies only to a threshold that is PromQL, and to only_if")
 	case s.Within == 0:
 		return setting.Errorf("within", "is required: how far ahead to look for a breach, such as 1h")
 	case time.Duration(s.Within) < step:

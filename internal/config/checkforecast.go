@@ -135,6 +135,11 @@ func (c *checker) checkSLAs(f *Forecast, source query.Config, forecastAt place) 
 			return at.errorf("name", "another SLA of this forecast is named %q", sla.Name)
 		}
 		c.warnOfAnnotations(sla.Alerting, at)
+		if sla.OnlyIf != "" {
+			if err := c.checkQuery(source, sla.OnlyIf, f.Step, at.key("only_if")); err != nil {
+				return err
+			}
+		}
 		if _, isNumber := sla.Threshold().Number(); !isNumber {
 			if err := c.checkQuery(source, string(sla.Threshold()), f.Step, at.key(ThresholdKey(sla))); err != nil {
 				return err

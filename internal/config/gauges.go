@@ -30,6 +30,9 @@ func (f *Forecast) GaugesPerSeries() (total int) {
 		if sla.Confidence > 0 {
 			breach += 2
 		}
+		if sla.OnlyIf != "" {
+			breach++
+		}
 	}
 	for kind, count := range map[GaugeKind]int{ObservedGauge: 1, MedianGauges: len(f.Horizons), BandGauges: 2 * len(f.Bands()), BreachGauges: breach} {
 		if f.Exposes(kind) {

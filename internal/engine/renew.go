@@ -102,6 +102,7 @@ func (e *Engine) outcomeOf(ctx context.Context, state *tracked, s *history.Serie
 
 	for i, sla := range e.config.SLAs {
 		out.Breaches = append(out.Breaches, assess(sla, outlook, s.Limits[i]))
+		out.Breaches[i].Suppressed = s.Limits[i].Suppressed
 	}
 	out.Needs = make([]*rules.Need, len(e.config.Demands))
 	for i, demand := range e.config.Demands {

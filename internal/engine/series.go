@@ -90,6 +90,8 @@ type Breach struct {
 	Detail string
 	// Limit is the threshold in force, or NaN.
 	Limit float64
+	// Suppressed is set while the SLA's only_if does not hold, so that there is no alert.
+	Suppressed bool
 	// Within is how far ahead it was judged. If that is short of the SLA's window, the chance is a lower bound.
 	Within time.Duration
 	// Breach and Within are set if State is Assessed.

@@ -23,11 +23,12 @@ const (
 	RequiredMachines = "predicted_required_machines"
 )
 
-// These metrics exist with the anomaly score. A forecast's own may have the same names, as only these have a forecast label.
+// These metrics exist with only_if, or with the anomaly score. A forecast's own may have the same names, as only these have a forecast label.
 const (
-	AnomalyScore    = "predicted_anomaly_score"
-	AnomalyBaseline = "predicted_anomaly_baseline"
-	AnomalyStart    = "predicted_anomaly_start_timestamp_seconds"
+	BreachSuppressed = "predicted_breach_suppressed"
+	AnomalyScore     = "predicted_anomaly_score"
+	AnomalyBaseline  = "predicted_anomaly_baseline"
+	AnomalyStart     = "predicted_anomaly_start_timestamp_seconds"
 )
 
 // The exporter's own health.

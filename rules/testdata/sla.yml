@@ -20,6 +20,13 @@ tests:
             exp_annotations:
               summary: disk is likely to go above its limit within 1h.
               description: 'disk disk="a" is 85% likely to go above 100 within 1h. It is at 92.35 now. Time left: about 40 minutes.'
+      - eval_time: 35m
+        alertname: DiskFull
+        exp_alerts:
+          - exp_labels: {forecast: disk, sla: DiskFull, disk: a, severity: page}
+            exp_annotations:
+              summary: disk is likely to go above its limit within 1h.
+              description: 'disk disk="a" is 10% likely to go above 100 within 1h. It is at 92.35 now. Time left: about 40 minutes.'
       - {eval_time: 41m, alertname: DiskFull}
 
   - name: says so when the limit is already broken
@@ -62,8 +69,8 @@ tests:
         eval_time: 85m
         exp_samples:
           - {labels: '{disk="late"}', value: 76}
-          - {labels: '{disk="mended"}', value: 21}
-          - {labels: '{disk="gone"}', value: 63}
+          - {labels: '{disk="mended"}', value: 15}
+          - {labels: '{disk="gone"}', value: 53}
     alert_rule_test:
       - eval_time: 55m
         alertname: DiskFull
@@ -71,11 +78,11 @@ tests:
           - exp_labels: {forecast: disk, sla: DiskFull, disk: late, severity: page}
             exp_annotations:
               summary: disk is likely to go above its limit within 1h.
-              description: disk disk="late" is 80% likely to go above its limit within 1h.
+              description: disk disk="late" was likely to go above its limit within 1h.
           - exp_labels: {forecast: disk, sla: DiskFull, disk: gone, severity: page}
             exp_annotations:
               summary: disk is likely to go above its limit within 1h.
-              description: disk disk="gone" is 80% likely to go above its limit within 1h.
+              description: disk disk="gone" was likely to go above its limit within 1h.
 
   - name: keeps users' text as text
     input_series:
@@ -86,3 +93,19 @@ tests:
         exp_alerts:
           - exp_labels: {forecast: disk, sla: 'a"} or {{ $value }} \', disk: a, team: '{{ query `up` }} #: {'}
             exp_annotations: {summary: "{{ broken\n- x", description: '{a} and {{ $value }}'}
+
+  - name: holds while its threshold cannot be read
+    input_series:
+      - {series: 'predicted_breach_probability{forecast="disk", sla="DiskFull", disk="a"}', values: 0.9x15 stale}
+      - {series: 'forecast_exporter_sla_series{forecast="disk", sla="DiskFull", state="threshold_unavailable"}', values: 0x15 1x50 0x20}
+    promql_expr_test:
+      - {eval_time: 65m, expr: 'count(ALERTS{alertname="DiskFull", alertstate="firing"})', exp_samples: [{value: 1}]}
+      - {eval_time: 70m, expr: 'count(ALERTS{alertname="DiskFull"})'}
+
+  - name: fires only while only_if holds, and rides out a short lapse
+    input_series:
+      - {series: 'predicted_breach_probability{forecast="disk", sla="DiskFull", disk="a"}', values: 0.9x90}
+      - {series: 'predicted_breach_suppressed{forecast="disk", sla="DiskFull", disk="a"}', values: 1x19 0x19 1x4 0x14 1x30}
+    promql_expr_test:
+      # From 30m to 68m.
+      - {eval_time: 90m, expr: 'sum(count_over_time(ALERTS{alertname="DiskFull", alertstate="firing"}[2h]))', exp_samples: [{value: 39}]}

@@ -60,8 +60,9 @@ func (r *replay) alerts(ctx context.Context) (a alertSpans) {
 	from := s.firstAlertOrigin()
 	newGauge := func() ruleeval.Gauge { return allNaN(len(s.History.Values) - from) }
 	observed, lower, upper, probabilities := newGauge(), newGauge(), newGauge(), make([]ruleeval.Gauge, len(f.SLAs))
+	suppressed := make([]ruleeval.Gauge, len(f.SLAs))
 	for i := range probabilities {
-		probabilities[i] = newGauge()
+		probabilities[i], suppressed[i] = newGauge(), newGauge()
 	}
 	band := -1
 	if f.Anomaly.Scored() {
@@ -77,7 +78,9 @@ func (r *replay) alerts(ctx context.Context) (a alertSpans) {
 		observed[i] = published.Observed
 		for sla, breach := range published.Breaches {
 			if breach.State == engine.Assessed {
-				probabilities[sla][i] = breach.Probability
+				if probabilities[sla][i], suppressed[sla][i] = breach.Probability, 0; breach.Suppressed {
+					suppressed[sla][i] = 1
+				}
 			}
 		}
 		if band >= 0 && published.Skipped == "" {
@@ -87,7 +90,7 @@ func (r *replay) alerts(ctx context.Context) (a alertSpans) {
 
 	evaluator := s.evaluator()
 	for i, sla := range f.SLAs {
-		a.slas = append(a.slas, evaluator.SLAAlerts(sla, probabilities[i]))
+		a.slas = append(a.slas, evaluator.SLAAlerts(sla, probabilities[i], suppressed[i]))
 	}
 	if band >= 0 {
 		a.anomalies = evaluator.BandAlerts(*f.Anomaly, observed, lower, upper)
@@ -112,7 +115,8 @@ func (r *replay) scoredAnomalies(ctx context.Context) []span {
 
 // slaRecord is how a series stood against one SLA, which needs no model.
 type slaRecord struct {
-	// actual and linear say for each step whether its value, and predict_linear over the SLA's window, were in breach.
+	// actual and linear say for each step whether its value, and predict_linear over the SLA's window, were in breach
+	// while only_if held.
 	actual, linear []bool
 	breachedAt     []time.Time
 	// limit is the newest value of the threshold. If it never had one, limit is NaN and err says why.
@@ -137,7 +141,8 @@ func (r *replay) slaRecord(ctx context.Context, i int) slaRecord {
 			record.breachedAt = append(record.breachedAt, s.timeAt(from+step))
 		}
 		state.Actual = s.predictLinear(from+step, time.Duration(sla.Within))
-		record.linear[step] = sla.Breached(state.Outlook, record.limit)
+		gate := !state.limits[i].Suppressed
+		record.actual[step], record.linear[step] = gate && record.actual[step], gate && sla.Breached(state.Outlook, record.limit)
 	}
 	return record
 }

@@ -34,7 +34,7 @@ defaults: {history: 12h, horizons: [15m, 2h], refit_interval: 2h}
 forecasts:
   - name: load
     query: load / scale
-    slas: [{name: Overload, above: limit, within: 3h}]
+    slas: [{name: Overload, above: limit, within: 3h, only_if: load > 60}]
     anomaly: {horizon: 15m, confidence: 0.9, for: 5m}
   - {name: memory, query: memory, anomaly: {alert: Unusual}}
 capacity:

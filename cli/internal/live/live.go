@@ -78,6 +78,15 @@ func (s Sources) Record(ctx context.Context, f *config.Forecast, length time.Dur
 		}
 		return err != nil
 	})
+	for i, sla := range r.Forecast.SLAs {
+		if sla.OnlyIf == "" {
+			continue
+		}
+		if err := read(sla.OnlyIf); err != nil {
+			r.Forecast.SLAs[i].OnlyIf = ""
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s is replayed without its only_if, which cannot be read: %v", sla.Name, err))
+		}
+	}
 	return r, nil
 }
 

@@ -91,7 +91,7 @@ func (x *Explorer) replayAlerts(ctx context.Context, f *config.Forecast, part hi
 		return nil, errNoLimit
 	}
 	evaluator := ruleeval.New(a.Period, p.step)
-	a.Forecast, a.Linear = evaluator.SLAAlerts(sla, chances), evaluator.PlainAlerts(sla.Alerting, linear)
+	a.Forecast, a.Linear = evaluator.SLAAlerts(sla, chances, nil), evaluator.PlainAlerts(sla.Alerting, linear)
 	return a, nil
 }
 

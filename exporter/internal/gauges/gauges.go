@@ -30,6 +30,7 @@ func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family
 		timeLeft    = exposition.Family{Name: metric.TimeToBreach, Help: "The time until a breach is likely; 0 in breach, +Inf if never on the forecast."}
 		earliest    = exposition.Family{Name: metric.EarliestBreach, Help: "The lower end of the range of the time to breach."}
 		latest      = exposition.Family{Name: metric.LatestBreach, Help: "The upper end of the range of the time to breach; +Inf if it may not come on the forecast."}
+		suppressed  = exposition.Family{Name: metric.BreachSuppressed, Help: "1 while the SLA's only_if does not hold, so that it does not alert."}
 		score       = exposition.Family{Name: metric.AnomalyScore, Help: "How far the series is from its normal behaviour; 1 or more in an incident."}
 		baseline    = exposition.Family{Name: metric.AnomalyBaseline, Help: "What the newest value would be if nothing were wrong."}
 		since       = exposition.Family{Name: metric.AnomalyStart, Help: "When the open incident began."}
@@ -78,6 +79,11 @@ func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family
 			if breach.State == engine.Assessed {
 				probability.Add(identity, slas[i], breach.Probability)
 				timeLeft.Add(identity, slas[i], breach.Seconds)
+				if breach.Suppressed {
+					suppressed.Add(identity, slas[i], 1)
+				} else if f.SLAs[i].OnlyIf != "" {
+					suppressed.Add(identity, slas[i], 0)
+				}
 				if f.SLAs[i].Confidence > 0 {
 					earliest.Add(identity, slas[i], breach.Earliest)
 					latest.Add(identity, slas[i], breach.Latest)
@@ -85,7 +91,7 @@ func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family
 			}
 		}
 	}
-	return exposition.Seal(observed, median, lower, upper, threshold, probability, timeLeft, earliest, latest, score, baseline, since)
+	return exposition.Seal(observed, median, lower, upper, threshold, probability, timeLeft, earliest, latest, suppressed, score, baseline, since)
 }
 
 // OfPlan encodes what a plan's series add to /metrics.

@@ -135,6 +135,8 @@ func (t tally) headline() string {
 		return "The first forecast comes in about " + formatDuration(t.firstForecastIn)
 	case t.forecasted == 0:
 		return "No series has a forecast"
+	case t.states[suppressed] > 0:
+		return "No alert is due"
 	case t.states[withinLimits] > 0:
 		return "No breach is expected"
 	}

@@ -131,7 +131,7 @@ func (s seriesView) slaRow(format func(float64) string) slaRow {
 	switch at, ok := s.breachAt(); {
 	case ok:
 		r.When, r.At = "in "+formatDuration(s.timeToBreach()), at.In(locationOf(s.forecast)).Format(timeLayout)
-	case s.state == inBreach:
+	case b.Seconds == 0:
 		r.When, r.Chance = "now", 1
 	default:
 		r.At = "unlikely in " + formatDuration(s.reach())

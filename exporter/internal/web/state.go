@@ -18,6 +18,7 @@ const (
 	inBreach       state = iota
 	atRisk               // The chance is high enough for the SLA's alert.
 	breachExpected       // The forecast crosses, but no alert is due yet.
+	suppressed           // It would be one of those, but the SLA's only_if does not hold.
 	withinLimits
 	notAssessed
 	noSLA
@@ -33,6 +34,7 @@ var states = [...]struct {
 	inBreach:       {"in_breach", badge{"In breach", "bad"}},
 	atRisk:         {"at_risk", badge{"At risk", "warn"}},
 	breachExpected: {"breach_expected", badge{"Breach expected", "info"}},
+	suppressed:     {"suppressed", badge{"Held by only_if", "muted"}},
 	withinLimits:   {"within_limits", badge{"Within limits", "good"}},
 	notAssessed:    {"not_assessed", badge{"Not assessed", "muted"}},
 	noSLA:          {"no_sla", badge{"No SLA", "muted"}},
@@ -44,6 +46,8 @@ func stateOf(b engine.Breach, sla *rules.SLA) state {
 	switch {
 	case b.State != engine.Assessed:
 		return notAssessed
+	case b.Suppressed && !math.IsInf(b.Seconds, 1):
+		return suppressed
 	case b.Seconds == 0:
 		return inBreach
 	case b.Probability >= sla.Probability:
@@ -86,7 +90,7 @@ func (s seriesView) breach() *engine.Breach { return &s.series.Breaches[s.sla] }
 
 // breachAt is when a breach that lies ahead is expected.
 func (s seriesView) breachAt() (_ time.Time, ok bool) {
-	if s.state != atRisk && s.state != breachExpected || math.IsInf(s.breach().Seconds, 1) {
+	if !s.assessed() || s.breach().Seconds == 0 || math.IsInf(s.breach().Seconds, 1) {
 		return time.Time{}, false
 	}
 	return s.series.End.Add(s.timeToBreach()), true
@@ -98,6 +102,9 @@ func (s seriesView) timeToBreach() time.Duration {
 
 func nearestFirst(a, b seriesView) int {
 	if !a.assessed() || !b.assessed() {
+		return cmp.Compare(a.state, b.state)
+	}
+	if (a.state == suppressed) != (b.state == suppressed) {
 		return cmp.Compare(a.state, b.state)
 	}
 	x, y := a.breach(), b.breach()

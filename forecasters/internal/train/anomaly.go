@@ -71,7 +71,7 @@ func (l *labelled) alerts(t *anomaly.Tuning) (alerts []interval) {
 		replay, _ := l.detectors[i].Judge(space, anomaly.Series{Series: whole.Slice(start, end)}, anomaly.Options{Tuning: t, Strictness: 1, MinShare: 0.01}, 1)
 		for _, incident := range replay.Incidents {
 			if found := (interval{max(start+incident.From, end-l.stride), start + incident.To}); found.from < found.to {
-				alerts = joined(alerts, found, int(metric.KeepFiring/l.step))
+				alerts = joined(alerts, found, int(metric.Hold(l.step)/l.step))
 			}
 		}
 	}
@@ -84,7 +84,7 @@ type alertTally struct{ incidents, caught, right, wrong, weeks, weeksFiring floa
 func (a *alertTally) add(l *labelled, alerts []interval) {
 	weeks := func(steps int) float64 { return float64(steps) * float64(l.step) / float64(7*day) }
 	touch := func(alert, incident interval) bool {
-		return alert.from < incident.to+int(grace/l.step) && alert.to+int(metric.KeepFiring/l.step) >= incident.from
+		return alert.from < incident.to+int(grace/l.step) && alert.to+int(metric.Hold(l.step)/l.step) >= incident.from
 	}
 	for _, incident := range l.incidents {
 		if a.incidents++; slices.ContainsFunc(alerts, func(alert interval) bool { return touch(alert, incident) }) {

@@ -17,7 +17,7 @@ type Batch struct {
 	Warnings []string
 	// Histograms and Dropped count the series that are not in Series, as in [query.Result].
 	Histograms, Dropped int
-	// ThresholdErr is the failure of a threshold's query, which costs no series its forecast.
+	// ThresholdErr is the failure of a threshold's or an only_if's query, which costs no series its forecast.
 	ThresholdErr error
 	// Waited is how long the batch's queries queued behind other reads of the same source.
 	Waited time.Duration

@@ -33,11 +33,16 @@ type Emptiness struct {
 	Filtered bool
 }
 
+// Probe asks whether expr returns anything at present. It takes in a minute, as VictoriaMetrics hides the last 30 seconds.
+func Probe(expr string) query.Request {
+	return query.Request{Expr: expr, Step: 5 * time.Second, History: time.Minute, MaxSeries: 1}
+}
+
 // WhyEmpty diagnoses a query that returned no series. It evaluates it at now and not at the last grid point, because a
 // server that has just started may have no data that old. If the source fails, the answer is the zero value.
 func WhyEmpty(ctx context.Context, source Source, expr string, now time.Time) Emptiness {
 	count := func(expr string) (int, error) {
-		result, err := source(query.Request{Expr: expr, Step: time.Second, History: time.Second, MaxSeries: 1}).Update(ctx, now)
+		result, err := source(Probe(expr)).Update(ctx, now)
 		return len(result.Windows) + result.Dropped, err
 	}
 	if young, err := count(expr); young > 0 || err != nil {

@@ -26,6 +26,8 @@ type Reader struct {
 	inputs   []*feed
 	// thresholds has an entry for each SLA, which is nil if its threshold is a number.
 	thresholds []*Lookup
+	// conditions has one too, which is nil without only_if.
+	conditions []*condition
 }
 
 // NewReader follows f. If f is partitioned and owns is not nil, it follows only the partitions that owns accepts.
@@ -46,7 +48,11 @@ func NewReader(f *config.Forecast, source Source, owns func(string) bool) *Reade
 		if _, isNumber := sla.Threshold().Number(); !isNumber {
 			lookup = &Lookup{feed: feedOf(lookupKey(f, string(sla.Threshold()), sla.On)), on: sla.On, maxAge: time.Duration(f.MaxAge)}
 		}
-		r.thresholds = append(r.thresholds, lookup)
+		var onlyIf *condition
+		if sla.OnlyIf != "" {
+			onlyIf = &condition{feed: feedOf(lookupKey(f, sla.OnlyIf, sla.On)), on: sla.On}
+		}
+		r.thresholds, r.conditions = append(r.thresholds, lookup), append(r.conditions, onlyIf)
 	}
 	return r
 }
@@ -148,6 +154,16 @@ func (r *Reader) updateThresholds(ctx context.Context, now time.Time, addStatus 
 		}
 		addStatus(result)
 	}
+	for i, onlyIf := range r.conditions {
+		if onlyIf == nil {
+			continue
+		}
+		result, err := onlyIf.update(ctx, now)
+		if err != nil {
+			failures = errors.Join(failures, fmt.Errorf("only_if of %s: %w", r.forecast.SLAs[i].Name, err))
+		}
+		addStatus(result)
+	}
 	return failures
 }
 
@@ -161,6 +177,7 @@ func (r *Reader) addLimits(series []Series) {
 			if lookup := r.thresholds[i]; lookup != nil {
 				limit.Value, limit.Err = lookup.Find(s.Source)
 			}
+			limit.Suppressed = r.conditions[i].suppresses(s.Source)
 			s.Limits = append(s.Limits, limit)
 		}
 	}

@@ -112,6 +112,7 @@ func (r Recording) Split(f *config.Forecast) []Part {
 	}
 	for _, sla := range f.SLAs {
 		r.addMatches(parts, string(sla.Threshold()), sla.On)
+		r.addMatches(parts, sla.OnlyIf, sla.On)
 	}
 	return parts
 }

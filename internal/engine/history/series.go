@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/prometheus/model/labels"
 
 	"forecast_exporter/forecasters"
+	"forecast_exporter/internal/metric"
 	"forecast_exporter/internal/timeseries"
 )
 
@@ -45,6 +46,8 @@ type Series struct {
 type Limit struct {
 	Value float64
 	Err   error
+	// Suppressed is set while the SLA's only_if does not hold.
+	Suppressed bool
 }
 
 // History returns the values for a model. They run to the batch's End, padded with NaN, so that horizons count from
@@ -135,5 +138,5 @@ func deduplicate(series []Series) []Series {
 }
 
 func withoutName(set labels.Labels) labels.Labels {
-	return set.DropReserved(func(name string) bool { return name == model.MetricNameLabel })
+	return set.DropReserved(metric.IsMetadata)
 }

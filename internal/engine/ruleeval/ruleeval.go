@@ -2,7 +2,9 @@
 package ruleeval
 
 import (
+	"iter"
 	"math"
+	"slices"
 	"time"
 
 	"forecast_exporter/internal/metric"
@@ -32,17 +34,26 @@ func (e Evaluator) stepAt(at time.Time) int { return int(at.Sub(e.period.From) /
 
 // lastOverTime is the rule file's last_over_time: the newest scrape of g within [metric.RestartGap], or NaN.
 func (e Evaluator) lastOverTime(g Gauge, at time.Time) float64 {
-	for scrape := at; at.Sub(scrape) < metric.RestartGap && !scrape.Before(e.period.From); scrape = scrape.Add(-e.interval) {
-		if v := g[e.stepAt(scrape)]; !math.IsNaN(v) {
-			return v
-		}
+	for v := range e.scrapes(g, at, metric.RestartGap) {
+		return v
 	}
 	return math.NaN()
 }
 
+// scrapes yields the values of g within a range, the newest first.
+func (e Evaluator) scrapes(g Gauge, at time.Time, within time.Duration) iter.Seq[float64] {
+	return func(yield func(float64) bool) {
+		for scrape := at; at.Sub(scrape) < within && !scrape.Before(e.period.From); scrape = scrape.Add(-e.interval) {
+			if v := g[e.stepAt(scrape)]; !math.IsNaN(v) && !yield(v) {
+				return
+			}
+		}
+	}
+}
+
 // alerts returns the periods in which a rule fires, applying its for and keep_firing_for. expression is the rule's
 // condition. Its second argument says whether the alert was firing at the previous evaluation.
-func (e Evaluator) alerts(a rules.Alerting, expression func(at time.Time, firing bool) bool) (alerts []timeseries.Span) {
+func (e Evaluator) alerts(a rules.Alerting, keepFiring time.Duration, expression func(at time.Time, firing bool) bool) (alerts []timeseries.Span) {
 	firing, held, since := false, false, e.period.From
 	for at := e.period.From; at.Before(e.period.To); at = at.Add(e.interval) {
 		if holds := expression(at, firing); holds != held {
@@ -51,30 +62,42 @@ func (e Evaluator) alerts(a rules.Alerting, expression func(at time.Time, firing
 		switch {
 		case !firing && held && at.Sub(since) >= time.Duration(a.For):
 			firing, alerts = true, append(alerts, timeseries.Span{From: at, To: e.period.To})
-		case firing && !held && at.Sub(since) >= metric.KeepFiring:
+		case firing && !held && at.Sub(since) >= keepFiring:
 			firing, alerts[len(alerts)-1].To = false, at
 		}
 	}
 	return alerts
 }
 
-// SLAAlerts are the times at which an SLA's alert fires.
-func (e Evaluator) SLAAlerts(sla rules.SLA, probability Gauge) []timeseries.Span {
-	return e.alerts(sla.Alerting, func(at time.Time, firing bool) bool {
-		chance := e.lastOverTime(probability, at)
-		return chance >= sla.Probability || firing && chance >= sla.Probability*metric.ReleaseShare
+// SLAAlerts are the times at which an SLA's alert fires. suppressed is 1 where only_if does not hold, and may be nil.
+func (e Evaluator) SLAAlerts(sla rules.SLA, probability, suppressed Gauge) []timeseries.Span {
+	if suppressed == nil {
+		suppressed = make(Gauge, len(probability))
+	}
+	// always reports whether g has values within the hold, and all of them pass the test.
+	always := func(g Gauge, at time.Time, test func(float64) bool) bool {
+		values := slices.Collect(e.scrapes(g, at, metric.Hold(e.step)))
+		return len(values) > 0 && !slices.ContainsFunc(values, func(v float64) bool { return !test(v) })
+	}
+	return e.alerts(sla.Alerting, 0, func(at time.Time, firing bool) bool {
+		if e.lastOverTime(probability, at) >= sla.Probability && e.lastOverTime(suppressed, at) != 1 {
+			return true
+		}
+		return firing && len(slices.Collect(e.scrapes(probability, at, 2*metric.RestartGap))) > 0 &&
+			!always(probability, at, func(v float64) bool { return v < sla.Probability*metric.ReleaseShare }) &&
+			!always(suppressed, at, func(v float64) bool { return v == 1 })
 	})
 }
 
 // ScoreAlerts are the times at which an anomaly alert on the score fires.
 func (e Evaluator) ScoreAlerts(a rules.Anomaly, score Gauge) []timeseries.Span {
-	return e.alerts(a.Alerting, func(at time.Time, _ bool) bool { return e.lastOverTime(score, at) >= 1 })
+	return e.alerts(a.Alerting, metric.Hold(e.step), func(at time.Time, _ bool) bool { return e.lastOverTime(score, at) >= 1 })
 }
 
 // BandAlerts are the times at which an anomaly alert on a band fires.
 func (e Evaluator) BandAlerts(a rules.Anomaly, observed, lower, upper Gauge) []timeseries.Span {
 	horizon := a.Horizon.Duration()
-	return e.alerts(a.Alerting, func(at time.Time, _ bool) bool {
+	return e.alerts(a.Alerting, metric.Hold(e.step), func(at time.Time, _ bool) bool {
 		actual, then := e.lastOverTime(observed, at), at.Add(-horizon)
 		return a.Direction != "below" && actual > e.lastOverTime(upper, then) || a.Direction != "above" && actual < e.lastOverTime(lower, then)
 	})
@@ -83,5 +106,5 @@ func (e Evaluator) BandAlerts(a rules.Anomaly, observed, lower, upper Gauge) []t
 // PlainAlerts are the times at which an alert on the series itself fires, given whether its condition holds at each
 // step.
 func (e Evaluator) PlainAlerts(a rules.Alerting, condition []bool) []timeseries.Span {
-	return e.alerts(a, func(at time.Time, _ bool) bool { return condition[e.stepAt(at)] })
+	return e.alerts(a, metric.Hold(e.step), func(at time.Time, _ bool) bool { return condition[e.stepAt(at)] })
 }
