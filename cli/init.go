@@ -37,7 +37,7 @@ func initCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 		if _, err := io.WriteString(std.out, text); err != nil {
 			return err
 		}
-		for _, reason := range found.LeftOut {
+		for _, reason := range found.Warnings() {
 			fmt.Fprintln(std.err, "warning:", reason)
 		}
 		if !complete {

@@ -9,15 +9,16 @@ import (
 	"forecast_exporter/internal/prom/promtest"
 )
 
-// The synthetic cluster has been scraped for a week when the exporter starts, at hour 0, and runs on for a day.
+// The synthetic cluster has been scraped for four days when the exporter starts, and runs on for a week. Its troubles
+// come on the last day, which begins at hour 0.
 const (
-	firstHour, lastHour = -7 * 24, 24
-	scrapeInterval      = 2 * time.Minute
-	gib                 = 1 << 30
+	firstHour, startHour, lastHour = -10 * 24, -6 * 24, 24
+	scrapeInterval                 = 2 * time.Minute
+	gib                            = 1 << 30
 )
 
 func atHour(hour float64) time.Time {
-	return promtest.SynctestStart.Add(time.Duration(hour * float64(time.Hour)))
+	return promtest.SynctestStart.Add(time.Duration((hour - startHour) * float64(time.Hour)))
 }
 
 type cluster struct {
@@ -61,12 +62,17 @@ func (c *cluster) addDeployment(name string, rollouts []float64, share func(hour
 }
 
 func (c *cluster) addPod(pod, ownerKind, owner string, from, to float64, share func(hour float64) float64) {
+	c.addContainer("kube_pod_container", pod, ownerKind, owner, from, to, share)
+}
+
+// addContainer takes the prefix of its metrics, which differs for a native sidecar.
+func (c *cluster) addContainer(prefix, pod, ownerKind, owner string, from, to float64, share func(hour float64) float64) {
 	c.add(`container_memory_working_set_bytes{container="app", `+pod+`}`, from, to, func(hour float64) float64 {
 		return gib * min(share(hour)+0.004*c.random.NormFloat64(), 1)
 	})
 	c.addState("kube_pod_owner", fmt.Sprintf("%s, owner_kind=%q, owner_name=%q", pod, ownerKind, owner), from, to, always(1))
 	c.addState("kube_pod_status_phase", pod+`, phase="Running"`, from, to, always(1))
-	for _, name := range []string{"kube_pod_container_resource_limits", "kube_pod_container_resource_requests"} {
+	for _, name := range []string{prefix + "_resource_limits", prefix + "_resource_requests"} {
 		c.addState(name, pod+`, container="app", resource="memory"`, from, to, always(gib))
 	}
 }
@@ -103,18 +109,18 @@ const leakHitsLimit, volumeIsFull = 20, 34
 
 func newCluster(seed uint64) []promtest.Series {
 	c := &cluster{random: rand.New(rand.NewPCG(seed, 1))}
-	rollouts := []float64{-140, -101, -75, -30, 4, 15}
+	rollouts := []float64{-200, -140, -101, -75, -30, 4, 15}
 	c.addDeployment("web", rollouts, func(hour, _ float64) float64 { return 0.5 + 0.1*daily(hour) })
 	c.addDeployment("cache", rollouts, func(_, age float64) float64 { return 0.8 - 0.7*math.Exp(-age/1.5) })
 	// The last release leaks.
-	c.addDeployment("leak", rollouts[:5], func(hour, age float64) float64 {
+	c.addDeployment("leak", rollouts[:6], func(hour, age float64) float64 {
 		if hour-age < 3.9 {
 			return 0.4
 		}
 		return 0.4 + 0.55*age/(leakHitsLimit-4)
 	})
 	// From the last release on it is killed every 90 minutes.
-	c.addDeployment("oom", rollouts[:5], func(hour, age float64) float64 {
+	c.addDeployment("oom", rollouts[:6], func(hour, age float64) float64 {
 		if hour-age < 3.9 {
 			return 0.3
 		}
@@ -122,12 +128,14 @@ func newCluster(seed uint64) []promtest.Series {
 	})
 	c.addPod(`namespace="shop", pod="db-0"`, "StatefulSet", "db", firstHour, lastHour+1, always(0.85))
 	c.addPod(`namespace="shop", pod="report-29000000-b2c4d"`, "Job", "report-29000000", 6, 8, func(hour float64) float64 { return 0.4 * (hour - 6) })
-	c.addState("kube_node_status_allocatable", `node="node-0", resource="memory"`, firstHour, lastHour+1, always(24*gib))
+	c.addState("kube_node_status_allocatable", `node="node-0", resource="memory"`, firstHour, lastHour+1, always(26*gib))
 	c.addState("kube_resourcequota", `namespace="shop", resourcequota="q", resource="pods", type="used"`, firstHour, lastHour+1, always(9))
 	c.addState("kube_resourcequota", `namespace="shop", resourcequota="q", resource="pods", type="hard"`, firstHour, lastHour+1, always(20))
 
 	c.addVolume("steady", func(hour float64) float64 { return 20 + daily(hour) })
 	c.addVolume("filling", func(hour float64) float64 { return 0.4 * (volumeIsFull - hour) })
+	c.addOddities()
+	c.addHosts()
 	c.addJob("sound", always(0.0002))
 	c.addJob("failing", func(hour float64) float64 {
 		if hour < 2 {

@@ -11,6 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/prometheus/common/model"
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/exporter"
@@ -28,7 +29,9 @@ func TestEveryFileIsListed(t *testing.T) {
 	require.Len(t, All, len(paths))
 	for _, r := range All {
 		require.Contains(t, Item(r.Name), "- name: "+r.Name+"\n")
-		require.Contains(t, Item(r.Name), r.Metric)
+		for selector := range strings.SplitSeq(r.Metric, " or ") {
+			require.Contains(t, Item(r.Name), selector)
+		}
 	}
 }
 
@@ -49,11 +52,12 @@ func serve(t *testing.T, configuration string) (scrapes []promtest.Scrape) {
 		e, err := exporter.Start(exporter.Options{ReadFile: func(string) ([]byte, error) { return []byte(configuration), nil }})
 		require.NoError(t, err)
 		defer e.Close()
-		for at := atHour(0); at.Before(atHour(lastHour)); at = at.Add(step) {
+		for at := atHour(startHour); at.Before(atHour(lastHour)); at = at.Add(step) {
 			time.Sleep(time.Until(at.Add(step / 2)))
 			reply := httptest.NewRecorder()
 			e.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/metrics", nil))
-			scrapes = append(scrapes, promtest.ParseScrape(t, reply.Body.String()))
+			scrapes = append(scrapes, promtest.ParseScrape(t, reply.Body.String()).Select(t, `{__name__=~"predicted_breach_(probability|suppressed)|`+
+				`forecast_exporter_(build_info|last_query_successful|sla_unwatched_series|sla_series)", state=~"|assessed"}`))
 		}
 	})
 	return scrapes
@@ -61,16 +65,17 @@ func serve(t *testing.T, configuration string) (scrapes []promtest.Scrape) {
 
 func TestTheRightAlertsFireOnACluster(t *testing.T) {
 	if testing.Short() {
-		t.Skip("it serves a day")
+		t.Skip("it serves a week")
 	}
 	prometheus := promtest.Prometheus(t, promtest.Options{History: newCluster(*seed)})
 	configuration := fmt.Sprintf("sources: [{url: %q, scrape_interval: 2m}]\n", promtest.ForSynctest(t, prometheus.URL)) +
-		File("volume_free_bytes", "workload_memory_ratio", "quota_used_ratio", "cluster_requested_ratio", "error_budget_ratio")
+		File("volume_free_bytes", "workload_memory_ratio", "quota_used_ratio", "cluster_requested_ratio", "error_budget_ratio",
+			"disk_free_bytes", "node_free_bytes", "memory_used_bytes")
 	scrapes := serve(t, configuration)
 
 	// Each series lives through all the rollouts, moves and restarts.
 	for i, scrape := range scrapes {
-		require.Equal(t, []string{"cache", "db", "leak", "oom", "web"},
+		require.Equal(t, []string{"bare", "cache", "db", "leak", "mesh", "oom", "web"},
 			scrape.Select(t, metric.BreachProbability+`{forecast="workload_memory_ratio"}`).LabelValues("workload"), "at step %d", i)
 		require.Len(t, scrape.Select(t, metric.BreachProbability+`{sla="VolumeWillFill"}`), 2, "at step %d", i)
 	}
@@ -79,24 +84,34 @@ func TestTheRightAlertsFireOnACluster(t *testing.T) {
 	require.NoError(t, err)
 	var file strings.Builder
 	require.NoError(t, rules.WriteFile(&file, cfg.Rules()))
-	test := promtest.RuleTest{Rules: file.String(), Scrapes: scrapes, Start: atHour(0), Interval: step}
-	others := `count_over_time(ALERTS{alertstate="firing"}[1d])`
+	test := promtest.RuleTest{Rules: file.String(), Scrapes: scrapes, Start: atHour(startHour), Interval: step}
+	others := `count_over_time(ALERTS{alertstate="firing"}[1w])`
+	var delivered []model.LabelSet
 	for _, alert := range []struct {
-		matchers string
-		// It is quiet up to an hour, and fires without a break from one to another.
-		quiet, from, to float64
+		labels string
+		// It is quiet up to an hour, and fires without a break from another to the end.
+		quiet, from float64
 	}{
-		{`alertname="WorkloadWillRunOutOfMemory", workload="leak"`, 10, leakHitsLimit - 4, lastHour},
-		{`alertname="WorkloadWillRunOutOfMemory", workload="oom"`, 4, 8, lastHour},
-		{`alertname="VolumeWillFill", severity="warning", persistentvolumeclaim="filling"`, 8, volumeIsFull - 23, lastHour},
-		{`alertname="ErrorBudgetWillRunOut", job="failing"`, 2, 7, lastHour},
+		{`alertname="WorkloadWillRunOutOfMemory", namespace="shop", workload="leak"`, 10, leakHitsLimit - 4},
+		{`alertname="WorkloadWillRunOutOfMemory", namespace="shop", workload="mesh"`, 10, leakHitsLimit - 4},
+		{`alertname="WorkloadWillRunOutOfMemory", namespace="shop", workload="oom"`, 4, 8},
+		{`alertname="VolumeWillFill", namespace="shop", persistentvolumeclaim="filling"`, 8, volumeIsFull - 23},
+		{`alertname="ErrorBudgetWillRunOut", job="failing"`, 2, 7},
+		{`alertname="ClusterWillBeFull", resource="cpu"`, 9, 11},
+		{`alertname="NodeWillEvictPods", instance="evicting"`, 14, nodeEvicts - 5},
+		{`alertname="DiskWillFill", pool="tank"`, 8, poolsAreFull - 23},
+		{`alertname="DiskWillFill", device="/dev/sdb"`, 8, poolsAreFull - 23},
 	} {
-		fired := `count_over_time(ALERTS{alertstate="firing", ` + alert.matchers + `}[%dm])`
-		test.Expect(atHour(alert.quiet), fmt.Sprintf(fired, 24*60), 0)
-		length := atHour(alert.to).Sub(atHour(alert.from))
-		test.Expect(atHour(alert.to), fmt.Sprintf(fired, int(length.Minutes())), float64(length/step))
-		others += " unless " + fmt.Sprintf(fired, 24*60)
+		firing := `ALERTS{alertstate="firing", severity="warning", ` + alert.labels + `}`
+		test.Expect(atHour(alert.quiet), "count_over_time("+firing+"[1w])", 0)
+		length := atHour(lastHour).Sub(atHour(alert.from))
+		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time(%s[%s])", firing, model.Duration(length)), float64(length/step))
+		// It starts just once.
+		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time((%[1]s unless %[1]s offset 5m)[1d:5m])", firing), 1)
+		others += " unless count_over_time(" + firing + "[1w])"
+		delivered = append(delivered, labelsOf(t, `{severity="warning", `+alert.labels+`}`))
 	}
 	test.Expect(atHour(lastHour), others, 0)
 	test.Run(t)
+	requireDelivered(t, delivered)
 }

@@ -118,6 +118,10 @@ func (c *checker) forecast(ctx context.Context, f *config.Forecast) {
 	}
 	for sla, settings := range f.SLAs {
 		c.reportProblems(c.live[f.Name], "the threshold of "+settings.Name+" ", func(i int) error { return live[i].Limits[sla].Err })
+		if settings.OnlyIf != "" {
+			held := slices.DeleteFunc(slices.Clone(live), func(s history.Series) bool { return s.Limits[sla].Suppressed })
+			c.printLine(fmt.Sprintf("the only_if of %s holds for %d of them now", settings.Name, len(held)))
+		}
 	}
 }
 
@@ -129,6 +133,7 @@ func (c *checker) history(f *config.Forecast, live []history.Series) {
 	slices.Sort(spans)
 	c.printLine(fmt.Sprintf("history: shortest %s, median %s, longest %s, of %s asked for",
 		model.Duration(spans[0]), model.Duration(spans[len(spans)/2]), model.Duration(spans[len(spans)-1]), f.History))
+	c.warnOfLimits(f, spans[len(spans)-1])
 	furthest := slices.Max(f.LookAheads())
 	if young, _ := slices.BinarySearch(spans, f.HistoryNeeded(furthest)); young > 0 {
 		c.warn(fmt.Sprintf("%d series need %s of history before they are forecast %s ahead", young, model.Duration(f.HistoryNeeded(furthest)), model.Duration(furthest)))

@@ -27,6 +27,7 @@ func TestOnline(t *testing.T) {
 		`[{name: x, query: load}]`: {lines: []string{
 			`2 series, such as {id="a"}`, "history: shortest 2h, median 3d, longest 3d", "up to 20 gauges",
 			"warning: 1 series need 1d of history before they are forecast 1d ahead",
+			"warning: the source has under 9 days of history, which a weekly pattern needs",
 			"about 288 requests and 2304 samples read a day, and 8064 samples at each start",
 		}},
 		`[{name: x, query: load, slas: [{name: Full, above: limit, within: 1h}]}]`: {lines: []string{
@@ -35,6 +36,9 @@ func TestOnline(t *testing.T) {
 		}},
 		`[{name: x, query: load, slas: [{name: Full, above: other, within: 1h}]}]`: {fails: true, lines: []string{
 			`error: for every series, such as {id="a"}: the threshold of Full matches no series: the other side has labels such as {__name__="other", id="c"}`,
+		}},
+		`[{name: x, query: load, step: 10s, history: 1h, slas: [{name: Full, above: 2, within: 1h, only_if: limit}]}]`: {lines: []string{
+			"warning: auto is made for steps from 15s to 1d, and is untested at 10s", "the only_if of Full holds for 1 of them now",
 		}},
 		`[{name: x, query: load, partition_by: idd}]`:                                           {fails: true, lines: []string{`no series has the label "idd"`}},
 		`[{name: x, query: load, slas: [{name: Full, above: 2, within: 1h, labels: {id: x}}]}]`: {lines: []string{`warning: an alert sets the label "id"`}},

@@ -70,7 +70,11 @@ func (p prober) read(ctx context.Context, expr string, step, length time.Duratio
 // try looks for the recipe's series. It returns none, and no error, if the server
 // lacks the metric or the history that the recipe needs.
 func (p prober) try(ctx context.Context, r recipe.Recipe) (match, error) {
-	if present, err := p.read(ctx, "count("+r.Metric+")", time.Second, time.Second); err != nil || len(present.Windows) == 0 {
+	probe := "count(" + r.Metric + ")"
+	if r.Beside != "" {
+		probe += " and count(" + r.Beside + ")"
+	}
+	if present, err := p.source(history.Probe(probe)).Update(ctx, p.now); err != nil || len(present.Windows) == 0 {
 		return match{}, err
 	}
 	age, err := p.age(ctx, r.Metric)

@@ -25,6 +25,37 @@ node_filesystem_avail_bytes{instance="a", mountpoint="/run", fstype="tmpfs"}
 node_filesystem_avail_bytes{instance="a", mountpoint="/snap", fstype="squashfs"}
 node_filesystem_readonly{instance="a", mountpoint="/snap", fstype="squashfs"}
 node_filesystem_files_free{instance="a", mountpoint="/", fstype="ext4"}
+node_filesystem_files{instance="a", mountpoint="/", fstype="ext4"}
+node_filesystem_size_bytes{instance="a", mountpoint="/", fstype="ext4"}
+node_nf_conntrack_entries{instance="a"}
+node_nf_conntrack_entries_limit{instance="a"}
+node_filefd_allocated{instance="a"}
+node_filefd_maximum{instance="a"}
+process_open_fds{job="web"}
+process_max_fds{job="web"}
+jvm_memory_pool_collection_used_bytes{job="java", pool="G1 Old Gen"}
+jvm_memory_pool_collection_max_bytes{job="java", pool="G1 Old Gen"}
+pg_stat_database_numbackends{instance="p", datname="shop"}
+pg_settings_max_connections{instance="p"}
+pg_settings_superuser_reserved_connections{instance="p"}
+pg_settings_max_wal_size_bytes{instance="p"}
+pg_replication_slots_pg_wal_lsn_diff{instance="p", slot_name="standby"}
+pg_database_wraparound_age_datfrozenxid_seconds{instance="p", datname="shop"}
+redis_memory_used_bytes{instance="r"}
+redis_memory_max_bytes{instance="r"}
+kafka_consumergroup_lag{consumergroup="mail", topic="orders", partition="0"}
+kafka_topic_partition_current_offset{topic="orders", partition="0"}
+kafka_topic_partition_oldest_offset{topic="orders", partition="0"}
+ceph_pool_max_avail{pool_id="1"}
+ceph_pool_metadata{pool_id="1", name="rbd"}
+elasticsearch_filesystem_data_available_bytes{cluster="logs", name="node-1", mount="/data"}
+elasticsearch_filesystem_data_size_bytes{cluster="logs", name="node-1", mount="/data"}
+prometheus_tsdb_head_series{job="prometheus"}
+prometheus_tsdb_storage_blocks_bytes{job="prometheus"}
+prometheus_tsdb_wal_storage_size_bytes{job="prometheus"}
+prometheus_tsdb_head_chunks_storage_size_bytes{job="prometheus"}
+prometheus_tsdb_retention_limit_bytes{job="prometheus"}
+{"http.server.request.duration_count", job="dotted"}
 node_memory_MemTotal_bytes{instance="a"}
 node_memory_MemAvailable_bytes{instance="a"}
 windows_logical_disk_free_bytes{instance="w", volume="C:"}
@@ -58,6 +89,11 @@ func serverWith(t *testing.T, metrics string, age, step time.Duration) string {
 			}
 			return 1
 		})})
+	}
+	if metrics == exporters {
+		native := history[len(history)-1]
+		native.Metric, native.Histogram = `{"http.server.request.duration", job="native"}`, true
+		history = append(history, native)
 	}
 	return promtest.Prometheus(t, promtest.Options{History: history}).URL
 }
@@ -94,7 +130,7 @@ func TestEveryRecipeIsFound(t *testing.T) {
 	text, names := initialise(t, serverWith(t, exporters, 31*day, 150*time.Second))
 	require.Len(t, names, len(recipe.All), text)
 	require.Contains(t, text, fmt.Sprintf("Expect %d series", len(recipe.All)))
-	require.Contains(t, text, "- name: disk_free_bytes # 1 series, up to 16 gauges, a month or more of history\n")
+	require.Contains(t, text, "- name: disk_free_bytes # 1 series, up to 17 gauges, a month or more of history\n")
 }
 
 func TestANewServer(t *testing.T) {
@@ -103,6 +139,18 @@ func TestANewServer(t *testing.T) {
 	require.Len(t, names, len(recipe.All)-2, text)
 	require.NotContains(t, names, "disk_runway_bytes")
 	require.Contains(t, text, "under an hour of history")
+	require.Contains(t, text, "# the source has under 2 days of history, which a daily pattern needs")
+}
+
+func TestVictoriaMetricsHidesNoRecipe(t *testing.T) {
+	t.Parallel()
+	present := time.Now()
+	free := promtest.Series{Metric: `windows_logical_disk_free_bytes{volume="C:"}`, Start: present.Add(-time.Hour), Step: 15 * time.Second, Values: make([]float64, 241)}
+	source := query.DefaultConfig()
+	source.URL = promtest.VictoriaMetrics(t, promtest.Options{History: []promtest.Series{free}}).URL
+	s, err := Take(t.Context(), source, present)
+	require.NoError(t, err)
+	require.Contains(t, s.Summary(), "Expect 1 series")
 }
 
 func TestWhatIsLeftOut(t *testing.T) {

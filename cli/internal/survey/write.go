@@ -3,15 +3,26 @@ package survey
 import (
 	"fmt"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"forecast_exporter/cli/internal/check"
 	"forecast_exporter/internal/recipe"
 )
 
-// weeklyPatternHistory is the history that the models need to learn a weekly pattern.
-const weeklyPatternHistory = 9 * day
+// Warnings say what the server lacks.
+func (s Survey) Warnings() []string {
+	var longest time.Duration
+	for _, f := range s.matches {
+		longest = max(longest, f.history)
+	}
+	if text := check.ShortRetention(longest); text != "" && len(s.matches) > 0 {
+		return append(slices.Clip(s.LeftOut), text)
+	}
+	return s.LeftOut
+}
 
 // Summary says in a sentence what to expect.
 func (s Survey) Summary() string {
@@ -50,7 +61,7 @@ func (s Survey) ForecastFile(source string) string {
 
 func (s Survey) write(head ...string) string {
 	lines := []string{"# Written by `forecast_exporter init`. " + s.Summary()}
-	for _, reason := range s.LeftOut {
+	for _, reason := range s.Warnings() {
 		lines = append(lines, "# "+strings.Join(strings.Fields(strings.Map(printable, reason)), " "))
 	}
 	lines = append(lines, head...)
@@ -88,10 +99,10 @@ func describeHistory(age time.Duration) string {
 	switch {
 	case age >= maxLookBack-day:
 		return "a month or more of history"
-	case age >= weeklyPatternHistory:
+	case age >= check.WeeklyHistory:
 		return fmt.Sprintf("%d days of history", age/day)
 	case age >= 2*day:
-		return fmt.Sprintf("%d days of history (a weekly pattern needs %d)", age/day, weeklyPatternHistory/day)
+		return fmt.Sprintf("%d days of history (a weekly pattern needs %d)", age/day, check.WeeklyHistory/day)
 	case age >= time.Hour:
 		return fmt.Sprintf("%dh of history (it looks only as far ahead as it can look back)", age/time.Hour)
 	}

@@ -9,4 +9,4 @@ forecasts:
     step: 1h
     horizons: [24h, 3d]
     slas:
-      - {name: ErrorBudgetWillRunOut, below: 0, within: 3d, labels: {severity: info}}
+      - {name: ErrorBudgetWillRunOut, below: 0, within: 3d, labels: {severity: warning}}
