@@ -9,11 +9,15 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	monitoring "github.com/prometheus-operator/prometheus-operator/pkg/apis/monitoring/v1"
 	"github.com/stretchr/testify/require"
 	meta "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"sigs.k8s.io/yaml"
 
 	"forecast_exporter/internal/prom/promtest"
 	"forecast_exporter/internal/recipe"
@@ -164,6 +168,47 @@ func TestOwnForecasts(t *testing.T) {
 		output, _ := helm(t, append([]string{"template", chart, "--values", write(t, withURL)}, flags...)...)
 		require.Contains(t, output, want)
 	}
+}
+
+func TestHealthAlertsTellTwoReleasesApart(t *testing.T) {
+	var file struct {
+		Groups []monitoring.RuleGroup `json:"groups"`
+	}
+	for release, namespace := range map[string]string{"running": "shop", "pending": "blog"} {
+		groups := render(t, release, withURL, "--namespace="+namespace).rule.Spec.Groups
+		health := groups[len(groups)-1]
+		health.Name = release
+		file.Groups = append(file.Groups, health)
+	}
+	text, err := yaml.Marshal(file)
+	require.NoError(t, err)
+	test := promtest.RuleTest{Rules: string(text), Start: time.Unix(0, 0), Interval: time.Minute}
+	test.Scrapes = slices.Repeat([]promtest.Scrape{promtest.ParseScrape(t, `up{job="running-forecast-exporter"} 1
+forecast_exporter_build_info{job="running-forecast-exporter"} 1
+forecast_exporter_config_last_reload_successful{job="running-forecast-exporter"} 0
+`)}, 20)
+	at := test.Start.Add(18 * time.Minute)
+	test.Expect(at, `ALERTS{alertstate="firing", alertname="ForecastExporterDown", namespace="blog"}`, 1)
+	test.Expect(at, `ALERTS{alertstate="firing", alertname="ForecastConfigReloadFailed", namespace="shop"}`, 1)
+	test.Expect(at, `ALERTS`, 2)
+	test.Run(t)
+}
+
+func TestProbesAndScrapesFollowTheWebFlags(t *testing.T) {
+	for _, args := range []string{"[--web.route-prefix=/tools/]", "[--web.route-prefix, tools]"} {
+		built := render(t, "a", withURL+"grafana: {datasourceNamespace: monitoring}\nextraArgs: "+args)
+		require.Equal(t, "/tools/-/healthy", built.container().LivenessProbe.HTTPGet.Path)
+		require.Equal(t, "/tools/-/ready", built.container().ReadinessProbe.HTTPGet.Path)
+		require.Equal(t, "/tools/metrics", built.monitor.Spec.Endpoints[0].Path)
+		source := built.configMaps["a-forecast-exporter-datasource"]
+		require.Equal(t, "monitoring", source.Namespace)
+		require.Contains(t, source.Data["a-forecast-exporter.yaml"], ".shop.svc:9797/tools\n")
+	}
+	built := render(t, "a", withURL+`extraArgs: [--web.config.file=/etc/secrets/web/web.yml]
+serviceMonitor: {endpoint: {basicAuth: {username: {name: web, key: user}}}}`)
+	require.NotNil(t, built.container().LivenessProbe.TCPSocket)
+	require.NotNil(t, built.container().ReadinessProbe.TCPSocket)
+	require.Equal(t, "web", built.monitor.Spec.Endpoints[0].BasicAuth.Username.Name)
 }
 
 func TestRefusedValues(t *testing.T) {

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -50,8 +51,8 @@ type grafanaDashboard struct {
 	Time       struct{ From, To string }
 	Templating struct{ List []grafanaVariable }
 	Panels     []struct {
-		Title, TimeFrom string
-		Targets         []grafanaTarget
+		Title, TimeFrom, TimeShift string
+		Targets                    []grafanaTarget
 	}
 }
 
@@ -108,7 +109,9 @@ func (v viewer) open(t require.TestingT, dashboard grafanaDashboard) {
 		for _, target := range panel.Targets {
 			r := shown
 			if panel.TimeFrom != "" {
-				r.Start, r.End = relativeTime(t, "now-"+panel.TimeFrom), time.Now()
+				shift := cmp.Or(strings.TrimPrefix(panel.TimeShift, "0m"), "+0s")
+				r.End = relativeTime(t, "now"+shift)
+				r.Start = r.End.Add(time.Until(relativeTime(t, "now-"+panel.TimeFrom)))
 			}
 			expr := server.Replace(browser.Replace(target.Expr))
 			require.NotEmpty(t, v.run(t, target, expr, r), "%s: %s", panel.Title, expr)

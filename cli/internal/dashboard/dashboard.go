@@ -46,11 +46,8 @@ var DefaultIdentity = Identity{UID: "forecast-exporter", Title: "Forecasts"}
 
 // Write prints the dashboard as JSON, for import or provisioning.
 func Write(w io.Writer, cfg *config.Config, id Identity) error {
-	var reach time.Duration
-	for _, f := range cfg.Forecasts {
-		reach = max(reach, time.Duration(f.Steps())*time.Duration(f.Step))
-	}
-	b := &board{builder: grafana.NewDashboardBuilder(id.Title)} //nolint:staticcheck // Every Grafana reads the classic schema; only the newest read its successor.
+	reach := usualReach(cfg.Forecasts)
+	b := &board{builder: grafana.NewDashboardBuilder(id.Title), reach: reach} //nolint:staticcheck // Every Grafana reads the classic schema; only the newest read its successor.
 	b.builder.Uid(id.UID).
 		Description("What each metric will be, which limits it will break, and how well it has been forecast.").
 		Tags([]string{"forecast_exporter"}).
@@ -97,6 +94,8 @@ func timePicker(reach time.Duration) *grafana.TimePickerBuilder {
 type board struct {
 	builder *grafana.DashboardBuilder //nolint:staticcheck // The classic schema, as in Write.
 	lastID  uint32
+	// reach is how far ahead the dashboard's own time range ends.
+	reach time.Duration
 }
 
 func (b *board) nextID() uint32 {

@@ -35,7 +35,7 @@ type panel struct {
 	FieldConfig grafana.FieldConfigSource
 }
 
-func generate(t *testing.T, yaml string) (text string, panels []panel) {
+func generate(t testing.TB, yaml string) (text string, panels []panel) {
 	t.Helper()
 	cfg, err := config.Parse([]byte(yaml), "config.yaml")
 	require.NoError(t, err)

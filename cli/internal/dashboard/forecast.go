@@ -14,11 +14,16 @@ import (
 const actualColor, forecastColor, limitColor = "blue", "orange", "red"
 
 // forecastRow builds the row of one forecast, which shows the series that is picked in its variable.
-type forecastRow struct{ *config.Forecast }
+type forecastRow struct {
+	*config.Forecast
+	reach time.Duration
+	// ownScale is set if the dashboard's time range does not suit it.
+	ownScale bool
+}
 
 // addForecast adds a row that repeats for each chosen series.
 func (b *board) addForecast(f *config.Forecast) {
-	p := forecastRow{f}
+	p := forecastRow{f, reachOf(f), reachOf(f) != b.reach}
 	b.builder.WithVariable(p.variable())
 	row := grafana.NewRowBuilder(f.Name + ": ${" + p.variableName() + ":text}").Repeat(p.variableName())
 	if p.hasPast() {
@@ -28,9 +33,12 @@ func (b *board) addForecast(f *config.Forecast) {
 	}
 }
 
-// hasPast reports whether Prometheus scrapes any forecast to set against what happened.
+// isLong reports whether the curve and its past are too long for one query of scraped data, and so get a chart each.
+func (p forecastRow) isLong() bool { return 4*p.reach > maxSpan }
+
+// hasPast reports whether there is anything for a chart of the past.
 func (p forecastRow) hasPast() bool {
-	return p.Exposes(config.MedianGauges) || p.Exposes(config.BandGauges)
+	return p.isLong() || p.Exposes(config.MedianGauges) || p.Exposes(config.BandGauges)
 }
 
 func (p forecastRow) variableName() string { return "series_" + p.Name }
@@ -38,9 +46,9 @@ func (p forecastRow) variableName() string { return "series_" + p.Name }
 // variable returns the picker of series. It has no "All", which would repeat the row for thousands of series.
 func (p forecastRow) variable() *grafana.QueryVariableBuilder {
 	info := selector(metric.CurveInfo, metric.Matcher(metric.ForecastLabel, p.Name), metric.Matcher(metric.HorizonLabel, metric.CurveHorizon))
-	// label_values does not work through remote read, so the picker uses query_result. Its window of
-	// 20 years includes the present wherever the dashboard's time range ends.
-	query := fmt.Sprintf("query_result(group by (%s) (last_over_time(%s[20y] offset -10y)))", metric.SelectorLabel, info)
+	// label_values does not work through remote read, so the picker uses query_result. Its window
+	// includes the present if the dashboard's time range ends within 15 days of that.
+	query := fmt.Sprintf("query_result(group by (%s) (last_over_time(%s[30d] offset -15d)))", metric.SelectorLabel, info)
 	return grafana.NewQueryVariableBuilder(p.variableName()).
 		Label(p.Name).
 		Datasource(curves.ref()).
@@ -75,14 +83,14 @@ func (p forecastRow) mergeReplicas(series, by string) string {
 	return fmt.Sprintf("max by (%[1]s) (%[2]s) unless (count by (%[1]s) (%[2]s) > 1 and on () (absent(%[3]s) and vector(1)))", by, series, p.selector("no_such_metric"))
 }
 
-func (p forecastRow) newChart(title, description string) *chart {
+func (p forecastRow) newChart(title, description string, withActual bool) *chart {
 	width := uint32(half)
 	if !p.hasPast() {
 		width *= 2
 	}
 	c := newChart(title, description, unitOf(p.Name), width)
 	c.Interval(grafanaDuration(min(time.Duration(p.Step), 5*time.Minute))).NoValue("No series is picked, or it has no data. If the picker is empty, check the Curves data source.")
-	if !p.Exposes(config.ObservedGauge) {
+	if !withActual || !p.Exposes(config.ObservedGauge) {
 		return c
 	}
 	return c.line(scraped, "actual", p.singleLine(scraped, metric.Observed(p.Name), ""), colored(actualColor))
@@ -95,11 +103,19 @@ func (p forecastRow) addBand(c *chart, from source, name, horizon, offset string
 
 // forecastChart shows the actual values running into the curve and its bands.
 func (p forecastRow) forecastChart() *chart {
-	c := p.newChart("Forecast", "Actual values, then the median forecast and its band, of: "+markdownText(p.Query))
+	c := p.newChart("Forecast", "Actual values, then the median forecast and its band, of: "+markdownText(p.Query), !p.isLong())
 	median := p.singleLine(curves, metric.Predicted(p.Name), "", metric.Matcher(metric.HorizonLabel, metric.CurveHorizon))
 	c.line(curves, "forecast", median, colored(forecastColor), style{Id: "custom.lineWidth", Value: 2})
 	for _, confidence := range p.Confidence {
 		p.addBand(c, curves, percent(confidence), metric.CurveHorizon, "", confidence)
+	}
+	if p.isLong() {
+		c.Interval(grafanaDuration(time.Duration(p.Step)))
+		c.show(0, p.reach)
+		return c
+	}
+	if p.ownScale {
+		c.show(2*p.reach, p.reach)
 	}
 	if p.Anomaly.Scored() {
 		p.addIncidents(c)
@@ -107,7 +123,7 @@ func (p forecastRow) forecastChart() *chart {
 	if len(p.SLAs) > 0 {
 		// The window carries the newest limit on into the future.
 		limits := p.selector(metric.BreachThreshold, metric.Matcher(metric.ForecastLabel, p.Name))
-		c.line(scraped, "limit of {{sla}}", p.mergeReplicas("last_over_time("+limits+"[$__range])", metric.SLALabel), colored(limitColor), dashed)
+		c.line(scraped, "limit of {{sla}}", p.mergeReplicas("last_over_time("+limits+"["+grafanaDuration(p.reach+5*time.Minute)+"])", metric.SLALabel), colored(limitColor), dashed)
 	}
 	return c
 }
@@ -131,7 +147,10 @@ func (p forecastRow) pastChart() *chart {
 		shaded = config.Band{Horizon: p.Anomaly.Horizon, Confidence: p.Anomaly.Confidence}
 	}
 	name, horizon := percent(shaded.Confidence), string(shaded.Horizon)
-	c := p.newChart("Past forecasts", fmt.Sprintf("What was forecast, laid over what then happened. The band is the %s band from %s before.", name, horizon))
+	c := p.newChart("Past forecasts", fmt.Sprintf("What was forecast, laid over what then happened. The band is the %s band from %s before.", name, horizon), true)
+	if p.ownScale {
+		c.show(min(3*p.reach, maxSpan), 0)
+	}
 	for i, h := range p.Horizons {
 		if !p.Exposes(config.MedianGauges) {
 			break

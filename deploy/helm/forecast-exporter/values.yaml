@@ -22,6 +22,7 @@ recipes:
   cluster_requested_ratio: true
   disk_free_bytes: true
   disk_free_inodes: true
+  node_free_bytes: true
   memory_used_bytes: true
   quota_used_ratio: false
   etcd_database_bytes: false
@@ -43,6 +44,7 @@ secrets: []
 # The container's environment, which the configuration reads as ${NAME}.
 env: []
 envFrom: []
+# The probes and the scrape follow a --web.route-prefix=PATH here. With --web.config.file, the probes only connect.
 extraArgs: []
 
 serviceAccount:
@@ -54,6 +56,8 @@ serviceAccount:
 serviceMonitor:
   enabled: true
   interval: 30s
+  # Further keys of its endpoint, such as the basicAuth or scheme that --web.config.file asks for.
+  endpoint: {}
 prometheusRule:
   enabled: true
 grafana:
@@ -61,6 +65,8 @@ grafana:
   enabled: true
   dashboardLabels: {grafana_dashboard: "1"}
   datasourceLabels: {grafana_datasource: "1"}
+  # Grafana's namespace, if it is not the release's. The sidecar looks for data sources only there.
+  datasourceNamespace: ""
 
 networkPolicy:
   # Lets only these peers reach the exporter. It does not limit where the exporter connects to.
@@ -69,7 +75,7 @@ networkPolicy:
     - namespaceSelector: {}
       podSelector:
         matchExpressions:
-          - {key: app.kubernetes.io/name, operator: In, values: [prometheus, grafana]}
+          - {key: app.kubernetes.io/name, operator: In, values: [prometheus, grafana, keda-operator]}
   # Lets the exporter reach a Prometheus that has a NetworkPolicy already, as kube-prometheus's does.
   # On one that has none, this would shut out everyone else.
   admitToPrometheus:

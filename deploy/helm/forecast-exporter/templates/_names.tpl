@@ -40,3 +40,17 @@ labels: {{- merge (include "forecast-exporter.podSelector" .root | fromYaml) (de
 {{- end -}}
 {{ toYaml $labels }}
 {{- end }}
+
+{{/* The path before every route, which is empty or starts with a slash. */}}
+{{- define "forecast-exporter.prefix" -}}
+{{- with regexFind "--web\\.route-prefix[= ]\\S+" (join " " .Values.extraArgs) | trimPrefix "--web.route-prefix" | trimAll "= /" }}/{{ . }}{{ end -}}
+{{- end }}
+
+{{/* Takes the root and a route. A web configuration may ask for a password or a certificate, which a probe lacks. */}}
+{{- define "forecast-exporter.probe" -}}
+{{- if contains "--web.config.file" (join " " .root.Values.extraArgs) -}}
+{tcpSocket: {port: forecasts}, timeoutSeconds: 5}
+{{- else -}}
+{httpGet: {path: {{ print (include "forecast-exporter.prefix" .root) .route | quote }}, port: forecasts}, timeoutSeconds: 5}
+{{- end -}}
+{{- end }}

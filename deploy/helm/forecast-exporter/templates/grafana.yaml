@@ -45,7 +45,7 @@ data:
 ---
 apiVersion: v1
 kind: ConfigMap
-metadata: {{- include "forecast-exporter.metadata" (dict "root" . "suffix" "-datasource" "labels" .Values.grafana.datasourceLabels) | nindent 2 }}
+metadata: {{- include "forecast-exporter.metadata" (dict "root" . "suffix" "-datasource" "labels" .Values.grafana.datasourceLabels "namespace" .Values.grafana.datasourceNamespace) | nindent 2 }}
 data:
   {{ $name }}.yaml: |
     apiVersion: 1
@@ -54,7 +54,7 @@ data:
         uid: {{ $name }}
         type: prometheus
         access: proxy
-        url: http://{{ $name }}.{{ .Release.Namespace }}.svc:9797
+        url: http://{{ $name }}.{{ .Release.Namespace }}.svc:9797{{ include "forecast-exporter.prefix" . }}
         jsonData: {manageAlerts: false}
 {{- end }}
 {{- end }}

@@ -19,6 +19,21 @@
   {{- end }}
 {{- end }}
 
+{{- /* The health alerts watch this release alone. They get its namespace, by which an AlertmanagerConfig picks its alerts. */}}
+{{- $job := include "forecast-exporter.name" . }}
+{{- range $groups }}
+  {{- if and (eq .name "forecast_exporter") $.Values.serviceMonitor.enabled }}
+    {{- range .rules }}
+      {{- $expr := regexReplaceAll "(forecast_exporter_[a-z_]+)\\{" .expr (printf "${1}{job=%q, " $job) }}
+      {{- $expr = regexReplaceAll "(forecast_exporter_[a-z_]+)([^a-z_{]|$)" $expr (printf "${1}{job=%q}${2}" $job) }}
+      {{- /* A pod that is Pending is no target, and has no up. */}}
+      {{- if eq .alert "ForecastExporterDown" }}{{ $expr = printf "up{job=%q} == 0 or absent(up{job=%q})" $job $job }}{{ end }}
+      {{- $_ := set . "expr" $expr }}
+      {{- $_ = set . "labels" (merge (dict "namespace" $.Release.Namespace "job" $job) .labels) }}
+    {{- end }}
+  {{- end }}
+{{- end }}
+
 {{- $labels := include "forecast-exporter.selectorLabels" (dict "root" . "selector" "ruleSelector") | fromYaml -}}
 apiVersion: monitoring.coreos.com/v1
 kind: PrometheusRule

@@ -9,6 +9,8 @@ spec:
   endpoints:
     - port: forecasts
       interval: {{ .Values.serviceMonitor.interval }}
+      path: {{ print (include "forecast-exporter.prefix" .) "/metrics" | quote }}
+      {{- with .Values.serviceMonitor.endpoint }}{{ toYaml . | nindent 6 }}{{ end }}
       # A forecast must carry its own series' labels, and none of the pod that made it.
       honorLabels: true
       relabelings:

@@ -57,12 +57,8 @@ spec:
           envFrom: {{ toJson .Values.envFrom }}
           ports:
             - {name: forecasts, containerPort: 9797}
-          livenessProbe:
-            httpGet: {path: /-/healthy, port: forecasts}
-            timeoutSeconds: 5
-          readinessProbe:
-            httpGet: {path: /-/ready, port: forecasts}
-            timeoutSeconds: 5
+          livenessProbe: {{ include "forecast-exporter.probe" (dict "root" . "route" "/-/healthy") }}
+          readinessProbe: {{ include "forecast-exporter.probe" (dict "root" . "route" "/-/ready") }}
           resources: {{ toJson .Values.resources }}
           securityContext: {{ toJson .Values.securityContext }}
           volumeMounts:
