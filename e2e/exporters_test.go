@@ -56,8 +56,7 @@ const wraparoundQuery = `pg_database_wraparound:
 func startPostgres(t *testing.T) string {
 	found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/postgres")
 	bin := filepath.Dir(promtest.Installed(t, append(found, "postgres")[0]))
-	// PostgreSQL refuses to run as root, and its own user cannot enter a test's folder.
-	dir, err := os.MkdirTemp("", "postgres")
+	dir, err := os.MkdirTemp("", "postgres") //nolint:usetesting // PostgreSQL refuses to run as root, and its own user cannot enter a test's folder.
 	require.NoError(t, err)
 	t.Cleanup(func() { os.RemoveAll(dir) })
 	var as []string

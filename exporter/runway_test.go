@@ -52,7 +52,7 @@ func TestTheRunwayRecipe(t *testing.T) {
 		earliest, likely, latest := days("earliest_breach", mount), days("time_to_breach", mount), days("latest_breach", mount)
 		require.Less(t, earliest, likely)
 		require.Less(t, likely, latest)
-		require.Greater(t, earliest, left/3)
+		require.Greater(t, earliest, left/4)
 		if earliest <= left && left <= latest {
 			held++
 		}

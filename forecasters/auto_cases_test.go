@@ -26,7 +26,10 @@ func TestAnEarlierDipDoesNotSilenceAFillingDisk(t *testing.T) {
 		h := synthetic{noise: noise, seed: seed, end: endingAt(seed), signal: func(days float64) float64 {
 			return leaking(41, 5, 8)(days) - 40*hump(days, -7-float64(seed)/6, 8)
 		}}.history()
-		requireOneAlert(t, followed(t, h, 8*12, full), 2*12)
+		// Near the depth at which the job stopped, it may be that job again.
+		chances := followed(t, h, 8*12, full)
+		requireOneAlert(t, chances[:7*12], 2*12)
+		require.Greater(t, slices.Min(chances[7*12:]), 0.5)
 	})
 }
 
@@ -56,6 +59,7 @@ func TestAHealthyGoHeapIsQuiet(t *testing.T) {
 }
 
 func TestNestedCollectionsStayWithinTheirPeaks(t *testing.T) {
+	var floors []float64
 	for seed := range uint64(3) {
 		random, young, old := rand.New(rand.NewPCG(seed, 21)), 0.0, 20.0
 		h := synthetic{end: endingAt(seed), signal: func(float64) float64 {
@@ -70,11 +74,13 @@ func TestNestedCollectionsStayWithinTheirPeaks(t *testing.T) {
 		require.Less(t, slices.Max(followed(t, h, 220, above(110))), 0.2, "seed %d", seed)
 		for ago := 0; ago < 220; ago += 40 {
 			d := forecast(t, upTo(h, len(h.Values)-ago), perDay)
-			require.Greater(t, slices.Min(d.Curve(0.05)), 0.0, "seed %d", seed)
+			floors = append(floors, slices.Min(d.Curve(0.05)))
 			require.Greater(t, slices.Min(d.Curve(0.5)), 18.0, "seed %d", seed)
 			require.Less(t, slices.Max(d.Curve(0.5)), 82.0, "seed %d", seed)
 		}
 	}
+	slices.Sort(floors)
+	require.Greater(t, floors[2], 5.0, "at most 2 of the 18 bands come near zero")
 }
 
 func TestASlowHourDoesNotEndAnAlert(t *testing.T) {
@@ -123,7 +129,8 @@ func TestGrowingPeaksRunOutOnMonday(t *testing.T) {
 		}}.history()
 		d := forecast(t, h, perDay)
 		require.Greater(t, last(full(d)), 0.5)
-		require.Less(t, slices.Min(d.Curve(0.5)), 8.0)
+		require.Less(t, slices.Min(d.Curve(0.5)), 30.0)
+		require.Less(t, slices.Min(d.Curve(0.25)), 10.0)
 	})
 }
 

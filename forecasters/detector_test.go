@@ -89,20 +89,20 @@ func eachSeed(t *testing.T, check func(t *testing.T, d Detector, seed uint64)) {
 	}
 }
 
-// requireAlert checks for just one, which starts at most late hours after from, and ends within 20 minutes of to.
-func requireAlert(t *testing.T, alerts []hours, from, late, to float64) {
+// requireAlert checks for just one, which starts at most late hours after hour 1, and ends within 20 minutes of hour to.
+func requireAlert(t *testing.T, alerts []hours, late, to float64) {
 	t.Helper()
 	require.Len(t, alerts, 1)
-	require.InDelta(t, from+late/2, alerts[0].from, late/2+1e-6, "%v", alerts)
+	require.InDelta(t, 1+late/2, alerts[0].from, late/2+1e-6, "%v", alerts)
 	require.InDelta(t, to+1.0/6, alerts[0].to, 1.0/6+1e-6, "%v", alerts)
 }
 
 func TestAnIncidentAlertsThroughoutAndHasNoEcho(t *testing.T) {
 	eachSeed(t, func(t *testing.T, d Detector, seed uint64) {
 		for _, length := range []float64{2, 4, 15} {
-			requireAlert(t, alertsOf(d, noisy(incidentAt(constant(100), 50, length, 3), 0.05, seed), 51), 1, 0, 1+length)
+			requireAlert(t, alertsOf(d, noisy(incidentAt(constant(100), 50, length, 3), 0.05, seed), 51), 0, 1+length)
 			for _, l := range []timeline{office, dayOff} {
-				requireAlert(t, alertsOf(d, noisy(incidentAt(onClock(l, seed), 50, length, 0.5), 0.03, seed), 51), 1, 0.25, 1+length)
+				requireAlert(t, alertsOf(d, noisy(incidentAt(onClock(l, seed), 50, length, 0.5), 0.03, seed), 51), 0.25, 1+length)
 			}
 		}
 	})
@@ -112,7 +112,7 @@ func TestAYoungSeriesAlertsThroughout(t *testing.T) {
 	eachSeed(t, func(t *testing.T, d Detector, seed uint64) {
 		h := noisy(incidentAt(constant(100), 5, 4, 3), 0.05, seed)
 		young := History{Start: h.End().Add(-day), Step: h.Step, Values: h.Values[len(h.Values)-1-perDay:]}
-		requireAlert(t, alertsOf(d, young, 6), 1, 0, 5)
+		requireAlert(t, alertsOf(d, young, 6), 0, 5)
 	})
 }
 
@@ -120,12 +120,12 @@ func TestAnEarlierIncidentHidesNoOther(t *testing.T) {
 	eachSeed(t, func(t *testing.T, d Detector, seed uint64) {
 		for _, before := range []float64{3, 9, 24, 26, 120} {
 			latency := incidentAt(incidentAt(constant(100), 2+before, 0.5, 50), 2, 1, 2)
-			requireAlert(t, alertsOf(d, noisy(latency, 0.05, seed), 3), 1, 0, 2)
+			requireAlert(t, alertsOf(d, noisy(latency, 0.05, seed), 3), 0, 2)
 		}
 		longer := incidentAt(incidentAt(constant(100), 28, 2, 0), 16, 15, 0)
-		requireAlert(t, alertsOf(d, noisy(longer, 0.05, seed), 17), 1, 0, 16)
+		requireAlert(t, alertsOf(d, noisy(longer, 0.05, seed), 17), 0, 16)
 		twice := incidentAt(incidentAt(onClock(office, seed), 27, 2, 0), 3, 2, 0)
-		requireAlert(t, alertsOf(d, noisy(twice, 0.03, seed), 4), 1, 0.1, 3)
+		requireAlert(t, alertsOf(d, noisy(twice, 0.03, seed), 4), 0.1, 3)
 	})
 }
 
@@ -138,7 +138,7 @@ func TestAFallToZeroAlertsWithinTwoSteps(t *testing.T) {
 				h.Values[i] *= 2 + 8*random.Float64()
 			}
 		}
-		requireAlert(t, alertsOf(d, h, 23), 1, 1.0/12, 21)
+		requireAlert(t, alertsOf(d, h, 23), 1.0/12, 21)
 	})
 }
 
@@ -177,7 +177,7 @@ func nightlyJob(days float64) float64 {
 
 func TestAJobThatDidNotRunAlerts(t *testing.T) {
 	eachSeed(t, func(t *testing.T, d Detector, seed uint64) {
-		requireAlert(t, alertsOf(d, noisy(incidentAt(nightlyJob, 2, 0.5, 0.1), 0.05, seed), 3), 1, 0.1, 1.5)
+		requireAlert(t, alertsOf(d, noisy(incidentAt(nightlyJob, 2, 0.5, 0.1), 0.05, seed), 3), 0.1, 1.5)
 	})
 }
 
@@ -199,8 +199,8 @@ func TestASeriesThatStopsAlertsForADay(t *testing.T) {
 		return h
 	}
 	d := newDetector(t, "", usualOptions)
-	requireAlert(t, alertsOf(d, stopped(noisy(constant(100), 0.05, 0), 3, 2), 4), 1, 0.5, 3)
-	requireAlert(t, alertsOf(d, stopped(noisy(constant(100), 0.05, 0), 40, 40), 41), 1, 0.5, 25)
+	requireAlert(t, alertsOf(d, stopped(noisy(constant(100), 0.05, 0), 3, 2), 4), 0.5, 3)
+	requireAlert(t, alertsOf(d, stopped(noisy(constant(100), 0.05, 0), 40, 40), 41), 0.5, 25)
 	v, _ := d.Judge(upTo(stopped(noisy(constant(100), 0.05, 0), 3, 3), 20*perDay), 1)
 	require.Equal(t, []Incident{{Start: testEnd.Add(-3 * time.Hour)}}, v.Incidents)
 	require.Empty(t, v.Baseline)
@@ -215,17 +215,17 @@ func TestASeriesThatStopsAlertsForADay(t *testing.T) {
 func TestTinyChangesAreQuiet(t *testing.T) {
 	d := newDetector(t, "", usualOptions)
 	require.Empty(t, alertsOf(d, noisy(incidentAt(constant(200), 2, 3, 201.0/200), 0, 0), 3))
-	requireAlert(t, alertsOf(d, noisy(incidentAt(constant(200), 2, 1, 1.1), 0, 0), 3), 1, 0, 2)
+	requireAlert(t, alertsOf(d, noisy(incidentAt(constant(200), 2, 1, 1.1), 0, 0), 3), 0, 2)
 
 	errorRatio := noisy(func(days float64) float64 { return 1e-6 * math.Ceil(hump(days, -2.01/24, 1)) }, 0, 0)
-	requireAlert(t, alertsOf(d, errorRatio, 3), 1, 0, 2)
+	requireAlert(t, alertsOf(d, errorRatio, 3), 0, 2)
 	require.Empty(t, alertsOf(newDetector(t, "", AnomalyOptions{MinAmount: 0.001}), errorRatio, 3))
 }
 
 func TestDirection(t *testing.T) {
 	for direction, factor := range map[int]float64{1: 3, -1: 0.3} {
 		d := newDetector(t, "", AnomalyOptions{Direction: direction})
-		requireAlert(t, alertsOf(d, noisy(incidentAt(constant(100), 6, 3, factor), 0.05, 1), 7), 1, 0, 4)
+		requireAlert(t, alertsOf(d, noisy(incidentAt(constant(100), 6, 3, factor), 0.05, 1), 7), 0, 4)
 		require.Empty(t, alertsOf(d, noisy(incidentAt(constant(100), 6, 3, 1/factor), 0.05, 1), 7), "nor is its end one")
 	}
 }

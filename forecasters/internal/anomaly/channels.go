@@ -38,11 +38,16 @@ var channels = [...]struct {
 	reference
 	window int
 }{
-	jump: {lastSteps, oneStep}, {lastHour, quarterHour},
-	outlier: {earlierDays, oneStep}, shift: {earlierDays, oneHour}, drift: {earlierDays, fourHours},
+	jump: {lastSteps, oneStep},
+	{lastHour, quarterHour},
+	outlier: {earlierDays, oneStep},
+	shift:   {earlierDays, oneHour},
+	drift:   {earlierDays, fourHours},
 	// burst starts no incident. It is in the noise of the whole history, so a quiet spell does not make a usual burst large.
 	burst:   {earlierDays, oneStep},
-	extreme: {wholeHistory, oneStep}, {wholeHistory, quarterHour}, {wholeHistory, oneHour},
+	extreme: {wholeHistory, oneStep},
+	{wholeHistory, quarterHour},
+	{wholeHistory, oneHour},
 }
 
 // bySide has a value for each channel, above the baseline and below it.

@@ -70,7 +70,7 @@ func TestTheWeightsBeatTheUsualForecast(t *testing.T) {
 
 func TestBadRecordingsAreRefused(t *testing.T) {
 	for text, message := range map[string]string{
-		"t;v\n0;1\n60;2\n":            "want two columns",
+		"t;v\n0;1\n60;2\n":            "in two columns or three",
 		"t,v\n0,1\n":                  "at least two samples",
 		"t,v\n0,1\n2026-01-01,2\n":    "row 3: want Unix seconds",
 		"t,v\n60,1\n0,2\n":            "row 3: the time is not after",
