@@ -91,23 +91,25 @@ func TestTheRightAlertsFireOnACluster(t *testing.T) {
 		labels string
 		// It is quiet up to an hour, and fires without a break from another to the end.
 		quiet, from float64
+		// starts is the most times that it starts.
+		starts int
 	}{
-		{`alertname="WorkloadWillRunOutOfMemory", namespace="shop", workload="leak"`, 10, leakHitsLimit - 4},
-		{`alertname="WorkloadWillRunOutOfMemory", namespace="shop", workload="mesh"`, 10, leakHitsLimit - 4},
-		{`alertname="WorkloadWillRunOutOfMemory", namespace="shop", workload="oom"`, 4, 8},
-		{`alertname="VolumeWillFill", namespace="shop", persistentvolumeclaim="filling"`, 8, volumeIsFull - 23},
-		{`alertname="ErrorBudgetWillRunOut", job="failing"`, 2, 7},
-		{`alertname="ClusterWillBeFull", resource="cpu"`, 9, 11},
-		{`alertname="NodeWillEvictPods", instance="evicting"`, 14, nodeEvicts - 5},
-		{`alertname="DiskWillFill", pool="tank"`, 8, poolsAreFull - 23},
-		{`alertname="DiskWillFill", device="/dev/sdb"`, 8, poolsAreFull - 23},
+		{`alertname="WorkloadWillRunOutOfMemory", namespace="shop", workload="leak"`, 10, leakHitsLimit - 4, 1},
+		{`alertname="WorkloadWillRunOutOfMemory", namespace="shop", workload="mesh"`, 10, leakHitsLimit - 4, 1},
+		// The first two kills each have an alert of their own, as nothing shows yet that another will follow.
+		{`alertname="WorkloadWillRunOutOfMemory", namespace="shop", workload="oom"`, 4, 8, 3},
+		{`alertname="VolumeWillFill", namespace="shop", persistentvolumeclaim="filling"`, 8, volumeIsFull - 23, 1},
+		{`alertname="ErrorBudgetWillRunOut", job="failing"`, 2, 7, 1},
+		{`alertname="ClusterWillBeFull", resource="cpu"`, 9, 11, 1},
+		{`alertname="NodeWillEvictPods", instance="evicting"`, 14, nodeEvicts - 5, 1},
+		{`alertname="DiskWillFill", pool="tank"`, 8, poolsAreFull - 23, 1},
+		{`alertname="DiskWillFill", device="/dev/sdb"`, 8, poolsAreFull - 23, 1},
 	} {
 		firing := `ALERTS{alertstate="firing", severity="warning", ` + alert.labels + `}`
 		test.Expect(atHour(alert.quiet), "count_over_time("+firing+"[1w])", 0)
 		length := atHour(lastHour).Sub(atHour(alert.from))
 		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time(%s[%s])", firing, model.Duration(length)), float64(length/step))
-		// It starts just once.
-		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time((%[1]s unless %[1]s offset 5m)[1d:5m])", firing), 1)
+		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time((%[1]s unless %[1]s offset 5m)[1d:5m]) <= bool %[2]d", firing, alert.starts), 1)
 		others += " unless count_over_time(" + firing + "[1w])"
 		delivered = append(delivered, labelsOf(t, `{severity="warning", `+alert.labels+`}`))
 	}
