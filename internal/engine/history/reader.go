@@ -144,25 +144,22 @@ func (r *Reader) ReadThresholds(ctx context.Context, now time.Time) error {
 }
 
 func (r *Reader) updateThresholds(ctx context.Context, now time.Time, addStatus func(query.Result)) (failures error) {
-	for i, lookup := range r.thresholds {
-		if lookup == nil {
-			continue
-		}
-		result, err := lookup.Update(ctx, now)
+	update := func(part string, sla int, read func(context.Context, time.Time) (query.Result, error)) {
+		result, err := read(ctx, now)
 		if err != nil {
-			failures = errors.Join(failures, fmt.Errorf("threshold of %s: %w", r.forecast.SLAs[i].Name, err))
+			failures = errors.Join(failures, fmt.Errorf("%s of %s: %w", part, r.forecast.SLAs[sla].Name, err))
 		}
 		addStatus(result)
 	}
+	for i, lookup := range r.thresholds {
+		if lookup != nil {
+			update("threshold", i, lookup.Update)
+		}
+	}
 	for i, onlyIf := range r.conditions {
-		if onlyIf == nil {
-			continue
+		if onlyIf != nil {
+			update("only_if", i, onlyIf.update)
 		}
-		result, err := onlyIf.update(ctx, now)
-		if err != nil {
-			failures = errors.Join(failures, fmt.Errorf("only_if of %s: %w", r.forecast.SLAs[i].Name, err))
-		}
-		addStatus(result)
 	}
 	return failures
 }
