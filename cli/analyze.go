@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"iter"
-	"time"
 
 	"github.com/alecthomas/kingpin/v2"
 
@@ -48,7 +47,7 @@ func analysisSubjects(ctx context.Context, std streams, input *inputFlags) (iter
 	sources, chosen, err := input.chooseForecasts(std)
 	return func(yield func(analyze.Subject) bool) {
 		for _, f := range chosen {
-			for _, s := range sources.Forecast(ctx, f, time.Duration(f.History)) {
+			for s := range sources.Forecast(ctx, *f) {
 				if !yield(analyze.Subject{Series: s, Config: f.Forecaster}) {
 					return
 				}

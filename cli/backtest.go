@@ -42,7 +42,7 @@ func backtestCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 	var f backtestFlags
 	o := &f.request.Options
 	cmd.Flag("model", modelHelp+" Repeat it to compare several.").PlaceHolder("MODEL").StringsVar(&f.models)
-	cmd.Flag("horizon", "How far ahead to score. Repeatable, or a list. By default those of 15m, 1h and 24h that are whole steps.").
+	cmd.Flag("horizon", "How far ahead to score. Repeatable, or a list. By default those of 15m, 1h and 24h that are whole steps, and that a file is long enough for.").
 		PlaceHolder("DURATION").StringsVar(&f.horizons)
 	cmd.Flag("confidence", "The band to score. By default it is 0.9.").PlaceHolder("P").SetValue(optionalNumber{&f.confidence})
 	cmd.Flag("history", "The history that each forecast sees. By default it is 14d, or 336 steps if that is longer.").

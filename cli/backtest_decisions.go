@@ -37,7 +37,8 @@ func addDecisionFlags(cmd *kingpin.CmdClause) *decisionFlags {
 	const limitHelp = "Try an SLA on going %s this limit: a number, or a percentile of the history before --period, such as %s."
 	cmd.Flag("above", fmt.Sprintf(limitHelp, "above", "p99")).PlaceHolder("X").StringVar((*string)(&f.sla.Above))
 	cmd.Flag("below", fmt.Sprintf(limitHelp, "below", "p1")).PlaceHolder("X").StringVar((*string)(&f.sla.Below))
-	flag("within", "How far ahead the SLA looks.", &f.slaFlagGiven).Default("1h").SetValue(&f.sla.Within)
+	flag("within", "How far ahead the SLA looks. By default it is 1h, or what suits the step and the history.", &f.slaFlagGiven).
+		PlaceHolder("DURATION").SetValue((*durationFlag)(&f.sla.Within))
 	flag("probability", "The chance from which the SLA alerts.", &f.slaFlagGiven).Default(fmt.Sprint(f.sla.Probability)).Float64Var(&f.sla.Probability)
 	flag("for", "How long that chance must hold.", &f.slaFlagGiven).Default(f.sla.For.String()).SetValue(&f.sla.For)
 	cmd.Flag("anomaly", "Try the anomaly alert, with its default settings.").BoolVar(&f.anomaly)
@@ -82,11 +83,11 @@ func (f *decisionFlags) addSLA(o *backtest.Options) error {
 		return errBothSides
 	case !isNumber && !isPercentile:
 		return fmt.Errorf("--%s: %q is neither a number nor a percentile such as p99", side, limit)
-	case f.sla.Within == 0:
-		return errors.New("--within: must be above zero")
 	}
 	f.sla.Name, o.SLA = side+" "+string(limit), &f.sla
-	return asFlagError(f.sla.Validate(0))
+	complete := f.sla
+	complete.Within = max(complete.Within, 1)
+	return asFlagError(complete.Validate(0))
 }
 
 func (f *decisionFlags) addPlan(o *backtest.Options) error {

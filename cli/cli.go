@@ -49,7 +49,7 @@ func newApp(std streams, exampleConfig []byte) (*kingpin.Application, map[string
 	actions := map[string]action{}
 	for _, declare := range []command{
 		serveCommand, demoCommand(exampleConfig), exploreCommand, initCommand, checkCommand,
-		predictCommand, backtestCommand, analyzeCommand, rulesCommand, dashboardCommand,
+		reportCommand, predictCommand, backtestCommand, analyzeCommand, rulesCommand, dashboardCommand,
 	} {
 		clause, act := declare(app)
 		actions[clause.FullCommand()] = act

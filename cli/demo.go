@@ -55,8 +55,10 @@ func demoCommand(exampleConfig []byte) command {
 func syntheticScene(exampleConfig []byte) scene {
 	return scene{
 		history: demo.Synthetic(time.Now(), time.Now),
-		config:  func(url string) []byte { return bytes.Replace(exampleConfig, []byte(exampleURL), []byte(url), 1) },
-		notice:  "This is a demo. Its hosts and their history are synthetic.",
+		config: func(url string) []byte {
+			return bytes.Replace(demo.WithShop(exampleConfig), []byte(exampleURL), []byte(url), 1)
+		},
+		notice: "This is a demo. Its hosts and their history are synthetic.",
 	}
 }
 
@@ -86,13 +88,15 @@ func (s scene) serve(ctx context.Context, server *server, std streams) error {
 	defer source.Close()
 	go func() { _ = source.Serve(listener) }() // The exporter reports a source that fails.
 
+	history := "http://" + listener.Addr().String()
 	options := exporter.Options{
 		ConfigFile:    "config.yaml",
-		ReadFile:      func(string) ([]byte, error) { return s.config("http://" + listener.Addr().String()), nil },
+		ReadFile:      func(string) ([]byte, error) { return s.config(history), nil },
 		Notice:        s.notice,
 		EnableExplore: true,
 	}
 	return server.serve(ctx, options, std.err, server.listenAndAnnounce(func(base string) {
-		fmt.Fprintf(std.out, "\n%[1]s\n\n  Forecasts: %[2]s/\n  Explore:   %[2]s/explore\n  Metrics:   %[2]s/metrics\n\nPress Ctrl+C to stop.\n\n", s.notice, base)
+		fmt.Fprintf(std.out, "\n%[1]s\n\n  Forecasts: %[2]s/\n  Explore:   %[2]s/explore\n  Metrics:   %[2]s/metrics\n"+
+			"  History:   %[3]s, as the --url of other commands\n\nPress Ctrl+C to stop.\n\n", s.notice, base, history)
 	}))
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
@@ -15,6 +14,7 @@ import (
 	"forecast_exporter/forecasters"
 	"forecast_exporter/internal/setting"
 	"forecast_exporter/internal/timeseries"
+	"forecast_exporter/rules"
 )
 
 func addBoundFlags(cmd *kingpin.CmdClause, config *forecasters.Config) {
@@ -66,15 +66,15 @@ func (e *eventsFlag) Set(text string) error {
 	return nil
 }
 
-// optionalNumber is a flag that leaves its target nil unless it is given.
+// optionalNumber is a flag that leaves its target nil unless it is given. It may have a unit, as a threshold may.
 type optionalNumber struct{ target **float64 }
 
 func (optionalNumber) String() string { return "" }
 
 func (n optionalNumber) Set(text string) error {
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !timeseries.Finite(v) {
-		return fmt.Errorf("%q is not a finite number", text)
+	v, ok := rules.Threshold(text).Number()
+	if !ok || !timeseries.Finite(v) {
+		return fmt.Errorf("%q is not a finite number, such as 1.5e9 or 8GiB", text)
 	}
 	*n.target = &v
 	return nil

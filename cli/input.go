@@ -89,7 +89,7 @@ func (in *inputFlags) chooseForecasts(std streams) (live.Sources, []*config.Fore
 			chosen = append(chosen, &loaded.Forecasts[i])
 		}
 	}
-	return live.Sources{Config: loaded, Now: time.Now()}, chosen, nil
+	return live.Sources{Config: loaded, Now: time.Now(), Log: std.err}, chosen, nil
 }
 
 func (in *inputFlags) configOfFile(std streams) (*config.Config, error) {

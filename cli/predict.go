@@ -7,7 +7,6 @@ import (
 	"iter"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/alecthomas/kingpin/v2"
 
@@ -69,7 +68,7 @@ func seriesToPredict(ctx context.Context, std streams, input *inputFlags) (iter.
 	if err != nil {
 		return nil, err
 	}
-	return slices.Values(sources.Forecast(ctx, chosen[0], time.Duration(chosen[0].History))), nil
+	return sources.Forecast(ctx, *chosen[0]), nil
 }
 
 func parseQuantiles(list string) ([]float64, error) {

@@ -37,8 +37,18 @@ type Capacity struct {
 
 // Demand is a forecast, and how much of it one replica serves.
 type Demand struct {
-	Forecast   string  `yaml:"forecast"`
-	PerReplica float64 `yaml:"per_replica"`
+	Forecast string `yaml:"forecast"`
+	// PerReplica may be zero if there is an Objective. Otherwise it stands in until that has enough history.
+	PerReplica float64    `yaml:"per_replica"`
+	Objective  *Objective `yaml:"objective"`
+}
+
+// Objective is a limit on a metric that rises with the load on a replica, such as latency. The exporter learns from its
+// history how much one replica serves.
+type Objective struct {
+	// Query is PromQL, and runs on the source of the demand's forecast.
+	Query string  `yaml:"query"`
+	Below float64 `yaml:"below"`
 }
 
 // Costs are in any one currency.
@@ -86,8 +96,8 @@ func (c Capacity) Validate() error {
 
 func (c Capacity) validateReplicas() error {
 	for i, demand := range c.Demand {
-		if !positive(demand.PerReplica) {
-			return setting.UnderItem("demand", i, setting.Errorf("per_replica", "must be a number above zero: the demand that one replica serves"))
+		if err := c.validateDemand(demand); err != nil {
+			return setting.UnderItem("demand", i, err)
 		}
 	}
 	if c.Costs != nil {
@@ -97,6 +107,20 @@ func (c Capacity) validateReplicas() error {
 		if c.Costs.Change > 0 && c.Current == "" {
 			return setting.Under("costs", setting.Errorf("change", "needs current, the query for the replicas that there are now"))
 		}
+	}
+	return nil
+}
+
+func (c Capacity) validateDemand(d Demand) error {
+	switch {
+	case !positive(d.PerReplica) && (d.Objective == nil || d.PerReplica != 0):
+		return setting.Errorf("per_replica", "must be a number above zero: the demand that one replica serves")
+	case d.Objective == nil:
+		return nil
+	case !positive(d.Objective.Below):
+		return setting.Under("objective", setting.Errorf("below", "must be a number above zero, in the unit of the query"))
+	case c.Current == "":
+		return setting.Errorf("objective", "needs the plan's current, the query for the replicas that served the demand")
 	}
 	return nil
 }

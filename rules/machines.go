@@ -71,6 +71,8 @@ func (c Capacity) validateMachines() error {
 		switch {
 		case demand.PerReplica != 0:
 			return setting.UnderItem("demand", i, setting.Errorf("per_replica", "does not go with machines, each of which says what it serves"))
+		case demand.Objective != nil:
+			return setting.UnderItem("demand", i, setting.Errorf("objective", "does not go with machines, as current does not say which ones there were"))
 		case c.perReplica(demand) == 0:
 			return setting.UnderItem("demand", i, fmt.Errorf("no machine serves %q", demand.Forecast))
 		}
@@ -142,7 +144,7 @@ func (c Capacity) planMix(needs []Need) Plan {
 	for i, s := range c.scenarios() {
 		scenario := mix.Scenario{Weight: s.weight, Demand: make([]float64, len(c.Demand))}
 		for r, need := range needs[:min(len(needs), len(c.Demand))] {
-			scenario.Demand[r] = need.highest[i]
+			scenario.Demand[r], _ = need.replicas(i)
 		}
 		problem.Scenarios = append(problem.Scenarios, scenario)
 	}

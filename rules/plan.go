@@ -40,9 +40,24 @@ func (c Capacity) scenarios() []scenario {
 
 // Need is how many replicas one demand may call for, as a small summary of its forecast.
 type Need struct {
-	// Both are in replicas, with an entry for each scenario. highest is the peak demand up to the look-ahead, and last
-	// is the demand at its end.
+	// Both have an entry for each scenario. highest is the peak demand up to the look-ahead, and last is the demand at
+	// its end.
 	highest, last []float64
+	perReplica    float64
+}
+
+// WithPerReplica is the same demand on replicas that each serve that much of it.
+func (n Need) WithPerReplica(perReplica float64) Need {
+	n.perReplica = perReplica
+	return n
+}
+
+// replicas gives both demands of a scenario in replicas. A zero Need calls for none.
+func (n Need) replicas(scenario int) (highest, last float64) {
+	if scenario >= len(n.highest) || !(n.perReplica > 0) {
+		return 0, 0
+	}
+	return min(n.highest[scenario]/n.perReplica, replicaLimit), min(n.last[scenario]/n.perReplica, replicaLimit)
 }
 
 // LookAhead is how far ahead demand must be forecast: the start-up time rounded up to whole steps, plus one step. A
@@ -62,18 +77,19 @@ func (c Capacity) Need(demand Demand, o Outlook) (_ Need, ok bool) {
 		return Need{}, false
 	}
 	steps := int(c.LookAhead(o.Step) / o.Step)
-	var need Need
+	need := Need{perReplica: c.perReplica(demand)}
 	for _, s := range c.scenarios() {
 		var highest, last float64
 		if o.Actual > 0 {
 			highest = o.Actual
 		}
 		for step := 1; step <= steps; step++ {
-			last = o.Forecast.Quantile(step, s.quantile)
+			if last = o.Forecast.Quantile(step, s.quantile); last < o.Negligible {
+				last = 0
+			}
 			highest = max(highest, last)
 		}
-		need.highest = append(need.highest, min(highest/c.perReplica(demand), replicaLimit))
-		need.last = append(need.last, min(last/c.perReplica(demand), replicaLimit))
+		need.highest, need.last = append(need.highest, highest), append(need.last, last)
 	}
 	return need, true
 }
@@ -97,10 +113,11 @@ func (c Capacity) Plan(needs []Need, current float64) Plan {
 	// Resources are taken to peak together, as they do when one load drives them all.
 	scarcest := make([]float64, len(scenarios))
 	for _, need := range needs {
-		for i, replicas := range need.highest {
+		for i := range scenarios {
+			replicas, last := need.replicas(i)
 			// A peak that is over before a new replica could serve is worth keeping replicas for, but not paying for new ones.
 			if c.Costs != nil && replicas > current {
-				replicas = max(current, need.last[i])
+				replicas = max(current, last)
 			}
 			scarcest[i] = max(scarcest[i], replicas)
 		}

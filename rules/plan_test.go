@@ -72,7 +72,7 @@ func normalNeed(d distuv.Normal) []Need {
 	for _, s := range costScenarios {
 		need.highest = append(need.highest, d.Quantile(s.quantile))
 	}
-	need.last = need.highest
+	need.last, need.perReplica = need.highest, 1
 	return []Need{need}
 }
 

@@ -19,6 +19,8 @@ type Outlook struct {
 	Step     time.Duration
 	// Reach is how far ahead Forecast is to be trusted.
 	Reach time.Duration
+	// Negligible is a demand that is too small to be any but the slack of a band. A plan takes less for none.
+	Negligible float64
 }
 
 // steps is the number of the forecast's steps that may be used.

@@ -12,7 +12,8 @@ import (
 // the stretched drawing, so that it keeps its size at any width.
 type figure struct {
 	drawing
-	Title, Zone   string
+	// Foot says what runs along the horizontal axis.
+	Title, Foot   string
 	Legend        []key
 	Values, Times []label
 	Marks         []label
@@ -20,7 +21,8 @@ type figure struct {
 	AxisWidth     int
 	// From and To are the ends of the time axis in Unix seconds, for scripts.
 	From, To int64
-	Readout  readout
+	// Readout is nil for a chart that is not over time.
+	Readout *readout
 }
 
 // key is an entry in the legend.
@@ -41,17 +43,15 @@ func (c Chart) figure(f frame) *figure {
 	g := &figure{
 		drawing: c.draw(f, chartColumns),
 		Title:   c.Title,
-		Zone:    c.location().String(),
+		Foot:    "Times in " + c.location().String(),
 		Legend:  c.keys(),
 		Values:  f.valueTicks(c.Unit),
 		Times:   f.timeTicks(c.location()),
-		Readout: c.readout(f),
+		Readout: new(c.readout(f)),
 		From:    f.from.Unix(),
 		To:      f.to.Unix(),
 	}
-	for _, l := range g.Values {
-		g.AxisWidth = max(g.AxisWidth, digitWidth*utf8.RuneCountInString(l.Text))
-	}
+	g.fitAxis()
 	for _, l := range c.Limits {
 		if timeseries.Finite(l.Value) {
 			g.Legend = append(g.Legend, key{c.describe(l, f), "limit"})
@@ -77,6 +77,12 @@ func (c Chart) figure(f frame) *figure {
 		}
 	}
 	return g
+}
+
+func (g *figure) fitAxis() {
+	for _, l := range g.Values {
+		g.AxisWidth = max(g.AxisWidth, digitWidth*utf8.RuneCountInString(l.Text))
+	}
 }
 
 // keys names each line and band once.

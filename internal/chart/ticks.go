@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"iter"
 	"math"
 	"time"
 )
@@ -11,16 +12,26 @@ const (
 	day           = 24 * time.Hour
 )
 
-// valueTicks are round numbers in one multiple of the unit, with the digits that tell them apart.
-func (f frame) valueTicks(u Unit) []label {
-	rough := f.halfRange() / maxValueTicks * 2
-	m := u.multiple(f.magnitude(), rough)
-	step := niceStep(rough / m.size)
-	var ticks []label
-	for i := math.Ceil(f.low / m.size / step); len(ticks) <= maxValueTicks && i*step*m.size <= f.high; i++ {
-		ticks = append(ticks, label{At: percent(f.y(i * step * m.size)), Text: formatNumber(i*step, step) + m.suffix})
+func (f frame) valueTicks(u Unit) (ticks []label) {
+	for v, text := range f.roundValues(u) {
+		ticks = append(ticks, label{At: percent(f.y(v)), Text: text})
 	}
 	return ticks
+}
+
+// roundValues yields round numbers in one multiple of the unit, with the digits that tell them apart.
+func (f frame) roundValues(u Unit) iter.Seq2[float64, string] {
+	return func(yield func(float64, string) bool) {
+		rough := f.halfRange() / maxValueTicks * 2
+		m := u.multiple(f.magnitude(), rough)
+		step := niceStep(rough / m.size)
+		for n := range maxValueTicks + 1 {
+			i := math.Ceil(f.low/m.size/step) + float64(n)
+			if v := i * step * m.size; !(v <= f.high) || !yield(v, formatNumber(i*step, step)+m.suffix) {
+				return
+			}
+		}
+	}
 }
 
 // niceStep rounds v up to 1, 2 or 5 times a power of ten.

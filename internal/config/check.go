@@ -178,6 +178,12 @@ func (c *checker) checkDemand(plan *rules.Capacity, i int, planAt place) error {
 	case i > 0 && f.PartitionBy != "" && !slices.Contains(plan.On, f.PartitionBy):
 		return planAt.errorf("on", "must include %q, the demands' partition_by, or matching series could land on different shards", f.PartitionBy)
 	}
+	if objective := plan.Demand[i].Objective; objective != nil {
+		source, _ := c.Source(f.Source)
+		if err := c.checkQuery(source, objective.Query, f.Step, at.key("objective").key("query")); err != nil {
+			return err
+		}
+	}
 	return planAt.key("startup")(checkReach(time.Duration(plan.Startup), f.Step))
 }
 

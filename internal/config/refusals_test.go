@@ -14,6 +14,10 @@ func withSource(keys string) string {
 func withKey(key string) string  { return minimal + "    " + key }
 func withSLA(keys string) string { return withKey("slas:\n      - {name: a, " + keys + "}") }
 
+func withObjective(keys, current string) string {
+	return strings.Replace(withPlan("current: '"+current+"'"), "per_replica:", "objective: {"+keys+"}, per_replica:", 1)
+}
+
 func withPlan(keys string) string {
 	return minimal + "capacity:\n  - {name: p, demand: [{forecast: x, per_replica: 1}], " + keys + "}"
 }
@@ -154,6 +158,9 @@ var refusals = []struct{ text, want string }{
 	{withKey("events:\n      - {name: a, start: 2027-01-02, end: 2027-01-01}"), "line 7: forecasts[0].events[0].end: 2027-01-01 is not after the start"},
 	{withKey("events:\n      - {name: a, start: 2027-01-02, end: 2027-01-02, factr: 2}"), `line 7: unknown key "factr": did you mean "factor"?`},
 	{withSLA("above: 1, within: 1h, confidence: 90"), "slas[0].confidence: must be between 0 and 1"},
+	{withObjective("query: up, below: 1", ""), "demand[0].objective: needs the plan's current"},
+	{withObjective("query: up", "up"), "demand[0].objective.below: must be a number above zero"},
+	{withObjective("below: 1", "up"), "demand[0].objective.query: is required"},
 	{withPlan("quantile: 1"), "line 7: capacity[0].quantile: must be between 0 and 1"},
 	{withPlan("min_replicas: 3, max_replicas: 2"), "max_replicas: 2 is below min_replicas, 3"},
 	{withPlan("costs: {replica_hour: 2, shortfall_hour: 1}"), "costs.shortfall_hour: must be above replica_hour"},

@@ -55,7 +55,7 @@ func TestSchemaFollowsTheCodeAndTheManual(t *testing.T) {
 	sections := map[reflect.Type]string{
 		reflect.TypeFor[query.Config](): "Sources", reflect.TypeFor[Forecast](): "Forecasts", reflect.TypeFor[rules.SLA](): "SLAs",
 		reflect.TypeFor[rules.Anomaly](): "Anomalies", reflect.TypeFor[rules.Capacity](): "Capacity",
-		reflect.TypeFor[forecasters.Event](): "Events", reflect.TypeFor[rules.Machine](): "Machines",
+		reflect.TypeFor[forecasters.Event](): "Events", reflect.TypeFor[rules.Machine](): "Machines", reflect.TypeFor[rules.Demand](): "Demands",
 	}
 	root := schema.Of(reflect.TypeFor[Config](), func(of reflect.Type, s *schema.Schema) {
 		switch of {

@@ -22,9 +22,11 @@ type PlanSeries struct {
 	Detail string
 	// Current is the replicas that there are now, or NaN.
 	Current float64
-	// Demands has the matching series of each demand, and Needs what each calls for, wherever Plan is set.
-	Demands []*Series
-	Needs   []rules.Need
+	// Demands has the matching series of each demand, Capacities what a replica serves of each, and Needs what each
+	// calls for, wherever Plan is set.
+	Demands    []*Series
+	Capacities []Capacity
+	Needs      []rules.Need
 	// Plan is set if State is Planned or CurrentMissing.
 	rules.Plan
 }
@@ -47,6 +49,8 @@ var PlanStates = []PlanState{Planned, CurrentMissing, DemandMissing, DemandAmbig
 type Demand struct {
 	Config *config.Forecast
 	Series []*Series
+	// Learner is nil without an objective.
+	Learner *Learner
 }
 
 // Current finds the replicas that serve a series now, or gives NaN and the reason.
@@ -78,11 +82,12 @@ type indexedDemand struct {
 	series []*Series
 	index  *history.Index
 	// need is this plan's place in each series' Needs.
-	need int
+	need    int
+	learner *Learner
 }
 
 func indexDemand(capacity rules.Capacity, from Demand) indexedDemand {
-	d := indexedDemand{name: from.Config.Name}
+	d := indexedDemand{name: from.Config.Name, learner: from.Learner}
 	d.need = slices.IndexFunc(from.Config.Demands, func(use config.Demand) bool { return use.Plan.Name == capacity.Name })
 	var candidates []labels.Labels
 	for _, s := range from.Series {
@@ -114,7 +119,15 @@ func (p planner) plan(first *Series) PlanSeries {
 			out.Detail = fmt.Sprintf("the demand %s has no forecast that far ahead", d.name)
 			return out
 		}
-		out.Demands, out.Needs = append(out.Demands, s), append(out.Needs, *s.Needs[d.need])
+		need, capacity := *s.Needs[d.need], Capacity{PerReplica: p.Demand[i].PerReplica}
+		if d.learner != nil {
+			if capacity = d.learner.Learn(s); math.IsNaN(capacity.PerReplica) {
+				out.Detail = fmt.Sprintf("the objective of %s %v, and there is no per_replica", d.name, capacity.Unlearned)
+				return out
+			}
+			need = need.WithPerReplica(capacity.PerReplica)
+		}
+		out.Demands, out.Capacities, out.Needs = append(out.Demands, s), append(out.Capacities, capacity), append(out.Needs, need)
 	}
 
 	out.State = Planned

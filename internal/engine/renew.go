@@ -104,6 +104,9 @@ func (e *Engine) outcomeOf(ctx context.Context, state *tracked, s *history.Serie
 		out.Breaches = append(out.Breaches, assess(sla, outlook, s.Limits[i]))
 		out.Breaches[i].Suppressed = s.Limits[i].Suppressed
 	}
+	if len(e.config.Demands) > 0 && outlook.Actual == 0 {
+		outlook.Negligible = negligibleDemand(h.Values)
+	}
 	out.Needs = make([]*rules.Need, len(e.config.Demands))
 	for i, demand := range e.config.Demands {
 		if need, ok := demand.Plan.Need(demand.Demand, outlook); ok {

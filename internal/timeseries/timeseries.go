@@ -68,3 +68,14 @@ func SeasonalNaive(values []float64, season, lead int) float64 {
 	}
 	return math.NaN()
 }
+
+// MostlyPast reports whether nearly all samples are at or above limit, or if above is not set, at or below it.
+func MostlyPast(values []float64, limit float64, above bool) bool {
+	within := 0
+	for _, v := range values {
+		if above && v < limit || !above && v > limit {
+			within++
+		}
+	}
+	return 50*within <= len(values)
+}

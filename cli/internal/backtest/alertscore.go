@@ -119,6 +119,7 @@ func alertTable(entries []entry[alertScore], perSeries bool) Table {
 		Note: `A breach is "caught" if the alert was firing before it began. "warning" is the median lead. Rates are per series.`,
 		main: []string{"caught", "late", "missed", "false_alarms_per_week"},
 	}
+	var all alertScore
 	for _, comparison := range tabulate(&t, entries, perSeries) {
 		model := comparison[0]
 		verdict := fmt.Sprintf("%s: %s raises %.2f alerts a week per series", model.Subject, model.Method, model.score.alerts/model.score.weeks)
@@ -126,6 +127,8 @@ func alertTable(entries []entry[alertScore], perSeries bool) Table {
 			a, b := model.score, comparison[i].score
 			verdict = fmt.Sprintf("%s: of %.0f breaches, %s catches %d with %.0f false alarms, and predict_linear %d with %.0f",
 				model.Subject, a.breaches(), model.Method, len(a.leadSeconds), a.falseAlarms, len(b.leadSeconds), b.falseAlarms)
+			all = all.plus(a)
+			t.headline = fmt.Sprintf("%s warned ahead of %d of %.0f breaches, with %.0f false alarms", model.Method, len(all.leadSeconds), all.breaches(), all.falseAlarms)
 		}
 		t.addVerdict(model.Key, verdict)
 	}

@@ -166,7 +166,7 @@ func TestNothingLeaksFromTheFuture(t *testing.T) {
 		}
 		planned, err := quietRun().newPlanReplay(p, 0)
 		require.NoError(t, err)
-		return estimates, alerts, planned.run(t.Context(), p.fleet()).requested[:cut+1-s.firstOrigin()]
+		return estimates, alerts, planned.run(t.Context(), p.fleet([]float64{p.Demand[0].PerReplica})).requested[:cut+1-s.firstOrigin()]
 	}
 	estimates, alerts, requested := decided(1)
 	require.NotEmpty(t, estimates)
@@ -196,7 +196,7 @@ func TestAHorizonWaitsForItsHistory(t *testing.T) {
 func TestFilesGetTheDefaultsOfAForecast(t *testing.T) {
 	loaded, err := config.Parse([]byte("{sources: [{url: 'http://localhost:9090'}], forecasts: [{name: x, query: up}]}"), "config.yaml")
 	require.NoError(t, err)
-	input := hourly("wave", 1, dailyWave())
+	input := hourly("wave", 30, dailyWave())
 	input.History.Step = 5 * time.Minute
 	q := request(Options{}, input)
 	want := loaded.Forecasts[0].Settings

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/prometheus/common/model"
 	"github.com/prometheus/prometheus/model/labels"
 
 	"forecast_exporter/cli/internal/live"
@@ -34,7 +35,7 @@ func (req *Request) AddLive(ctx context.Context, sources live.Sources, chosen []
 		}
 	}
 	for _, capacity := range sources.Config.Capacity {
-		req.addPlans(capacity, byForecast, limit)
+		req.addPlans(ctx, sources, capacity, byForecast, limit)
 	}
 }
 
@@ -51,9 +52,9 @@ func sampleEvenly(all []*Series, limit int) []*Series {
 func (req *Request) readForecast(ctx context.Context, sources live.Sources, f *config.Forecast) []*Series {
 	slas := f.SLAs
 	if req.SLA != nil {
-		slas = append(slices.Clip(slas), *req.SLA)
+		slas = append(slices.Clip(slas), rules.SLA{Within: cmp.Or(req.SLA.Within, max(model.Duration(time.Hour), f.Step))})
 	}
-	length := req.window(f) + cmp.Or(req.Period, req.window(f)) + warmUp(slas, req.anomalyOf(f))
+	length := req.replayed(f) + warmUp(slas, req.anomalyOf(f))
 	recorded, err := sources.Record(ctx, f, length)
 	var all []*Series
 	for _, part := range recorded.Split(f) {
@@ -73,6 +74,11 @@ func (req *Request) readForecast(ctx context.Context, sources live.Sources, f *c
 	}
 	all[0].Warnings = append(all[0].Warnings, recorded.Warnings...)
 	return all
+}
+
+// replayed is the length of the period, with the history that its first forecast sees.
+func (o Options) replayed(f *config.Forecast) time.Duration {
+	return o.window(f) + cmp.Or(o.Period, o.window(f))
 }
 
 // periodOf is how much of the end of a series to replay. sinceEnd is how
@@ -111,7 +117,7 @@ func actualOf(f *config.Forecast, part history.Part) seriesfile.Series {
 }
 
 // addPlans adds a plan for each series of the first demand.
-func (req *Request) addPlans(capacity rules.Capacity, byForecast map[string][]*Series, limit int) {
+func (req *Request) addPlans(ctx context.Context, sources live.Sources, capacity rules.Capacity, byForecast map[string][]*Series, limit int) {
 	indexes := make([]*history.Index, len(capacity.Demand))
 	for n, demand := range capacity.Demand {
 		all, chosen := byForecast[demand.Forecast]
@@ -124,6 +130,16 @@ func (req *Request) addPlans(capacity rules.Capacity, byForecast map[string][]*S
 		}
 		indexes[n] = history.NewIndex(candidates, capacity.On)
 	}
+	objectives := make([]history.Recording, len(capacity.Demand))
+	for n, demand := range capacity.Demand {
+		if f := sources.Config.Forecast(demand.Forecast); demand.Objective != nil {
+			var err error
+			if objectives[n], err = sources.RecordObjective(ctx, config.Demand{Plan: capacity, Demand: demand}, req.replayed(f)); err != nil {
+				req.series = append(req.series, &Series{Series: seriesfile.Series{Name: capacity.Name, Err: err}})
+				return
+			}
+		}
+	}
 	for _, first := range sampleEvenly(byForecast[capacity.Demand[0].Forecast], limit) {
 		if first.Err != nil {
 			continue // It is reported as a series.
@@ -132,7 +148,7 @@ func (req *Request) addPlans(capacity rules.Capacity, byForecast map[string][]*S
 			first.Warnings = append(first.Warnings, fmt.Sprintf("the plan %s is not replayed, as it is a mix of machines", capacity.Name))
 			return
 		}
-		plan := &Plan{Capacity: capacity, Series: [][]*Series{{first}}}
+		plan := &Plan{Capacity: capacity, Series: [][]*Series{{first}}, Objectives: objectives}
 		for n, demand := range capacity.Demand[1:] {
 			var matches []*Series
 			for _, i := range indexes[n+1].All(first.Source) {

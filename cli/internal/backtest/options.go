@@ -31,7 +31,7 @@ type Options struct {
 	// Period, Every and LinearRange are as in [Settings].
 	Period, Every, LinearRange time.Duration
 
-	// SLA's threshold is a number, or a [Percentile].
+	// SLA's threshold is a number, or a [Percentile]. If its Within is zero, that is chosen to suit each series.
 	SLA *rules.SLA
 	// Anomaly adds the default anomaly alert where there is none.
 	Anomaly bool
@@ -66,9 +66,27 @@ func (req *Request) AddFile(s seriesfile.Series, forecaster forecasters.Config) 
 	const minHistorySteps = 14 * 24
 	f := config.DefaultForecast(s.History.Step)
 	f.History = max(f.History, model.Duration(minHistorySteps*min(s.History.Step, 100*day)))
-	f.Query, f.Forecaster = s.Name, forecaster
+	f.Query, f.Forecaster, f.Horizons = s.Name, forecaster, horizonsWithin(f.Horizons, s.History)
 	window := query.Window{Start: s.History.Start, Values: s.History.Values}
 	req.add(req.prepare(s, history.Part{Recording: history.Recording{f.Query: {window}}}, &f))
+}
+
+// horizonsWithin leaves out the horizons that reach past the replayed half of h. If none is left, it gives a tenth of h.
+func horizonsWithin(horizons []rules.Horizon, h forecasters.History) []rules.Horizon {
+	if horizons = slices.DeleteFunc(horizons, func(horizon rules.Horizon) bool { return horizon.Duration() > h.Span()/2 }); len(horizons) > 0 {
+		return horizons
+	}
+	return []rules.Horizon{rules.Horizon(model.Duration(aTenthOf(h)).String())}
+}
+
+// aTenthOf is about that much of h in whole steps, and a round time if there is one.
+func aTenthOf(h forecasters.History) time.Duration {
+	for _, round := range []time.Duration{5 * time.Minute, time.Minute, 10 * time.Second} {
+		if round%h.Step == 0 && round <= h.Span()/10 {
+			return round
+		}
+	}
+	return max((h.Span() / 10).Truncate(h.Step), h.Step)
 }
 
 func wholeSteps(horizons []rules.Horizon, step time.Duration) []rules.Horizon {
@@ -162,10 +180,19 @@ func (s *Series) addSLA(sla *rules.SLA) error {
 	if sla == nil {
 		return nil
 	}
-	if time.Duration(sla.Within) < s.History.Step {
+	added := *sla
+	if added.Within == 0 {
+		within := max(time.Hour, s.History.Step)
+		// In a short history, the wait before the alert shrinks with its window.
+		if within > s.History.Span()/2 {
+			within = aTenthOf(s.History)
+			added.For = min(added.For, model.Duration(within/6))
+		}
+		added.Within = model.Duration(within)
+	}
+	if time.Duration(added.Within) < s.History.Step {
 		return fmt.Errorf("--within %s is shorter than the step, %s", sla.Within, model.Duration(s.History.Step))
 	}
-	added := *sla
 	if share, ok := Percentile(sla.Threshold()); ok {
 		limit := math.NaN()
 		if values := s.valuesBeforePeriod(); len(values) > 0 {

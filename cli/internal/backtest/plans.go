@@ -3,6 +3,7 @@ package backtest
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"forecast_exporter/cli/internal/parallel"
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/engine"
+	"forecast_exporter/internal/engine/history"
 	"forecast_exporter/internal/timeseries"
 )
 
@@ -53,13 +55,44 @@ func valueAt(all []*Series, at time.Time) float64 {
 	return math.NaN()
 }
 
-func (p *Plan) fleet() fleet {
+// learner is nil if demand n has no objective.
+func (p *Plan) learner(n int) *engine.Learner {
+	if p.Demand[n].Objective == nil {
+		return nil
+	}
+	s := p.Series[n][0]
+	recorded := p.Objectives[n].Matching(s.Source, p.On).Follow
+	return engine.NewLearner(config.Demand{Plan: p.Capacity, Demand: p.Demand[n]}, &s.Config, recorded, recorded, nil)
+}
+
+// perReplica is what a replica is taken to serve of demand n when a plan is scored. With an objective, that is what all
+// the history up to the end shows.
+func (p *Plan) perReplica(ctx context.Context, n int, out *outcome) (float64, error) {
+	learner, s := p.learner(n), p.Series[n][0]
+	if learner == nil {
+		return p.Demand[n].PerReplica, nil
+	}
+	// A recording cannot fail.
+	batch, _ := history.NewReader(&s.Config, s.Recording.Follow, nil).Read(ctx, s.History.End())
+	_, _ = learner.Update(ctx, s.History.End())
+	if len(batch.Series) == 0 {
+		return 0, history.ErrEnded
+	}
+	c := learner.Learn(&engine.Series{Source: s.Source, History: batch.Series[0].Window})
+	if math.IsNaN(c.PerReplica) {
+		return 0, fmt.Errorf("the objective of %s %w", s.Config.Name, c.Unlearned)
+	}
+	out.warnf("it is scored as if a replica served %s of %s, which is the capacity at the end", asNumber(c.PerReplica), s.Config.Name)
+	return c.PerReplica, nil
+}
+
+func (p *Plan) fleet(perReplica []float64) fleet {
 	finest := p.finestSeries()
 	f := fleet{Capacity: p.Capacity, step: finest.History.Step}
 	for origin := finest.firstOrigin(); origin < len(finest.History.Values); origin++ {
 		scarcest := 0.0
 		for n, matches := range p.Series {
-			scarcest = max(scarcest, valueAt(matches, finest.timeAt(origin))/p.Demand[n].PerReplica)
+			scarcest = max(scarcest, valueAt(matches, finest.timeAt(origin))/perReplica[n])
 		}
 		f.demand = append(f.demand, scarcest)
 	}
@@ -77,12 +110,14 @@ type plannedCounts struct {
 // planReplay is one model's replays of all series of a plan, by demand.
 type planReplay struct {
 	*Plan
-	replays [][]*replay
+	replays  [][]*replay
+	learners []*engine.Learner
 }
 
 func (r *run) newPlanReplay(p *Plan, candidate int) (planReplay, error) {
 	all := planReplay{Plan: p, replays: make([][]*replay, len(p.Series))}
 	for n, matches := range p.Series {
+		all.learners = append(all.learners, p.learner(n))
 		for _, s := range matches {
 			replay, err := r.newReplay(s, s.Candidates[candidate], config.Demand{Plan: p.Capacity, Demand: p.Demand[n]})
 			if err != nil {
@@ -98,7 +133,9 @@ func (r *run) newPlanReplay(p *Plan, candidate int) (planReplay, error) {
 func (p planReplay) at(ctx context.Context, at time.Time, current float64) (replicas int, ok bool) {
 	demands := make([]engine.Demand, len(p.replays))
 	for n, replays := range p.replays {
-		demands[n].Config = replays[0].config
+		if demands[n].Config, demands[n].Learner = replays[0].config, p.learners[n]; p.learners[n] != nil {
+			_, _ = p.learners[n].Update(ctx, at) // A recording cannot fail.
+		}
 		for _, r := range replays {
 			if since := at.Sub(r.series.History.Start); since >= 0 {
 				demands[n].Series = append(demands[n].Series, r.at(ctx, r.series.steps(since)))
@@ -134,7 +171,14 @@ func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
 			return err
 		}
 	}
-	f := p.fleet()
+	perReplica := make([]float64, len(p.Series))
+	for n := range perReplica {
+		var err error
+		if perReplica[n], err = p.perReplica(ctx, n, out); err != nil {
+			return err
+		}
+	}
+	f := p.fleet(perReplica)
 	if len(f.demand) <= f.lag() || !timeseries.Finite(f.peak(f.lag(), len(f.demand)-1)) {
 		err := errors.New("the series is too short to check a plan")
 		if p.first().Ended {

@@ -6,9 +6,9 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
+	"forecast_exporter/cli/internal/seriesfile"
 	"forecast_exporter/internal/timeseries"
 )
 
@@ -89,7 +89,7 @@ func (r Results) WriteText(w io.Writer) error {
 		t.grid().write(out)
 		fmt.Fprintf(out, "\n%s\n", t.Note)
 		for _, verdict := range t.Verdicts {
-			fmt.Fprintln(out, printable(verdict))
+			fmt.Fprintln(out, seriesfile.Printable(verdict))
 		}
 	}
 	return out.Flush()
@@ -113,18 +113,8 @@ func (g grid) write(out io.Writer) {
 			if i <= g.Method {
 				width = -width
 			}
-			cells[i] = fmt.Sprintf("%*s", width, printable(cell))
+			cells[i] = fmt.Sprintf("%*s", width, seriesfile.Printable(cell))
 		}
 		fmt.Fprintln(out, strings.Join(cells, "  "))
 	}
-}
-
-// printable replaces control characters, with which a name from a file could steer the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }

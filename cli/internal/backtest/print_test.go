@@ -84,7 +84,7 @@ func TestReportStandsAloneAndKeepsTextAsText(t *testing.T) {
 	page := out.String()
 	require.Equal(t, 3, strings.Count(page, "<table>"))
 	require.Equal(t, 6, strings.Count(page, `<figure class="chart">`), "the lead, two horizons, two alerts and a plan")
-	require.Regexp(t, `(?s)<h1>[^<]*has the lowest error in \d of 2.*<figure.*class="verdicts".*<table>`, page)
+	require.Regexp(t, `(?s)<h1>[^<]*warned ahead of \d+ of \d+ breaches.*<figure.*class="verdicts".*<table>`, page)
 	require.Contains(t, page, "&lt;/script&gt;&lt;img src=x&gt;")
 	for _, unwanted := range []string{"<img", "<script src", "http://", "https://", "url(", "ZgotmplZ"} {
 		require.NotContains(t, page, unwanted)

@@ -25,9 +25,9 @@ type Figure struct {
 	Charts []chart.Chart
 }
 
-// Headline is the verdict on the forecasts, if any were scored.
+// Headline is the verdict on the SLAs' alerts, or else on the forecasts.
 func (r Results) Headline() string {
-	for _, t := range r.Tables {
+	for _, t := range r.AlertsFirst() {
 		if t.headline != "" {
 			return t.headline
 		}
@@ -35,8 +35,23 @@ func (r Results) Headline() string {
 	return "Backtest"
 }
 
-// Lead is the chart to open with: the first series at the longest horizon whose forecasts span half of the replay.
+// AlertsFirst is the tables in the order of the page. A small error is no comfort if a breach was missed.
+func (r Results) AlertsFirst() []Table {
+	tables := slices.Clone(r.Tables)
+	if i := slices.IndexFunc(tables, func(t Table) bool { return t.Key == "alerts" }); i > 0 {
+		tables[0], tables[i] = tables[i], tables[0]
+	}
+	return tables
+}
+
+// Lead is the chart to open with. That is the first with a threshold, or else the first series at the longest horizon
+// whose forecasts span half of the replay.
 func (r Results) Lead() *Figure {
+	for _, f := range r.Figures {
+		if i := slices.IndexFunc(f.Charts, func(c chart.Chart) bool { return len(c.Limits) > 0 }); i >= 0 {
+			return &Figure{Name: f.Name, Charts: f.Charts[i : i+1]}
+		}
+	}
 	i := slices.IndexFunc(r.Figures, func(f Figure) bool { return len(f.Charts) > 0 })
 	if i < 0 {
 		return nil

@@ -59,6 +59,8 @@ type Plan struct {
 	rules.Capacity
 	// Series holds, for each of the plan's demands, the series that match at any time. The first demand has exactly one.
 	Series [][]*Series
+	// Objectives holds, for each demand that has one, the history of its metric and of the replicas. It may be nil.
+	Objectives []history.Recording
 }
 
 // valuesBeforePeriod returns the finite values from before the replayed period, in ascending order.

@@ -165,6 +165,25 @@ func (c *checker) plan(ctx context.Context, plan rules.Capacity) {
 		_, err := current.Find(series[i])
 		return err
 	})
+	for _, demand := range plan.Demand {
+		if demand.Objective != nil {
+			c.objective(ctx, demand, plan.On)
+		}
+	}
+}
+
+func (c *checker) objective(ctx context.Context, demand rules.Demand, on []string) {
+	f, subject := c.Forecast(demand.Forecast), "the objective of "+demand.Forecast
+	metric := history.NewPast(f, c.sources[f.Source].begin(), demand.Objective.Query, on, nil)
+	if _, err := metric.Update(ctx, c.now); err != nil {
+		c.fail(subject + ": " + err.Error())
+		return
+	}
+	c.usage(ctx, c.sources[f.Source])
+	c.reportProblems(c.live[f.Name], subject+" ", func(i int) error {
+		_, err := metric.Find(c.live[f.Name][i], history.Window{})
+		return err
+	})
 }
 
 // reportProblems warns if some series have a problem, and fails the check if all do.

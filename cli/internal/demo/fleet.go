@@ -76,7 +76,7 @@ func fleet(start time.Time) []host {
 			name: "api-1", age: fleetAge, cpus: 4, load: calls,
 			idleCPU: 0.08, peakCPU: 0.52, receive: 120 * mbit, transmit: 90 * mbit,
 			memory: space{16 * gib, 0.05 * gib, leak},
-			disks:  []disk{root(0.05*gib, constant(47*gib))},
+			disks:  []disk{root(0.05*gib, sawtooth(70*gib, 0, after(55*day), 120*day))},
 		},
 		{
 			name: "db-1", age: fleetAge, cpus: 8, load: queries,

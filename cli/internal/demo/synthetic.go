@@ -16,12 +16,12 @@ const (
 	pageBytes      = 4096
 )
 
-// Synthetic returns node_exporter's metrics for six made-up hosts, from four weeks
-// before start until now. Two of their disks run out, 5 and 9 hours after start, and one has lost most of its traffic.
+// Synthetic returns node_exporter's metrics for six made-up hosts, and those of a shop, from four
+// weeks before start until now. Two of their disks run out, 5 and 9 hours after start, and one has lost most of its traffic.
 func Synthetic(start time.Time, now func() time.Time) storage.Queryable {
-	var all []series
+	all := shop(start)
 	for _, h := range fleet(start) {
-		n := node{host: h, first: start.Add(-h.age).Truncate(scrapeInterval)}
+		n := node{host: h, job: "node", first: start.Add(-h.age).Truncate(scrapeInterval)}
 		n.add("up", func(int) float64 { return 1 })
 		n.addSpace("node_memory_MemTotal_bytes", "node_memory_MemAvailable_bytes", h.memory)
 		for _, d := range h.disks {
@@ -39,13 +39,14 @@ func Synthetic(start time.Time, now func() time.Time) storage.Queryable {
 // node turns a host into series.
 type node struct {
 	host
+	job    string
 	first  time.Time
 	series []series
 }
 
 func (n *node) add(name string, value func(i int) float64, pairs ...string) {
 	set := labels.FromStrings(append([]string{
-		model.MetricNameLabel, name, model.JobLabel, "node", model.InstanceLabel, "synthetic-" + n.name, "synthetic", "true",
+		model.MetricNameLabel, name, model.JobLabel, n.job, model.InstanceLabel, "synthetic-" + n.name, "synthetic", "true",
 	}, pairs...)...)
 	n.series = append(n.series, series{labels: set, first: n.first, step: scrapeInterval, value: value})
 }

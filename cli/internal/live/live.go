@@ -5,12 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"iter"
 	"slices"
 	"time"
 
-	"github.com/prometheus/common/model"
 	"github.com/prometheus/prometheus/model/labels"
 
+	"forecast_exporter/cli/internal/parallel"
 	"forecast_exporter/cli/internal/seriesfile"
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/engine/history"
@@ -22,6 +24,8 @@ import (
 type Sources struct {
 	Config *config.Config
 	Now    time.Time
+	// Log shows the progress of a long read. It may be nil.
+	Log io.Writer
 }
 
 // Recorded is all that a forecast's queries have returned over some time.
@@ -34,17 +38,30 @@ type Recorded struct {
 	Warnings   []string
 }
 
-// Record reads that much history of f's series, inputs and thresholds.
-func (s Sources) Record(ctx context.Context, f *config.Forecast, length time.Duration) (Recorded, error) {
+// open returns the source of f. It shows that it is being read until done is called.
+func (s Sources) open(f *config.Forecast, length time.Duration) (_ *query.Source, done func(), _ error) {
 	if length < 0 || length/time.Duration(f.Step) > query.MaxPoints {
-		return Recorded{}, fmt.Errorf("that much history is more than %d steps of %s", query.MaxPoints, f.Step)
+		return nil, nil, fmt.Errorf("that much history is more than %d steps of %s", query.MaxPoints, f.Step)
 	}
 	settings, _ := s.Config.Source(f.Source)
 	source, err := query.NewSource(settings)
 	if err != nil {
+		return nil, nil, err
+	}
+	stop := parallel.NewProgress(s.Log, s.Log != nil).While("reading the history of " + f.Name)
+	return source, func() {
+		stop()
+		source.Close()
+	}, nil
+}
+
+// Record reads that much history of f's series, inputs and thresholds.
+func (s Sources) Record(ctx context.Context, f *config.Forecast, length time.Duration) (Recorded, error) {
+	source, done, err := s.open(f, length)
+	if err != nil {
 		return Recorded{}, err
 	}
-	defer source.Close()
+	defer done()
 	r := Recorded{Recording: history.Recording{}, Forecast: new(*f)}
 	read := func(expr string) error {
 		result, err := source.Follow(query.Request{Expr: expr, Step: time.Duration(f.Step), History: length, MaxSeries: f.MaxSeries}).Update(ctx, s.Now)
@@ -97,30 +114,68 @@ func remarks(result query.Result) (remarks []string) {
 	return append(remarks, history.Batch{Histograms: result.Histograms, Dropped: result.Dropped}.LeftOut()...)
 }
 
-// Forecast reads that much history of the series of f that have not ended, each with its inputs.
-// If there are none, it returns one series with the reason as its error.
-func (s Sources) Forecast(ctx context.Context, f *config.Forecast, length time.Duration) []seriesfile.Series {
-	once := *f
-	once.SLAs, once.History = nil, model.Duration(length)
-	recorded, err := s.Record(ctx, &once, length)
+// Read returns the series of f that have not ended, with their inputs and thresholds. It fails if there are none.
+func (s Sources) Read(ctx context.Context, f *config.Forecast) (_ []history.Series, warnings []string, _ error) {
+	source, done, err := s.open(f, time.Duration(f.History))
 	if err != nil {
-		return []seriesfile.Series{{Name: f.Name, Err: err}}
+		return nil, nil, err
 	}
-	batch, _ := history.NewReader(&once, recorded.Follow, nil).Read(ctx, recorded.End) // A recording cannot fail.
-	var all []seriesfile.Series
-	for _, found := range batch.Series {
-		if !errors.Is(found.Err, history.ErrEnded) {
-			all = append(all, seriesfile.Series{Name: Name(f, found.Source), Labels: found.Source, History: found.History(), Err: found.Err})
+	defer done()
+	batch, err := history.NewReader(f, history.Live(source), nil).Read(ctx, s.Now)
+	if err != nil {
+		return nil, nil, err
+	}
+	warnings = remarks(query.Result{Warnings: batch.Warnings, Histograms: batch.Histograms, Dropped: batch.Dropped})
+	if batch.ThresholdErr != nil {
+		warnings = append(warnings, batch.ThresholdErr.Error())
+	}
+	all := len(batch.Series)
+	current := slices.DeleteFunc(batch.Series, func(s history.Series) bool { return errors.Is(s.Err, history.ErrEnded) })
+	if len(current) == 0 {
+		return nil, nil, errors.New("the query returns no series of numbers now")
+	} else if len(current) < all {
+		warnings = append(warnings, fmt.Sprintf("%d other series have ended, and are left out", all-len(current)))
+	}
+	return current, warnings, nil
+}
+
+// SeriesOf unpacks a series of f.
+func SeriesOf(f *config.Forecast, s history.Series) seriesfile.Series {
+	return seriesfile.Series{Name: Name(f, s.Source), Labels: s.Source, History: s.History(), Err: s.Err}
+}
+
+// Forecast yields what [Sources.Read] does without thresholds, or else one series with the reason as its error.
+func (s Sources) Forecast(ctx context.Context, f config.Forecast) iter.Seq[seriesfile.Series] {
+	return func(yield func(seriesfile.Series) bool) {
+		f.SLAs = nil
+		all, warnings, err := s.Read(ctx, &f)
+		if err != nil {
+			yield(seriesfile.Series{Name: f.Name, Err: err})
+		}
+		for _, found := range all {
+			series := SeriesOf(&f, found)
+			if series.Warnings, warnings = warnings, nil; !yield(series) {
+				return
+			}
 		}
 	}
-	if len(all) == 0 {
-		return []seriesfile.Series{{Name: f.Name, Err: errors.New("the query returns no series of numbers now")}}
+}
+
+// RecordObjective reads that much history of what the demand of a plan learns from.
+func (s Sources) RecordObjective(ctx context.Context, use config.Demand, length time.Duration) (history.Recording, error) {
+	metric := *s.Config.Forecast(use.Forecast)
+	metric.Query, metric.SLAs, metric.Inputs = use.Objective.Query, nil, nil
+	replicas := metric
+	replicas.Query, replicas.Source = use.Plan.Current, use.Plan.Source
+	all := history.Recording{}
+	for _, f := range [...]*config.Forecast{&metric, &replicas} {
+		recorded, err := s.Record(ctx, f, length)
+		if err != nil {
+			return nil, fmt.Errorf("the objective of %s: %w", f.Name, err)
+		}
+		all[f.Query] = recorded.Recording[f.Query]
 	}
-	all[0].Warnings = recorded.Warnings
-	if ended := len(batch.Series) - len(all); ended > 0 {
-		all[0].Warnings = append(all[0].Warnings, fmt.Sprintf("%d other series have ended, and are left out", ended))
-	}
-	return all
+	return all, nil
 }
 
 // Name names a series of f as PromQL would.

@@ -1,6 +1,9 @@
 package seriesfile
 
-import "strings"
+import (
+	"strings"
+	"unicode"
+)
 
 // CSVCell is s as a cell: quoted where needed, and behind an apostrophe if a
 // spreadsheet would run it as a formula.
@@ -13,4 +16,14 @@ func CSVCell(s string) string {
 		return `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
 	}
 	return s
+}
+
+// Printable replaces control characters, with which a name from a file could steer the terminal.
+func Printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
 }

@@ -101,6 +101,7 @@ func OfPlan(plan rules.Capacity, series []engine.PlanSeries) []exposition.Family
 		change   = exposition.Family{Name: metric.ReplicaChange, Help: "The required replicas less the current ones."}
 		cost     = exposition.Family{Name: metric.CostPerHour, Help: "The expected cost of the coming hour with the required replicas."}
 		machines = exposition.Family{Name: metric.RequiredMachines, Help: "The machines of each type to ask for now."}
+		capacity = exposition.Family{Name: metric.ReplicaCapacity, Help: "The demand that one replica can serve within its objective."}
 
 		name = exposition.Pair(metric.PlanLabel, plan.Name)
 	)
@@ -112,6 +113,11 @@ func OfPlan(plan rules.Capacity, series []engine.PlanSeries) []exposition.Family
 		identity := exposition.Identity(s.Labels)
 		required.Add(identity, name, float64(s.Replicas))
 		addKnown(&change, identity, name, float64(s.Replicas)-s.Current)
+		for i, demand := range plan.Demand {
+			if demand.Objective != nil {
+				capacity.Add(identity, exposition.Pair(metric.ForecastLabel, demand.Forecast).And(name), s.Capacities[i].PerReplica)
+			}
+		}
 		if plan.Costs != nil || s.Mix != nil {
 			cost.Add(identity, costType("lease"), s.Lease)
 		}
@@ -127,5 +133,5 @@ func OfPlan(plan rules.Capacity, series []engine.PlanSeries) []exposition.Family
 			cost.Add(identity, costType("change"), s.Change)
 		}
 	}
-	return exposition.Seal(required, change, cost, machines)
+	return exposition.Seal(required, change, cost, machines, capacity)
 }

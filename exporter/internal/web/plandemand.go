@@ -28,6 +28,9 @@ type demandChart struct {
 	Needs    string
 	Deciding bool
 	Chart    chart.Chart
+	// Peak says what its whole forecast calls for. It is empty for a mix of machines.
+	Peak      string
+	Objective *objectiveChart
 }
 
 // replicasPerDemand is the count that each demand would need by itself, without the plan's minimum and maximum.
@@ -85,8 +88,18 @@ func (r planRow) capacityOf(demand int, unit chart.Unit) (float64, string) {
 	if r.Mix != nil {
 		return r.Mix.Serves[demand], "gets " + unit.Format(r.Mix.Serves[demand])
 	}
-	each := r.plan.Config.Demand[demand].PerReplica
+	each := r.Capacities[demand].PerReplica
 	return float64(r.Replicas) * each, fmt.Sprintf("calls for %s, at %s a replica", count(r.replicasPerDemand()[demand]), unit.Format(each))
+}
+
+// peakOf gives the replicas for the highest point of a demand's first band.
+func (r planRow) peakOf(demand int, s seriesView) string {
+	if r.Mix != nil || len(s.series.Bands) == 0 {
+		return ""
+	}
+	peak := slices.Max(unpack(s.series.Bands[0].Upper))
+	return fmt.Sprintf("The peak of the next %s is at most about %s, which calls for %s.", formatDuration(s.reach()),
+		chart.UnitOf(s.forecast.Config.Name).Format(peak), chart.Plain.FormatTo(math.Ceil(max(peak, 0)/r.Capacities[demand].PerReplica), 1))
 }
 
 // planDetailOf charts the demands of one series. It returns nil if the series has no replica count.
@@ -110,7 +123,7 @@ func (v visit) planDetailOf(r planRow) *planDetail {
 		c.Title, c.Location = "Demand and capacity of "+demand.Forecast, locationOf(f)
 		capacity, needs := r.capacityOf(i, c.Unit)
 		if !math.IsNaN(r.Current) && r.Mix == nil {
-			c.Limits = []chart.Limit{{Name: "Capacity of the " + chart.Plain.Format(r.Current) + " there are:", Value: r.Current * demand.PerReplica}}
+			c.Limits = []chart.Limit{{Name: "Capacity of the " + chart.Plain.Format(r.Current) + " there are:", Value: r.Current * r.Capacities[i].PerReplica}}
 		}
 		c.Lines = append(c.Lines, chart.Line{
 			Name: "Capacity of the " + count(r.Replicas) + " required for the next " + formatDuration(ahead), Style: chart.Planned, Start: r.Demands[i].End, Step: step,
@@ -118,7 +131,7 @@ func (v visit) planDetailOf(r planRow) *planDetail {
 		})
 		d.Demands = append(d.Demands, demandChart{
 			link: link{demand.Forecast, v.seriesURL(f, r.Demands[i])}, Chart: c, Deciding: slices.Contains(strings.Split(decidedBy, " and "), demand.Forecast),
-			Needs: needs,
+			Needs: needs, Peak: r.peakOf(i, seriesView{forecast: f, series: r.Demands[i]}), Objective: objectiveChartOf(demand, r.Capacities[i]),
 		})
 	}
 	return d

@@ -132,9 +132,14 @@ func (s seriesView) slaRow(format func(float64) string) slaRow {
 	case ok:
 		r.When, r.At = "in "+formatDuration(s.timeToBreach()), at.In(locationOf(s.forecast)).Format(timeLayout)
 	case b.Seconds == 0:
-		r.When, r.Chance = "now", 1
+		if r.When, r.Chance = "now", 1; s.timeLeft > 0 {
+			r.At = "and all along"
+		}
 	default:
 		r.At = "unlikely in " + formatDuration(s.reach())
+		if days := s.secondsAtThisPace() / 86400; days > 1.5 && days < 365 {
+			r.When = fmt.Sprintf("%.0f d at this pace", days)
+		}
 	}
 	if b.Earliest > 0 && !math.IsInf(b.Earliest, 1) {
 		outside := (1 - sla.RangeConfidence()) / 2

@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"fmt"
+	"net/url"
 	"slices"
 	"time"
 
@@ -66,7 +67,8 @@ func showSeries(v visit) page {
 }
 
 // findSeries serves the links in alerts, whose templates cannot compute an ID. The URL's parameters are the alert's
-// labels. Among the series whose labels are all given there, it redirects to the one with the most.
+// labels. Among the series whose labels are all given there, it redirects to the one with the most. Failing that, a
+// few labels will do, if only one series has them.
 func findSeries(v visit) page {
 	f := v.forecast(v.request.PathValue("forecast"))
 	if f == nil {
@@ -84,10 +86,26 @@ func findSeries(v visit) page {
 			found = s
 		}
 	}
-	if found == nil {
+	if found = cmp.Or(found, onlySeriesWith(f, given)); found == nil {
 		return v.seriesNotFound(f)
 	}
 	return page{Redirect: v.seriesURL(f, found)}
+}
+
+// onlySeriesWith is nil unless exactly one series that has not ended has all the given labels.
+func onlySeriesWith(f *snapshot.Forecast, given url.Values) (found *engine.Series) {
+	for _, s := range f.Series {
+		fits := s.Skipped != engine.Ended
+		for name := range given {
+			fits = fits && s.Labels.Get(name) == given.Get(name)
+		}
+		if fits && found != nil {
+			return nil
+		} else if fits {
+			found = s
+		}
+	}
+	return found
 }
 
 func (v visit) forecastNotFound() page {
@@ -136,8 +154,8 @@ func (v visit) detailOf(s seriesView) detail {
 	}
 	format := d.Chart.Formatter()
 	d.Tiles = s.horizonTiles(format)
-	for i, b := range series.Breaches {
-		d.SLAs = append(d.SLAs, seriesView{f, series, stateOf(b, &f.Config.SLAs[i]), i}.slaRow(format))
+	for i := range series.Breaches {
+		d.SLAs = append(d.SLAs, viewAgainst(f, series, i).slaRow(format))
 	}
 	return d
 }

@@ -65,6 +65,16 @@ type seriesView struct {
 	state    state
 	// sla is the index of that SLA, and of its entry in the series' Breaches. It is valid only if the series is assessed.
 	sla int
+	// timeLeft is in seconds, and ranks it. It is set if the series is assessed.
+	timeLeft float64
+}
+
+func viewAgainst(f *snapshot.Forecast, s *engine.Series, sla int) seriesView {
+	v := seriesView{forecast: f, series: s, state: stateOf(s.Breaches[sla], &f.Config.SLAs[sla]), sla: sla}
+	if v.assessed() {
+		v.timeLeft = v.estimateTimeLeft()
+	}
+	return v
 }
 
 func viewOf(f *snapshot.Forecast, s *engine.Series) seriesView {
@@ -73,7 +83,7 @@ func viewOf(f *snapshot.Forecast, s *engine.Series) seriesView {
 	}
 	worst := seriesView{forecast: f, series: s, state: noSLA}
 	for i := range s.Breaches {
-		next := seriesView{f, s, stateOf(s.Breaches[i], &f.Config.SLAs[i]), i}
+		next := viewAgainst(f, s, i)
 		if next.state < worst.state || next.state == worst.state && nearestFirst(next, worst) < 0 {
 			worst = next
 		}
@@ -107,11 +117,7 @@ func nearestFirst(a, b seriesView) int {
 	if (a.state == suppressed) != (b.state == suppressed) {
 		return cmp.Compare(a.state, b.state)
 	}
-	x, y := a.breach(), b.breach()
-	if order := cmp.Or(cmp.Compare(x.Seconds, y.Seconds), cmp.Compare(y.Probability, x.Probability)); order != 0 {
-		return order
-	}
-	return cmp.Compare(a.headroom(), b.headroom())
+	return cmp.Or(cmp.Compare(a.timeLeft, b.timeLeft), cmp.Compare(b.breach().Probability, a.breach().Probability), cmp.Compare(a.headroom(), b.headroom()))
 }
 
 // headroom is the relative distance from the limit. It orders the many series that have no chance of a breach.

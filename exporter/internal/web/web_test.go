@@ -128,7 +128,7 @@ func TestTheMostPressingSLAStandsForASeries(t *testing.T) {
 	series.Breaches = append(series.Breaches, disk("", 0.9, 7200).Breaches[0], engine.Breach{State: engine.ThresholdUnmatched})
 	f := snapshotOf(t, series).Forecasts[0]
 	f.Config.SLAs = append(f.Config.SLAs, f.Config.SLAs[0], f.Config.SLAs[0])
-	require.Equal(t, seriesView{f, series, atRisk, 1}, viewOf(f, series))
+	require.Equal(t, seriesView{f, series, atRisk, 1, 7200}, viewOf(f, series))
 }
 
 func TestTextStaysTextAndSecretsStayHidden(t *testing.T) {

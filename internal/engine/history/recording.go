@@ -117,6 +117,15 @@ func (r Recording) Split(f *config.Forecast) []Part {
 	return parts
 }
 
+// Matching keeps the series of each query that match source at any time.
+func (r Recording) Matching(source labels.Labels, on []string) Recording {
+	parts := []Part{{Source: source, Recording: Recording{}}}
+	for expr := range r {
+		r.addMatches(parts, expr, on)
+	}
+	return parts[0].Recording
+}
+
 // addMatches copies into each part the series of expr that match it.
 func (r Recording) addMatches(parts []Part, expr string, on []string) {
 	windows := r[expr]

@@ -65,7 +65,7 @@ func (s *Series) HistoryIn(buffer *[]float64) forecasters.History {
 		h.Values[i] = math.NaN()
 	}
 	for _, input := range s.inputs {
-		h.Inputs = append(h.Inputs, s.aligned(input, length))
+		h.Inputs = append(h.Inputs, aligned(input, h.Start, s.step, length))
 	}
 	return h
 }
@@ -91,12 +91,12 @@ func (s *Series) newest() (value float64, age time.Duration) {
 	return value, s.Age() - time.Duration(i)*s.step
 }
 
-// aligned merges the windows of one input into length values that start where the series does. Each point comes from
-// the first window that has a value there.
-func (s *Series) aligned(windows []labelledWindow, length int) []float64 {
+// aligned merges the windows of one input into length values from start on. Each point comes from the first
+// window that has a value there.
+func aligned(windows []labelledWindow, start time.Time, step time.Duration, length int) []float64 {
 	values := slices.Repeat([]float64{math.NaN()}, length)
 	for _, w := range windows {
-		offset, input := int(w.Start.Sub(s.Window.Start)/s.step), w.Last(w.Len())
+		offset, input := int(w.Start.Sub(start)/step), w.Last(w.Len())
 		for i := max(offset, 0); i < min(offset+len(input), length); i++ {
 			if math.IsNaN(values[i]) {
 				values[i] = input[i-offset]
