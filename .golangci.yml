@@ -23,7 +23,7 @@ linters:
       rules:
         # Each of these links far more of the clouds' and Kubernetes's SDKs than authentication needs.
         shipped:
-          files: ["!$test", "!**/internal/prom/promtest/**"]
+          files: ["!$test", "!**/e2e/**"]
           deny:
             - pkg: github.com/prometheus/prometheus/tsdb$
             - pkg: github.com/prometheus/prometheus/rules

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 // rowWhere finds the first record with these pairs of column and value.
@@ -55,13 +56,13 @@ func TestBacktestOfARealPrometheus(t *testing.T) {
 		return promtest.Series{Metric: metric, Start: from, Step: time.Hour, Values: promtest.Values(hours, value)}
 	}
 	wave := func(hour int) float64 { return 100 + 50*math.Sin(2*math.Pi*float64(hour)/24) }
-	server := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	server := sourcetest.New(t,
 		series(`cpu{service="web"}`, wave),
 		series(`cpu{service="db"}`, wave),
 		series(`memory{service="web"}`, func(int) float64 { return 50 }),
 		// The quota was raised a day before the end, so its newest value would show no breach.
 		series(`quota{service="web"}`, func(hour int) float64 { return float64(140 + 100*(hour/(hours-24))) }),
-	}})
+	)
 	inFolderWith(t, map[string]string{"config.yaml": `
 sources: [{url: ` + server.URL + `}]
 defaults: {step: 1h, history: 5d, horizons: [2h], model: seasonal_naive}
@@ -97,7 +98,7 @@ func TestBacktestCountsTheBreachesOfPodsThatHaveEnded(t *testing.T) {
 			Values: promtest.Values(hours, func(hour int) float64 { return 101 * float64(hour+1) / float64(hours) }),
 		}
 	}
-	server := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{pod("old", 200, 40), pod("long", 60, 40), pod("brief", 10, 3)}})
+	server := sourcetest.New(t, pod("old", 200, 40), pod("long", 60, 40), pod("brief", 10, 3))
 	inFolderWith(t, map[string]string{"config.yaml": `
 sources: [{url: ` + server.URL + `}]
 forecasts: [{name: memory, query: memory, step: 1h, horizons: [1h], model: linear, slas: [{name: OOM, above: 100, within: 3h}]}]
@@ -133,7 +134,7 @@ func TestAnSLAFromFlagsIsReplayedLikeAConfiguredOne(t *testing.T) {
 		Metric: "used", Start: time.Now().Truncate(time.Hour).Add(-200 * time.Hour), Step: time.Hour,
 		Values: promtest.Values(201, func(hour int) float64 { return float64(hour) }),
 	}
-	server := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{rising}})
+	server := sourcetest.New(t, rising)
 	inFolderWith(t, map[string]string{"config.yaml": `
 sources: [{url: ` + server.URL + `}]
 forecasts: [{name: used, query: used, step: 1h, history: 1d, horizons: [1h], model: linear, slas: [{name: Full, above: 196, within: 2d}]}]

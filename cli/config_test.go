@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestEveryCommandThatReadsTheConfigurationExpandsIt(t *testing.T) {
@@ -43,7 +43,7 @@ metadata:
 }
 
 func TestInitWritesBothKindsOfFile(t *testing.T) {
-	url := promtest.Prometheus(t, promtest.Options{}).URL
+	url := sourcetest.New(t).URL
 	t.Chdir(t.TempDir())
 	require.Contains(t, runLine(t, "", "init").err, "pass the --url")
 

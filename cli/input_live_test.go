@@ -10,15 +10,16 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestCommandsTakeAQuery(t *testing.T) {
 	const hours = 6 * 24
 	from := time.Now().Truncate(time.Hour).Add(-(hours - 1) * time.Hour)
-	server := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{{
+	server := sourcetest.New(t, []promtest.Series{{
 		Metric: `free_bytes{disk="a\"b"}`, Start: from, Step: time.Hour,
 		Values: promtest.Values(hours, func(hour int) float64 { return 2e11 - 1e9*float64(hour) }),
-	}}})
+	}}...)
 	inFolderWith(t, map[string]string{"two.yaml": fmt.Sprintf(
 		"sources: [{name: a, url: '%[1]s/wrong'}, {name: b, url: '%[1]s'}]\nforecasts: [{name: x, source: a, query: up}]", server.URL)})
 	const query, name = " --step 1h --query free_bytes ", `free_bytes{disk="a\"b"}`

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 // sampledCSV is synthetic, and starts at midnight on Monday, 4 March 2024.
@@ -73,10 +74,10 @@ func TestBacktestAndCheckTakeAnObjective(t *testing.T) {
 			Values: promtest.Values(points, func(i int) float64 { return value(70 + 40*math.Sin(2*math.Pi*float64(i)/288)) }),
 		}
 	}
-	server := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	server := sourcetest.New(t,
 		series("requests", func(load float64) float64 { return 4 * load }), series("replicas", func(float64) float64 { return 4 }),
 		series("latency", func(load float64) float64 { return 0.05 / (1 - load/120) }),
-	}})
+	)
 	config := fmt.Sprintf(`
 sources: [{url: %q}]
 forecasts: [{name: requests, query: requests, history: 3d, horizons: [1h]}]

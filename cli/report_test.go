@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 const quarter = 90 * 24
@@ -155,10 +156,10 @@ func TestReportReadsAConfigurationOrAQuery(t *testing.T) {
 		}
 	}
 	growing := func(days float64) float64 { return 100 + days }
-	server := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	server := sourcetest.New(t,
 		series(`used{disk="a"}`, growing), series(`used{disk="b"}`, growing), series(`used{disk="c"}`, growing),
 		series(`size{disk="a"}`, func(float64) float64 { return 1000 }), series(`size{disk="b"}`, func(float64) float64 { return 140 }),
-	}})
+	)
 	inFolderWith(t, map[string]string{"config.yaml": fmt.Sprintf(`
 sources: [{url: %q}]
 forecasts: [{name: used, query: used, slas: [{name: Full, above: size, within: 1h}, {name: Tight, above: 0.9 * size, within: 1h}]}]`, server.URL)})

@@ -41,7 +41,7 @@ func buildAndRun(m *testing.M) int {
 	}
 	defer os.RemoveAll(dir)
 	*binary = filepath.Join(dir, "forecast_exporter")
-	if output, err := exec.Command("go", "build", "-o", *binary, "..").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "-C", "..", "build", "-o", *binary, ".").CombinedOutput(); err != nil {
 		fmt.Printf("building the binary: %v\n%s", err, output)
 		return 1
 	}

@@ -7,11 +7,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestAnIncidentShowsOnGaugesAndPagesAcrossARestart(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`orders{shop="well"}`, daily),
 		lasting(`orders{shop="<b>"}`, func(hour float64) float64 {
 			if hour >= -3 && hour < 1 {
@@ -19,7 +19,7 @@ func TestAnIncidentShowsOnGaugesAndPagesAcrossARestart(t *testing.T) {
 			}
 			return daily(hour)
 		}),
-	}})
+	)
 	// The second name collides with a metric of the first, and was allowed before there was one.
 	const forecasts = "- {name: orders, query: orders, anomaly: {}}\n- {name: anomaly_score, query: orders}"
 	const score, baseline = `predicted_anomaly_score{forecast="orders", shop="<b>"}`, `predicted_anomaly_baseline{shop="<b>"}`
@@ -53,12 +53,12 @@ func TestAnIncidentShowsOnGaugesAndPagesAcrossARestart(t *testing.T) {
 }
 
 func TestASeriesThatVanishesIsAnAnomalyUnlessItWasReplaced(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		between(`load{pod="api-1"}`, -4*day, -2*time.Hour, daily),
 		between(`load{pod="web-1"}`, -4*day, -2*time.Hour, daily),
 		between(`load{pod="web-2"}`, -2*time.Hour-step, day, daily),
 		between(`load{pod="retired"}`, -4*day, -2*day, daily),
-	}})
+	)
 	r := newRig(t, source.URL, "- {name: x, query: load, anomaly: {}}\n- {name: y, query: load, anomaly: {absent: false}}")
 	require.Equal(t, []string{"api-1"}, r.labelValues(`predicted_anomaly_score`, "pod"))
 	require.GreaterOrEqual(t, r.value(`predicted_anomaly_score{forecast="x"}`), 1.0)

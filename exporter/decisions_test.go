@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestThresholdsAreMatchedByLabel(t *testing.T) {
@@ -22,7 +23,7 @@ func TestThresholdsAreMatchedByLabel(t *testing.T) {
 	for _, id := range []string{"near", "far", "twice", "nan", "none"} {
 		history = append(history, lasting(`load{id="`+id+`"}`, daily))
 	}
-	r := newRig(t, promtest.Prometheus(t, promtest.Options{History: history}).URL, `
+	r := newRig(t, sourcetest.New(t, history...).URL, `
 - name: x
   query: load
   slas: [{name: Full, above: limit * limit / limit, within: 3h}]`)
@@ -41,9 +42,9 @@ func TestThresholdsAreMatchedByLabel(t *testing.T) {
 }
 
 func TestAFailingThresholdCostsNoForecast(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`load`, daily), lasting(`limit{copy="1"}`, level(500)), between(`limit{copy="2"}`, step, day, level(500)),
-	}})
+	)
 	// The threshold fails once it has two series on one side of the match.
 	r := newRig(t, source.URL, `- {name: x, query: load, horizons: [1h], slas: [{name: Full, above: "load * 0 + on () limit", within: 1h}]}`)
 	r.advance(step)
@@ -59,20 +60,20 @@ func TestAFailingThresholdCostsNoForecast(t *testing.T) {
 }
 
 func TestInputsAreMatchedByLabel(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`load{id="a"}`, daily), lasting(`load{id="b"}`, daily), between(`users{id="a", zone="1"}`, -day, -step, daily),
-	}})
+	)
 	r := newRig(t, source.URL, `- {name: x, query: load, history: 2d, horizons: [15m], model: arima, inputs: [{name: users, query: users}]}`)
 	require.InDelta(t, daily(0.25), r.value(`predicted_x{id="a"}`), 3)
 	require.Equal(t, 1, r.skipped("input_missing"))
 }
 
 func TestPlans(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`cpu{service="cpu-bound"}`, level(9)), lasting(`memory{service="cpu-bound"}`, level(10)), lasting(`replicas{service="cpu-bound"}`, level(7)),
 		lasting(`cpu{service="memory-bound"}`, level(1)), between(`memory{service="memory-bound"}`, -day, 0, level(75)),
 		lasting(`cpu{service="half-known"}`, level(1)),
-	}})
+	)
 	r := newRig(t, source.URL, `
 - {name: cpu, query: cpu}
 - {name: memory, query: memory}
@@ -107,7 +108,7 @@ func TestLiveAccuracy(t *testing.T) {
 	// Repeating the last value of a ramp is off by the slope times the horizon, and repeating yesterday by a day's worth.
 	ramp := func(hour float64) float64 { return 1000 + hour }
 	jump := func(hour float64) float64 { return 5 + max(0, hour) }
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{lasting(`ramp`, ramp), lasting(`jump`, jump), lasting(`flat`, level(4))}})
+	source := sourcetest.New(t, lasting(`ramp`, ramp), lasting(`jump`, jump), lasting(`flat`, level(4)))
 	r := newRig(t, source.URL, `
 - {name: ramp, query: ramp, model: naive, horizons: [30m, 2h]}
 - {name: jump, query: jump, model: naive, horizons: [30m]}

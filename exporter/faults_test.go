@@ -16,6 +16,7 @@ import (
 
 	"forecast_exporter/internal/engine/history"
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 	"forecast_exporter/query"
 )
 
@@ -27,10 +28,10 @@ type faultyProxy struct {
 }
 
 func newFaultyProxy(t *testing.T, history ...promtest.Series) *faultyProxy {
-	return proxyTo(t, promtest.Prometheus(t, promtest.Options{History: history}))
+	return proxyTo(t, sourcetest.New(t, history...))
 }
 
-func proxyTo(t *testing.T, target *promtest.Server) *faultyProxy {
+func proxyTo(t *testing.T, target sourcetest.Source) *faultyProxy {
 	p, forward := &faultyProxy{}, promtest.Forward(t, target.URL)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		p.requests.Add(1)

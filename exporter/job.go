@@ -11,6 +11,7 @@ import (
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/engine"
 	"forecast_exporter/internal/engine/history"
+	"forecast_exporter/query"
 )
 
 // modelTimeout limits each fit and each renewal of a series.
@@ -45,9 +46,13 @@ func (e *Exporter) newJob(f *config.Forecast, from *source) (*job, error) {
 		return nil, err
 	}
 	j := &job{
-		config: f, source: from, reader: history.NewReader(f, from.follow, e.partitions()), engine: models,
+		config: f, source: from, engine: models,
 		clock: e.options.clock, logger: e.options.Logger.With("forecast", f.Name), attempted: e.attempted,
 	}
+	j.reader = history.NewReader(f, func(r query.Request) history.Follower {
+		r.OnRead = j.noteLoading
+		return from.follow(r)
+	}, e.partitions())
 	j.published.Store(&snapshot.Forecast{Config: f})
 	return j, nil
 }
@@ -128,6 +133,7 @@ func (j *job) step(ctx context.Context, now time.Time) error {
 		return ctx.Err()
 	}
 	next.Status = withOutcome(next.Status, now, err)
+	next.LoadProgress = j.published.Load().LoadProgress
 	logChanges(j.logger, &previous, &next)
 	j.published.Store(&next)
 	j.attempted(j.config.Name)

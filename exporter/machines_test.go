@@ -6,14 +6,14 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestAMixOfMachines(t *testing.T) {
 	const gib = 1 << 30
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`cpu{machine="x86_64"}`, level(21)), lasting(`memory`, level(70*gib)), lasting(`nodes`, level(3)),
-	}})
+	)
 	const machines = `
   demand: [{forecast: cpu}, {forecast: memory}]
   machines:

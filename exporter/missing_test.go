@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 // wake lets the job's loop run that much later, and returns how long it then waits.
@@ -20,7 +21,7 @@ func (r *rig) wake(after time.Duration) time.Duration {
 }
 
 func TestMissingHistoryIsShownAndFilledIn(t *testing.T) {
-	history := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{lasting(`load`, daily)}})
+	history := sourcetest.New(t, lasting(`load`, daily))
 	proxy, forward := proxyTo(t, history), promtest.Forward(t, history.URL)
 	proxy.fail(func(w http.ResponseWriter, r *http.Request) {
 		if from, _ := strconv.ParseInt(promtest.PeekForm(r).Get("start"), 10, 64); from <= start.Add(-day).Unix() {
@@ -53,7 +54,7 @@ func TestMissingHistoryIsShownAndFilledIn(t *testing.T) {
 }
 
 func TestARefusedQueryIsAskedForAtMostSoOften(t *testing.T) {
-	history := promtest.Prometheus(t, promtest.Options{})
+	history := sourcetest.New(t)
 	for _, code := range []int{http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests, http.StatusServiceUnavailable} {
 		proxy := proxyTo(t, history)
 		proxy.fail(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) })

@@ -7,17 +7,17 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestAPlanLearnsWhatAReplicaServes(t *testing.T) {
 	// A replica reaches the objective at 70, and two serve the demand.
 	latency := func(hour float64) float64 { return 0.1 / (1 - daily(hour)/2/105) }
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`requests{service="old"}`, daily), lasting(`latency{service="old"}`, latency),
 		lasting(`requests{service="new"}`, daily), between(`latency{service="new"}`, -3*time.Hour, day, latency),
 		lasting(`requests{service="unmeasured"}`, daily), lasting(`replicas`, level(2)),
-	}})
+	)
 	const plans = `
 - {name: requests, query: requests}
 capacity:

@@ -10,13 +10,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestOnlyIfSuppressesTheAlertAlone(t *testing.T) {
-	forward := promtest.Forward(t, promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	forward := promtest.Forward(t, sourcetest.New(t,
 		lasting(`load{id="open"}`, level(9)), lasting(`gate{id="open"}`, level(0)),
 		lasting(`load{id="shut"}`, level(9)), between(`gate{id="shut"}`, -day, -2*step, level(0)),
-	}}).URL)
+	).URL)
 	var failing atomic.Bool
 	var historyReads atomic.Int64
 	source := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -52,9 +53,9 @@ func TestOnlyIfSuppressesTheAlertAlone(t *testing.T) {
 }
 
 func TestTypeAndUnitLabelsAreIgnored(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`load{id="a", __type__="gauge", __unit__="bytes"}`, level(9)), lasting(`limit{id="a", __type__="unknown"}`, level(5)),
-	}})
+	)
 	r := newRig(t, source.URL, "- {name: x, query: load, slas: [{name: Over, above: limit, within: 1h}]}")
 	require.Equal(t, 1.0, r.value(`predicted_breach_probability`))
 	require.NotContains(t, r.request(http.MethodGet, "/metrics").Body.String(), "__")

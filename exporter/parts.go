@@ -31,4 +31,13 @@ func (j *job) publishProgress(partial engine.Result) {
 	}
 	next.Config, next.Result, next.Parts, next.RenewedAt = j.config, partial, j.encode(partial.Series), j.clock.Now()
 	j.published.Store(&next)
+	j.noteLoading()
+}
+
+// noteLoading shows that the first attempt has come further, so that a long one is not taken for a forecast that hangs.
+func (j *job) noteLoading() {
+	if next := *j.published.Load(); next.LastAttempt.IsZero() {
+		next.LoadProgress++
+		j.published.Store(&next)
+	}
 }

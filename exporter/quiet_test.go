@@ -9,16 +9,17 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 // These are the ways in which a series could go unwatched while all looks well.
 
 func TestAJoinThatFailedYesterdayLeavesAGap(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`load{pod="a"}`, daily),
 		between(`info{pod="a", team="web", instance="old"}`, -4*day, -day+10*time.Minute, level(1)),
 		between(`info{pod="a", team="web", instance="new"}`, -day, day, level(1)),
-	}})
+	)
 	for _, protocol := range []string{"query_range", "remote_read"} {
 		r := newRig(t, source.URL+"', protocol: '"+protocol, `- {name: x, query: "load * on (pod) group_left (team) info", horizons: [1h]}`)
 		r.advance(step)
@@ -33,9 +34,9 @@ func TestAJoinThatFailedYesterdayLeavesAGap(t *testing.T) {
 }
 
 func TestADiskYoungerThanItsWindowCanAlert(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		between(`free`, -10*time.Hour, 0, func(hour float64) float64 { return 10 * (3 - hour) }),
-	}})
+	)
 	const sla = "slas: [{name: Full, below: 0, within: 24h}]"
 	r := newRig(t, source.URL, "- {name: x, query: free, "+sla+"}\n- {name: patient, query: free, min_history: 12h, "+sla+"}")
 	require.Equal(t, []string{"x"}, r.labelValues(`predicted_breach_probability`, "forecast"))
@@ -53,7 +54,7 @@ func TestARestartedExporterHandsOver(t *testing.T) {
 			between(name+`{id="a", instance="old"}`, -4*day, step+overlap, level(5)),
 			between(name+`{id="a", instance="new"}`, step, day, level(6)))
 	}
-	r := newRig(t, promtest.Prometheus(t, promtest.Options{History: history}).URL, `
+	r := newRig(t, sourcetest.New(t, history...).URL, `
 - {name: x, query: load, history: 1d, model: arima, inputs: [{name: users, query: users}], slas: [{name: Over, above: limit, within: 1h}]}
 capacity: [{name: p, demand: [{forecast: x, per_replica: 100}], current: replicas}]`)
 	for range 8 {
@@ -67,17 +68,25 @@ capacity: [{name: p, demand: [{forecast: x, per_replica: 100}], current: replica
 }
 
 func TestUnwatchedSeriesAreCounted(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`load{id="watched"}`, daily), lasting(`limit{id="watched"}`, level(500)),
 		lasting(`load{id="no limit"}`, daily),
-		{Metric: `load{id="sparse"}`, Start: start.Add(-5 * time.Hour), Step: time.Hour, Values: []float64{1, 2, 3, 4, 5, 6}},
+		promtest.Series{Metric: `load{id="sparse"}`, Start: start.Add(-5 * time.Hour), Step: time.Hour, Values: []float64{1, 2, 3, 4, 5, 6}},
 		lasting(`limit{id="sparse"}`, level(500)),
 		between(`load{id="new"}`, -30*time.Minute, day, daily),
 		between(`load{id="ended"}`, -day, -time.Hour, daily),
-	}})
+	)
 	r := newRig(t, source.URL, `- {name: x, query: load, slas: [{name: Full, above: limit, within: 1h}]}`)
 	require.Equal(t, 2.0, r.value(`forecast_exporter_sla_unwatched_series{sla="Full"}`))
 	page := r.request(http.MethodGet, "/").Body.String()
 	require.Contains(t, page, "Partly watched")
 	require.NotContains(t, page, "Healthy")
+}
+
+func TestOnlyTheFirstLoadCountsAsProgress(t *testing.T) {
+	r := newRig(t, sourcetest.New(t, lasting("load", daily)).URL, "- {name: x, query: load}")
+	replies := r.value("forecast_exporter_load_progress_total")
+	require.Greater(t, replies, 1.0)
+	r.advance(step)
+	require.Equal(t, replies, r.value("forecast_exporter_load_progress_total"))
 }

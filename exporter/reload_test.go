@@ -15,10 +15,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestReload(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{lasting(`load`, daily)}}).URL
+	source := sourcetest.New(t, lasting(`load`, daily)).URL
 
 	t.Run("keeps what is unchanged", func(t *testing.T) {
 		const kept = "- {name: kept, query: load, model: holt_winters, slas: [{name: a, above: 1, within: 1h}]}\n"
@@ -120,7 +121,7 @@ capacity: [{name: p, demand: [{forecast: x, per_replica: 1}], current: replicas,
 }
 
 func TestMetricsAreCompressedOnRequest(t *testing.T) {
-	r := newRig(t, promtest.Prometheus(t, promtest.Options{}).URL, `- {name: x, query: vector(7), history: 1h}`)
+	r := newRig(t, sourcetest.New(t).URL, `- {name: x, query: vector(7), history: 1h}`)
 	for accepted, want := range map[string]string{"br, gzip": "gzip", "gzip;q=0.5": "gzip", "gzip;q=0": "", "identity": ""} {
 		request, reply := httptest.NewRequest(http.MethodGet, "/metrics", nil), httptest.NewRecorder()
 		request.Header.Set("Accept-Encoding", accepted)

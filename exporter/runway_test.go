@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 // TestTheRunwayRecipe runs the manual's recipe on synthetic disks whose daily growth wanders.
@@ -43,7 +44,7 @@ func TestTheRunwayRecipe(t *testing.T) {
 	}
 	add("/idle", promtest.Values(past*4+1, func(int) float64 { return 5e11 + 1e8*random.Float64() }))
 
-	r := newRig(t, promtest.Prometheus(t, promtest.Options{History: history}).URL, string(recipe))
+	r := newRig(t, sourcetest.New(t, history...).URL, string(recipe))
 	days := func(gauge, mount string) float64 {
 		return r.value(fmt.Sprintf(`predicted_%s_seconds{forecast="disk_runway_bytes", mountpoint=%q}`, gauge, mount)) / 86400
 	}

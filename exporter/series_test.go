@@ -13,13 +13,14 @@ import (
 
 	"forecast_exporter/internal/engine"
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestSeries(t *testing.T) {
 	rising := func(hour float64) float64 { return 45 + 140*hour }
 	histogram := lasting(`mixed{id="histogram"}`, daily)
 	histogram.Histogram = true
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		lasting(`load{job="api", instance="a:1", horizon="far"}`, daily),
 		between(`young{id="new"}`, -15*time.Minute, 0, rising),
 		between(`young{id="single"}`, 0, 0, rising),
@@ -37,7 +38,7 @@ func TestSeries(t *testing.T) {
 		lasting(`mixed{id="zero"}`, level(0)),
 		histogram,
 		lasting(`constant`, level(42.1)),
-	}}).URL
+	).URL
 
 	t.Run("gauges", func(t *testing.T) {
 		r := newRig(t, source, `- {name: x, query: load, horizons: [1h, 360m], confidence: [0.5, 0.9], labels: {team: sre}}`)
@@ -133,7 +134,7 @@ func TestALargeForecastIsPublishedInParts(t *testing.T) {
 	for i := range count {
 		all = append(all, between(fmt.Sprintf(`load{id="%04d"}`, i), -2*time.Hour, time.Hour, func(hour float64) float64 { return 60 * hour }))
 	}
-	r := newRig(t, promtest.Prometheus(t, promtest.Options{History: all}).URL, `- {name: x, query: load, model: naive, history: 3h, horizons: [5m]}`)
+	r := newRig(t, sourcetest.New(t, all...).URL, `- {name: x, query: load, model: naive, history: 3h, horizons: [5m]}`)
 	j := r.running.Load().jobs[0]
 	j.stop()
 	countsDuringStep := func() (counts [][2]int) {
@@ -164,7 +165,7 @@ func TestALargeForecastIsPublishedInParts(t *testing.T) {
 }
 
 func TestGaugesCanBeLeftOut(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{lasting(`load{id="a"}`, daily)}})
+	source := sourcetest.New(t, lasting(`load{id="a"}`, daily))
 	for choice, want := range map[string]int{"null": 13, "[breach]": 3, "[breach, observed, median]": 7} {
 		r := newRig(t, source.URL, `- {name: x, query: load, slas: [{name: Full, above: 160, within: 6h}], gauges: `+choice+`}`)
 		require.Len(t, r.scrape().Select(t, `{id="a"}`), want)

@@ -14,6 +14,7 @@ import (
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/engine/history"
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 	"forecast_exporter/query"
 	"forecast_exporter/rules"
 )
@@ -135,7 +136,7 @@ func TestNoDiskFillsUnannouncedInAWeekOfTrouble(t *testing.T) {
 		t.Skip("it takes a thousand steps")
 	}
 	w := newWeekWorld(1)
-	url := promtest.ForSynctest(t, promtest.Prometheus(t, promtest.Options{History: w.history}).URL)
+	url := promtest.ForSynctest(t, sourcetest.New(t, w.history...).URL)
 	cfg, err := config.Parse(fmt.Appendf(nil, weekConfig, url, 0, 0), "config.yaml")
 	require.NoError(t, err)
 	var file strings.Builder

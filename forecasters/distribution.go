@@ -3,6 +3,7 @@ package forecasters
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -25,20 +26,32 @@ type Distribution struct {
 	// leads holds the lead of each step on the wall clock.
 	leads          []int
 	floor, ceiling float64
-	// memory holds the history and the curves of the projections.
-	memory *scratch.Space
+	memory         *loan
 }
 
-// Release lets a later forecast reuse the memory of d, which must not be used again. It is optional, and spares the collector.
+// loan holds the history and the curves of the projections. Copies of a [Distribution] share it, so that all know when
+// it has been given back.
+type loan struct{ space atomic.Pointer[scratch.Space] }
+
+// Release lets a later forecast reuse the memory of d. It is optional, and spares the collector. From then on, d and
+// all its copies have no steps. It must not be called while d is being read. On nil, or again, it does nothing.
 func (d *Distribution) Release() {
-	if d.memory != nil {
-		releaseMemory(d.memory)
+	if d == nil || d.memory == nil {
+		return
+	}
+	if space := d.memory.space.Swap(nil); space != nil {
+		releaseMemory(space)
 	}
 	*d = Distribution{}
 }
 
 // Steps is the length of the forecast.
-func (d *Distribution) Steps() int { return len(d.leads) }
+func (d *Distribution) Steps() int {
+	if d == nil || d.memory == nil || d.memory.space.Load() == nil {
+		return 0
+	}
+	return len(d.leads)
+}
 
 // Quantile is the value that the series stays at or below with probability p,
 // at that step. It is NaN unless 1 <= step <= Steps and 0 < p < 1.
@@ -114,7 +127,7 @@ func (d *Distribution) clip(v float64) float64 {
 func (d *Distribution) Unsurprising(step int, confidence float64) (lower, upper float64) {
 	low, high := (1-confidence)/2, (1+confidence)/2
 	lower, upper = d.Quantile(step, low), d.Quantile(step, high)
-	if d.effects == nil || math.IsNaN(lower+upper) {
+	if math.IsNaN(lower+upper) || d.effects == nil {
 		return lower, upper
 	}
 	lead := d.leads[step-1]
@@ -132,19 +145,19 @@ func (d *Distribution) Unsurprising(step int, confidence float64) (lower, upper 
 // judged before clipping, but a limit on a bound is crossed by reaching it.
 // The chances are NaN if limit is.
 func (d *Distribution) ChanceAbove(limit float64) []float64 {
-	return d.chance(limit, d.ceiling, 1)
+	return d.chance(limit, 1)
 }
 
 // ChanceBelow is like [Distribution.ChanceAbove], for falling below limit.
 func (d *Distribution) ChanceBelow(limit float64) []float64 {
-	return d.chance(limit, d.floor, -1)
+	return d.chance(limit, -1)
 }
 
-func (d *Distribution) chance(limit, bound, direction float64) []float64 {
-	if math.IsNaN(limit) {
+func (d *Distribution) chance(limit, direction float64) []float64 {
+	if math.IsNaN(limit) || d.Steps() == 0 {
 		return slices.Repeat([]float64{limit}, d.Steps())
 	}
-	b := breach{limit: limit, direction: direction, onBound: limit == bound}
+	b := breach{limit: limit, direction: direction, onBound: direction > 0 && limit == d.ceiling || direction < 0 && limit == d.floor}
 	byLead := d.present.chanceWith(b, d.effects)
 	if d.passes {
 		// A breach counts whether the present goes on or the usual comes back.

@@ -117,9 +117,10 @@ func (f *fitted) Forecast(ctx context.Context, h History) (_ *Distribution, err 
 	if h.Step != f.step || len(h.Inputs) != len(f.scales.inputs) {
 		return nil, errors.New("the history's step or inputs differ from those that were fitted")
 	}
-	d := &Distribution{memory: takeMemory()}
-	d.leads = f.wallLeads(h, f.steps, d.memory)
-	s, leads := f.prepare(h, f.scales, d.memory), f.steps+f.clockChangeSteps(h.Step)
+	memory := takeMemory()
+	d := &Distribution{memory: new(loan), leads: f.wallLeads(h, f.steps, memory)}
+	d.memory.space.Store(memory)
+	s, leads := f.prepare(h, f.scales, memory), f.steps+f.clockChangeSteps(h.Step)
 	d.floor, d.ceiling = f.config.Bounds(h)
 	project := func(s method.Series) (*projection, error) { return f.project(ctx, s, leads, h.latest()) }
 	if days := f.days(h, s, f.monthDays, leads); days != nil {

@@ -171,3 +171,19 @@ func TestAFaultyMethodGivesAnError(t *testing.T) {
 	_, err = fitted.Forecast(t.Context(), h)
 	require.EqualError(t, err, "the model panicked: a later bug")
 }
+
+func TestAReleasedDistributionIsEmptyInEveryCopy(t *testing.T) {
+	d := forecast(t, synthetic{signal: outage(90), span: 3 * day}.history(), 10)
+	copied := *d
+	d.Release()
+	other := forecast(t, synthetic{signal: constant(7), span: day}.history(), 10)
+	for _, released := range []*Distribution{d, &copied, nil, {}} {
+		lower, _ := released.Unsurprising(1, 0.9)
+		require.True(t, math.IsNaN(lower) && math.IsNaN(released.Quantile(1, 0.5)))
+		require.Empty(t, slices.Concat(released.Curve(0.5), released.ChanceAbove(1), released.ChanceBelow(1)))
+		require.Empty(t, released.Scenarios())
+		released.Release()
+	}
+	forecast(t, synthetic{signal: line(1, 1), span: day}.history(), 10)
+	require.Equal(t, 7.0, other.Quantile(1, 0.5))
+}

@@ -19,6 +19,9 @@ func (s Scenario) Describe(format func(float64) string) string { return s.story.
 // Scenarios lists the futures in the forecast, the likeliest first.
 // It is empty if the usual one, which [Fitted.String] describes, is at least 95% likely.
 func (d *Distribution) Scenarios() []Scenario {
+	if d.Steps() == 0 {
+		return nil
+	}
 	var scenarios []Scenario
 	for _, story := range d.present.scaled.Stories() {
 		story.Amount *= d.present.scale

@@ -19,6 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 // cloud is a real Prometheus, to be put behind a check of credentials.
@@ -56,7 +57,7 @@ func requireRefusedInSecret(t *testing.T, source *Source, cause string) string {
 }
 
 func TestCloudAuthentication(t *testing.T) {
-	server := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{{Metric: "x", Start: epoch, Step: step, Values: []float64{1}}}})
+	server := sourcetest.New(t, []promtest.Series{{Metric: "x", Start: epoch, Step: step, Values: []float64{1}}}...)
 	for name, test := range map[string]func(*testing.T, cloud){
 		"sigv4": testSigV4, "sigv4 profile": testSigV4Profile, "sigv4 role": testSigV4Role,
 		"azuread": testAzureAD, "google_iam key": testGoogleKey, "google_iam metadata": testGoogleMetadata,

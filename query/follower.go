@@ -188,6 +188,9 @@ func (f *Follower) read(ctx context.Context, expr string, span spanQuery, result
 		return classify(ctx, err, reasonBadReply)
 	}
 	f.size.measure(span.Len(), stats.load)
+	if f.request.OnRead != nil {
+		f.request.OnRead()
+	}
 
 	result.Histograms = max(result.Histograms, histograms)
 	result.Dropped = max(result.Dropped, batch.Dropped)

@@ -28,6 +28,8 @@ type Request struct {
 	// [Window.Values]. Points older than about a hundred steps are then rounded, by at most a millionth of the series'
 	// range.
 	Compact bool
+	// OnRead, if set, is called during [Follower.Update] each time that the source has answered a request.
+	OnRead func()
 }
 
 // Partition selects series by the value of one label. Its zero value selects all.

@@ -1,15 +1,10 @@
 package rules
 
 import (
-	"fmt"
 	"io"
 	"time"
 
-	"github.com/prometheus/common/model"
-	"github.com/prometheus/prometheus/promql/parser"
-	"gopkg.in/yaml.v3"
-
-	"forecast_exporter/internal/metric"
+	"forecast_exporter/rules/internal/rulefile"
 )
 
 // Forecast is what a rule file needs to know of one forecast.
@@ -27,69 +22,25 @@ type Forecast struct {
 
 // WriteFile writes a Prometheus rule file with the forecasts' alerts and those on the exporter's health.
 func WriteFile(w io.Writer, forecasts []Forecast) error {
-	f, err := fileOf(forecasts)
-	if err != nil {
-		return err
-	}
-	return encode(w, f)
+	return rulefile.Write(w, forRuleFile(forecasts), nil)
 }
 
-type file struct {
-	Groups []group `yaml:"groups"`
-}
-
-type group struct {
-	Name  string `yaml:"name"`
-	Rules []rule `yaml:"rules"`
-}
-
-type rule struct {
-	Record        string         `yaml:"record,omitempty"`
-	Alert         string         `yaml:"alert,omitempty"`
-	Expr          string         `yaml:"expr"`
-	For           model.Duration `yaml:"for,omitempty"`
-	KeepFiringFor model.Duration `yaml:"keep_firing_for,omitempty"`
-	Labels        model.LabelSet `yaml:"labels,omitempty"`
-	Annotations   model.LabelSet `yaml:"annotations,omitempty"`
-}
-
-func fileOf(forecasts []Forecast) (file, error) {
-	var f file
-	for _, forecast := range forecasts {
-		g := group{Name: metric.Predicted(forecast.Name)}
-		for _, sla := range forecast.SLAs {
-			g.Rules = append(g.Rules, sla.rule(forecast))
+func forRuleFile(forecasts []Forecast) (all []rulefile.Forecast) {
+	for _, f := range forecasts {
+		out := rulefile.Forecast{Name: f.Name, ExternalURL: f.ExternalURL, Step: f.Step, Confidence: f.Confidence}
+		for _, s := range f.SLAs {
+			out.SLAs = append(out.SLAs, rulefile.SLA{
+				Name: s.Name, Side: s.direction(), Within: s.Within, Probability: s.Probability,
+				Alerting: rulefile.Alerting(s.Alerting),
+			})
 		}
-		if forecast.Anomaly != nil {
-			g.Rules = append(g.Rules, forecast.Anomaly.rule(forecast))
-		}
-		for _, sla := range forecast.SLAs {
-			g.Rules = append(g.Rules, sla.loadedRule(forecast.Name))
-		}
-		if len(g.Rules) > 0 {
-			f.Groups = append(f.Groups, g)
-		}
-	}
-	f.Groups = append(f.Groups, group{Name: metric.Namespace, Rules: healthRules(forecasts)})
-	// One rule that does not parse would make Prometheus refuse them all.
-	for _, g := range f.Groups {
-		for _, r := range g.Rules {
-			if _, err := parser.NewParser(parser.Options{}).ParseExpr(r.Expr); err != nil {
-				return f, fmt.Errorf("the rule %s%s of %s is not valid PromQL: %w", r.Alert, r.Record, g.Name, err)
+		if a := f.Anomaly; a != nil {
+			out.Anomaly = &rulefile.Anomaly{
+				Scored: a.Scored(), Direction: a.Direction, Horizon: string(a.Horizon), Ahead: a.Horizon.Duration(),
+				Confidence: a.Confidence, Alerting: rulefile.Alerting(a.Alerting),
 			}
 		}
+		all = append(all, out)
 	}
-	return f, nil
-}
-
-func encode[Document file | prometheusRule](w io.Writer, document Document) error {
-	if _, err := io.WriteString(w, "# Written by `forecast_exporter rules`. Change the configuration, not this file.\n"); err != nil {
-		return err
-	}
-	encoder := yaml.NewEncoder(w)
-	encoder.SetIndent(2)
-	if err := encoder.Encode(document); err != nil {
-		return err
-	}
-	return encoder.Close()
+	return all
 }

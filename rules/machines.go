@@ -7,7 +7,8 @@ import (
 	"slices"
 
 	"forecast_exporter/internal/setting"
-	"forecast_exporter/rules/internal/mix"
+	"forecast_exporter/rules/internal/replicas"
+	"forecast_exporter/rules/internal/replicas/mix"
 )
 
 // maxMachineTypes keeps the search for a mix quick.
@@ -40,9 +41,9 @@ type Mix struct {
 
 func (m Machine) maxCount() int {
 	if m.Max == nil {
-		return replicaLimit
+		return replicas.Limit
 	}
-	return min(*m.Max, replicaLimit)
+	return min(*m.Max, replicas.Limit)
 }
 
 // perReplica is how much of a demand one replica serves. With machines, demand is measured in units of the first
@@ -130,7 +131,7 @@ func (c Capacity) validateMachine(m Machine, earlier []Machine) error {
 
 // planMix is [Capacity.Plan] for a plan with machines.
 func (c Capacity) planMix(needs []Need) Plan {
-	problem := mix.Problem{MinTotal: c.MinReplicas, MaxTotal: c.clamp(replicaLimit)}
+	problem := mix.Problem{MinTotal: c.MinReplicas, MaxTotal: c.maxReplicas()}
 	if c.Costs != nil {
 		problem.ShortfallPrice = c.Costs.ShortfallHour
 	}
@@ -142,9 +143,9 @@ func (c Capacity) planMix(needs []Need) Plan {
 		problem.Machines = append(problem.Machines, machine)
 	}
 	for i, s := range c.scenarios() {
-		scenario := mix.Scenario{Weight: s.weight, Demand: make([]float64, len(c.Demand))}
+		scenario := mix.Scenario{Weight: s.Weight, Demand: make([]float64, len(c.Demand))}
 		for r, need := range needs[:min(len(needs), len(c.Demand))] {
-			scenario.Demand[r], _ = need.replicas(i)
+			scenario.Demand[r], _ = need.inReplicas(i)
 		}
 		problem.Scenarios = append(problem.Scenarios, scenario)
 	}

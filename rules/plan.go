@@ -1,41 +1,16 @@
 package rules
 
 import (
-	"math"
-	"sort"
 	"time"
 
-	"gonum.org/v1/gonum/stat/distuv"
+	"forecast_exporter/rules/internal/replicas"
 )
 
-// replicaLimit keeps an absurd demand from overflowing a count.
-const replicaLimit = math.MaxInt32
-
-// scenario is one level of demand, with the share of the distribution that it stands for.
-type scenario struct{ quantile, weight float64 }
-
-// costScenarios approximate the distribution of demand, for taking expected costs. Their quantiles are evenly spaced in
-// z-score. That makes them dense in the upper tail, where the cheapest count lies when a shortfall is expensive.
-var costScenarios = func() []scenario {
-	const count, maxZ = 57, 3.5
-	const spacing = 2 * maxZ / (count - 1)
-	scenarios, below := make([]scenario, count), 0.0
-	for i := range scenarios {
-		z := -maxZ + spacing*float64(i)
-		upTo := distuv.UnitNormal.CDF(z + spacing/2)
-		if i == count-1 {
-			upTo = 1
-		}
-		scenarios[i], below = scenario{distuv.UnitNormal.CDF(z), upTo - below}, upTo
-	}
-	return scenarios
-}()
-
-func (c Capacity) scenarios() []scenario {
+func (c Capacity) scenarios() []replicas.Scenario {
 	if c.Costs != nil {
-		return costScenarios
+		return replicas.Spread
 	}
-	return []scenario{{c.Quantile, 1}}
+	return []replicas.Scenario{{Quantile: c.Quantile, Weight: 1}}
 }
 
 // Need is how many replicas one demand may call for, as a small summary of its forecast.
@@ -52,12 +27,12 @@ func (n Need) WithPerReplica(perReplica float64) Need {
 	return n
 }
 
-// replicas gives both demands of a scenario in replicas. A zero Need calls for none.
-func (n Need) replicas(scenario int) (highest, last float64) {
+// inReplicas gives both demands of a scenario in replicas. A zero Need calls for none.
+func (n Need) inReplicas(scenario int) (highest, last float64) {
 	if scenario >= len(n.highest) || !(n.perReplica > 0) {
 		return 0, 0
 	}
-	return min(n.highest[scenario]/n.perReplica, replicaLimit), min(n.last[scenario]/n.perReplica, replicaLimit)
+	return min(n.highest[scenario]/n.perReplica, replicas.Limit), min(n.last[scenario]/n.perReplica, replicas.Limit)
 }
 
 // LookAhead is how far ahead demand must be forecast: the start-up time rounded up to whole steps, plus one step. A
@@ -84,7 +59,7 @@ func (c Capacity) Need(demand Demand, o Outlook) (_ Need, ok bool) {
 			highest = o.Actual
 		}
 		for step := 1; step <= steps; step++ {
-			if last = o.Forecast.Quantile(step, s.quantile); last < o.Negligible {
+			if last = o.Forecast.Quantile(step, s.Quantile); last < o.Negligible {
 				last = 0
 			}
 			highest = max(highest, last)
@@ -109,50 +84,29 @@ func (c Capacity) Plan(needs []Need, current float64) Plan {
 	if len(c.Machines) > 0 {
 		return c.planMix(needs)
 	}
-	scenarios := c.scenarios()
 	// Resources are taken to peak together, as they do when one load drives them all.
-	scarcest := make([]float64, len(scenarios))
+	problem := replicas.Problem{Scenarios: c.scenarios(), Min: c.MinReplicas, Max: c.maxReplicas(), Current: current}
+	problem.Demands = make([]float64, len(problem.Scenarios))
 	for _, need := range needs {
-		for i := range scenarios {
-			replicas, last := need.replicas(i)
-			// A peak that is over before a new replica could serve is worth keeping replicas for, but not paying for new ones.
-			if c.Costs != nil && replicas > current {
-				replicas = max(current, last)
+		for i := range problem.Demands {
+			highest, last := need.inReplicas(i)
+			// A peak that is over before a new replica could serve is worth keeping replicas for, but not buying new ones.
+			if c.Costs != nil && highest > current {
+				highest = max(current, last)
 			}
-			scarcest[i] = max(scarcest[i], replicas)
+			problem.Demands[i] = max(problem.Demands[i], highest)
 		}
 	}
-	// The tolerance keeps a rounding error from adding a replica when demand fills a whole number of them.
-	enough := c.clamp(int(math.Ceil(scarcest[len(scarcest)-1] - 1e-9)))
 	if c.Costs == nil {
-		return Plan{Replicas: enough}
+		return Plan{Replicas: problem.Enough()}
 	}
-
-	priced := func(replicas int) Plan {
-		plan := Plan{Replicas: replicas, Lease: c.Costs.ReplicaHour * float64(replicas)}
-		for i, s := range scenarios {
-			plan.Shortfall += c.Costs.ShortfallHour * s.weight * max(scarcest[i]-float64(replicas), 0)
-		}
-		if !math.IsNaN(current) {
-			plan.Change = c.Costs.Change * math.Abs(float64(replicas)-current)
-		}
-		return plan
-	}
-	most := enough
-	if current > float64(most) {
-		most = c.clamp(int(math.Ceil(min(current, replicaLimit))))
-	}
-	// The sum is convex in the count, so the cheapest is where it stops falling.
-	return priced(c.MinReplicas + sort.Search(most-c.MinReplicas, func(i int) bool {
-		return priced(c.MinReplicas+i+1).total() >= priced(c.MinReplicas+i).total()
-	}))
+	count, cost := problem.Cheapest(replicas.Costs{Lease: c.Costs.ReplicaHour, Shortfall: c.Costs.ShortfallHour, Change: c.Costs.Change})
+	return Plan{Replicas: count, Lease: cost.Lease, Shortfall: cost.Shortfall, Change: cost.Change}
 }
 
-func (p Plan) total() float64 { return p.Lease + p.Shortfall + p.Change }
-
-func (c Capacity) clamp(replicas int) int {
+func (c Capacity) maxReplicas() int {
 	if c.MaxReplicas > 0 {
-		replicas = min(replicas, c.MaxReplicas)
+		return max(min(c.MaxReplicas, replicas.Limit), c.MinReplicas)
 	}
-	return max(replicas, c.MinReplicas)
+	return replicas.Limit
 }

@@ -7,6 +7,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"forecast_exporter/rules/internal/replicas"
 )
 
 func planFor(t *testing.T, c Capacity, perReplica float64, outlooks ...Outlook) int {
@@ -69,8 +71,8 @@ func TestNoNeedWithoutForecast(t *testing.T) {
 
 func normalNeed(d distuv.Normal) []Need {
 	var need Need
-	for _, s := range costScenarios {
-		need.highest = append(need.highest, d.Quantile(s.quantile))
+	for _, s := range replicas.Spread {
+		need.highest = append(need.highest, d.Quantile(s.Quantile))
 	}
 	need.last, need.perReplica = need.highest, 1
 	return []Need{need}
@@ -102,4 +104,15 @@ func TestCostOfChangeHoldsThePlanNearCurrent(t *testing.T) {
 	require.InDelta(t, 120, down.Replicas, 1)
 	require.InDelta(t, 0.05*float64(500-down.Replicas), down.Change, 1e-9)
 	require.InDelta(t, 114, c.Plan(needs, 0).Replicas, 1)
+}
+
+func TestAZeroNeedCallsForNothing(t *testing.T) {
+	c := DefaultCapacity()
+	c.Demand = []Demand{{Forecast: "cpu"}}
+	for _, machines := range [][]Machine{nil, {{Name: "small", Serves: map[string]Amount{"cpu": 2}, Hour: 1}}} {
+		for _, c.Costs = range []*Costs{nil, {ReplicaHour: 1, ShortfallHour: 5}} {
+			c.Machines = machines
+			require.Equal(t, c.MinReplicas, c.Plan([]Need{{}}, math.NaN()).Replicas)
+		}
+	}
 }

@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"forecast_exporter/rules/internal/rulefile"
 )
 
 const resourceName = "forecast-exporter"
@@ -19,13 +21,6 @@ type Resource struct {
 	Namespace string `yaml:"namespace,omitempty"`
 	// Labels must match the ruleSelector of the Prometheus that is to load it.
 	Labels map[string]string `yaml:"labels"`
-}
-
-type prometheusRule struct {
-	APIVersion string   `yaml:"apiVersion"`
-	Kind       string   `yaml:"kind"`
-	Metadata   Resource `yaml:"metadata"`
-	Spec       file     `yaml:"spec"`
 }
 
 // WritePrometheusRule is [Resource.Write] with the default metadata.
@@ -41,11 +36,7 @@ func (r Resource) Write(w io.Writer, forecasts []Forecast) error {
 	if err := r.validate(); err != nil {
 		return err
 	}
-	spec, err := fileOf(forecasts)
-	if err != nil {
-		return err
-	}
-	return encode(w, prometheusRule{APIVersion: "monitoring.coreos.com/v1", Kind: "PrometheusRule", Metadata: r, Spec: spec})
+	return rulefile.Write(w, forRuleFile(forecasts), new(rulefile.Metadata(r)))
 }
 
 const (

@@ -129,3 +129,15 @@ func TestThresholdIsNumberOrQuery(t *testing.T) {
 	_, ok := Threshold("0.9 * limit").Number()
 	require.False(t, ok)
 }
+
+func TestLimitsMayHaveUnits(t *testing.T) {
+	for text, want := range map[Threshold]float64{"10GiB": 10 << 30, "1.5 kB": 1500, "-2MiB": -2 << 20, "1PB": 1e15, "1e3": 1000} {
+		got, ok := text.Number()
+		require.True(t, ok, text)
+		require.Equal(t, want, got, text)
+	}
+	for _, text := range []Threshold{"", "GiB", "500m", "10Gb", "2 * GB", "99999999PiB"} {
+		_, ok := text.Number()
+		require.False(t, ok, text)
+	}
+}

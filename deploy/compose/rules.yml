@@ -27,7 +27,57 @@ groups:
           severity: warning
           sla: DiskWillFill
         annotations:
-          description: '{{ $matchers := "" }}{{ $series := "" }}{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ $matchers = printf "%s%s=%q," $matchers $name $text }}{{ if not (eq $name "forecast" "sla") }}{{ $series = printf "%s%s=%q," $series $name $text }}{{ end }}{{ end }}{{ end }}{{ $left := -1.0 }}{{ range query (printf "max without () (last_over_time(predicted_time_to_breach_seconds{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $left = .Value }}{{ end }}{{ end }}disk_free_bytes{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ if not (eq $name "forecast" "sla") }} {{ $name }}={{ printf "%q" $text }}{{ end }}{{ end }}{{ end }}{{ if eq $left 0.0 }} has reached its limit of{{ else }} {{ if lt $left 0.0 }}was{{ else }}is {{ if gt $value 0.99 }}over 99%{{ else }}{{ printf "%.2f" $value | humanizePercentage }}{{ end }}{{ end }} likely to go below{{ end }} {{ $known := false }}{{ range query (printf "max without () (last_over_time(predicted_breach_threshold{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $known = true }}{{ humanize1024 .Value | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}{{ end }}{{ end }}{{ if not $known }}its limit{{ end }}{{ if ne $left 0.0 }} within 1d{{ end }}.{{ range query (printf "max without () (last_over_time(observed_disk_free_bytes{%s}[10m]))" $series) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }} It is at {{ humanize1024 .Value | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }} now.{{ end }}{{ end }}{{ if and (gt $left 0.0) (lt $left 1e12) }} Time left: about {{ if lt $left 90.0 }}a minute{{ else if lt $left 6000.0 }}{{ range query (printf "vector(%f / 60)" $left) }}{{ printf "%.0f" .Value }} minutes{{ end }}{{ else if lt $left 172800.0 }}{{ range query (printf "vector(%f / 3600)" $left) }}{{ printf "%.0f" .Value }} hours{{ end }}{{ else }}{{ range query (printf "vector(%f / 86400)" $left) }}{{ printf "%.0f" .Value }} days{{ end }}{{ end }}.{{ end }}'
+          description: |-
+            {{- /* Go through the series' own labels, without those that the ruler has added. */}}
+            {{- $matchers := "" }}{{ $series := "" }}{{ $words := "" }}
+            {{- range $name, $text := $labels }}
+              {{- $added := or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)) }}
+              {{- if not (and $labels.alertname $added) }}
+                {{- $matchers = printf "%s%s=%q," $matchers $name $text }}
+                {{- if not (eq $name "forecast" "sla") }}
+                  {{- $series = printf "%s%s=%q," $series $name $text }}
+                  {{- $words = printf "%s %s=%q" $words $name $text }}
+                {{- end }}
+              {{- end }}
+            {{- end }}
+            {{- /* Read its other gauges. A restarted exporter has none until it has loaded the series. */}}
+            {{- $limit := 0.0 }}{{ $limitKnown := false }}
+            {{- range query (printf "max without () (last_over_time(predicted_breach_threshold{%s}[10m]))" $matchers) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $limit = .Value }}{{ $limitKnown = true }}{{ end }}
+            {{- end }}
+            {{- $left := 0.0 }}{{ $leftKnown := false }}
+            {{- range query (printf "max without () (last_over_time(predicted_time_to_breach_seconds{%s}[10m]))" $matchers) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $left = .Value }}{{ $leftKnown = true }}{{ end }}
+            {{- end }}
+            {{- $now := 0.0 }}{{ $nowKnown := false }}
+            {{- range query (printf "max without () (last_over_time(observed_disk_free_bytes{%s}[10m]))" $series) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $now = .Value }}{{ $nowKnown = true }}{{ end }}
+            {{- end }}
+            {{- $reached := and $leftKnown (eq $left 0.0) -}}
+            disk_free_bytes{{ $words }}
+            {{- if $reached }} has reached its limit of
+            {{- else if not $leftKnown }} was likely to go below
+            {{- else if gt $value 0.99 }} is over 99% likely to go below
+            {{- else }} is {{ printf "%.2f" $value | humanizePercentage }} likely to go below
+            {{- end }}
+            {{- if $limitKnown }} {{ humanize1024 $limit | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}{{ else }} its limit{{ end }}
+            {{- if not $reached }} within 1d{{ end }}.
+            {{- if $nowKnown }} It is at {{ humanize1024 $now | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }} now.{{ end }}
+            {{- if and (gt $left 0.0) (lt $left 1e12) }} Time left: about
+              {{- /* Templates cannot divide, so a query does. */}}
+              {{- $seconds := 86400 }}{{ $unit := "days" }}
+              {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
+              {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
+              {{- if lt $left 90.0 }} a minute.
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- end }}
+            {{- end }}
           summary: disk_free_bytes is likely to go below its limit within 1d.
       - alert: DiskWillFill
         expr: |-
@@ -54,7 +104,57 @@ groups:
           severity: critical
           sla: DiskWillFillSoon
         annotations:
-          description: '{{ $matchers := "" }}{{ $series := "" }}{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ $matchers = printf "%s%s=%q," $matchers $name $text }}{{ if not (eq $name "forecast" "sla") }}{{ $series = printf "%s%s=%q," $series $name $text }}{{ end }}{{ end }}{{ end }}{{ $left := -1.0 }}{{ range query (printf "max without () (last_over_time(predicted_time_to_breach_seconds{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $left = .Value }}{{ end }}{{ end }}disk_free_bytes{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ if not (eq $name "forecast" "sla") }} {{ $name }}={{ printf "%q" $text }}{{ end }}{{ end }}{{ end }}{{ if eq $left 0.0 }} has reached its limit of{{ else }} {{ if lt $left 0.0 }}was{{ else }}is {{ if gt $value 0.99 }}over 99%{{ else }}{{ printf "%.2f" $value | humanizePercentage }}{{ end }}{{ end }} likely to go below{{ end }} {{ $known := false }}{{ range query (printf "max without () (last_over_time(predicted_breach_threshold{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $known = true }}{{ humanize1024 .Value | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}{{ end }}{{ end }}{{ if not $known }}its limit{{ end }}{{ if ne $left 0.0 }} within 4h{{ end }}.{{ range query (printf "max without () (last_over_time(observed_disk_free_bytes{%s}[10m]))" $series) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }} It is at {{ humanize1024 .Value | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }} now.{{ end }}{{ end }}{{ if and (gt $left 0.0) (lt $left 1e12) }} Time left: about {{ if lt $left 90.0 }}a minute{{ else if lt $left 6000.0 }}{{ range query (printf "vector(%f / 60)" $left) }}{{ printf "%.0f" .Value }} minutes{{ end }}{{ else if lt $left 172800.0 }}{{ range query (printf "vector(%f / 3600)" $left) }}{{ printf "%.0f" .Value }} hours{{ end }}{{ else }}{{ range query (printf "vector(%f / 86400)" $left) }}{{ printf "%.0f" .Value }} days{{ end }}{{ end }}.{{ end }}'
+          description: |-
+            {{- /* Go through the series' own labels, without those that the ruler has added. */}}
+            {{- $matchers := "" }}{{ $series := "" }}{{ $words := "" }}
+            {{- range $name, $text := $labels }}
+              {{- $added := or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)) }}
+              {{- if not (and $labels.alertname $added) }}
+                {{- $matchers = printf "%s%s=%q," $matchers $name $text }}
+                {{- if not (eq $name "forecast" "sla") }}
+                  {{- $series = printf "%s%s=%q," $series $name $text }}
+                  {{- $words = printf "%s %s=%q" $words $name $text }}
+                {{- end }}
+              {{- end }}
+            {{- end }}
+            {{- /* Read its other gauges. A restarted exporter has none until it has loaded the series. */}}
+            {{- $limit := 0.0 }}{{ $limitKnown := false }}
+            {{- range query (printf "max without () (last_over_time(predicted_breach_threshold{%s}[10m]))" $matchers) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $limit = .Value }}{{ $limitKnown = true }}{{ end }}
+            {{- end }}
+            {{- $left := 0.0 }}{{ $leftKnown := false }}
+            {{- range query (printf "max without () (last_over_time(predicted_time_to_breach_seconds{%s}[10m]))" $matchers) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $left = .Value }}{{ $leftKnown = true }}{{ end }}
+            {{- end }}
+            {{- $now := 0.0 }}{{ $nowKnown := false }}
+            {{- range query (printf "max without () (last_over_time(observed_disk_free_bytes{%s}[10m]))" $series) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $now = .Value }}{{ $nowKnown = true }}{{ end }}
+            {{- end }}
+            {{- $reached := and $leftKnown (eq $left 0.0) -}}
+            disk_free_bytes{{ $words }}
+            {{- if $reached }} has reached its limit of
+            {{- else if not $leftKnown }} was likely to go below
+            {{- else if gt $value 0.99 }} is over 99% likely to go below
+            {{- else }} is {{ printf "%.2f" $value | humanizePercentage }} likely to go below
+            {{- end }}
+            {{- if $limitKnown }} {{ humanize1024 $limit | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}{{ else }} its limit{{ end }}
+            {{- if not $reached }} within 4h{{ end }}.
+            {{- if $nowKnown }} It is at {{ humanize1024 $now | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }} now.{{ end }}
+            {{- if and (gt $left 0.0) (lt $left 1e12) }} Time left: about
+              {{- /* Templates cannot divide, so a query does. */}}
+              {{- $seconds := 86400 }}{{ $unit := "days" }}
+              {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
+              {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
+              {{- if lt $left 90.0 }} a minute.
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- end }}
+            {{- end }}
           summary: disk_free_bytes is likely to go below its limit within 4h.
       - record: forecast_exporter:sla_rule:info
         expr: vector(1)
@@ -93,7 +193,57 @@ groups:
           severity: warning
           sla: MemoryWillRunOut
         annotations:
-          description: '{{ $matchers := "" }}{{ $series := "" }}{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ $matchers = printf "%s%s=%q," $matchers $name $text }}{{ if not (eq $name "forecast" "sla") }}{{ $series = printf "%s%s=%q," $series $name $text }}{{ end }}{{ end }}{{ end }}{{ $left := -1.0 }}{{ range query (printf "max without () (last_over_time(predicted_time_to_breach_seconds{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $left = .Value }}{{ end }}{{ end }}memory_used_bytes{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ if not (eq $name "forecast" "sla") }} {{ $name }}={{ printf "%q" $text }}{{ end }}{{ end }}{{ end }}{{ if eq $left 0.0 }} has reached its limit of{{ else }} {{ if lt $left 0.0 }}was{{ else }}is {{ if gt $value 0.99 }}over 99%{{ else }}{{ printf "%.2f" $value | humanizePercentage }}{{ end }}{{ end }} likely to go above{{ end }} {{ $known := false }}{{ range query (printf "max without () (last_over_time(predicted_breach_threshold{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $known = true }}{{ humanize1024 .Value | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}{{ end }}{{ end }}{{ if not $known }}its limit{{ end }}{{ if ne $left 0.0 }} within 6h{{ end }}.{{ range query (printf "max without () (last_over_time(observed_memory_used_bytes{%s}[10m]))" $series) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }} It is at {{ humanize1024 .Value | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }} now.{{ end }}{{ end }}{{ if and (gt $left 0.0) (lt $left 1e12) }} Time left: about {{ if lt $left 90.0 }}a minute{{ else if lt $left 6000.0 }}{{ range query (printf "vector(%f / 60)" $left) }}{{ printf "%.0f" .Value }} minutes{{ end }}{{ else if lt $left 172800.0 }}{{ range query (printf "vector(%f / 3600)" $left) }}{{ printf "%.0f" .Value }} hours{{ end }}{{ else }}{{ range query (printf "vector(%f / 86400)" $left) }}{{ printf "%.0f" .Value }} days{{ end }}{{ end }}.{{ end }}'
+          description: |-
+            {{- /* Go through the series' own labels, without those that the ruler has added. */}}
+            {{- $matchers := "" }}{{ $series := "" }}{{ $words := "" }}
+            {{- range $name, $text := $labels }}
+              {{- $added := or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)) }}
+              {{- if not (and $labels.alertname $added) }}
+                {{- $matchers = printf "%s%s=%q," $matchers $name $text }}
+                {{- if not (eq $name "forecast" "sla") }}
+                  {{- $series = printf "%s%s=%q," $series $name $text }}
+                  {{- $words = printf "%s %s=%q" $words $name $text }}
+                {{- end }}
+              {{- end }}
+            {{- end }}
+            {{- /* Read its other gauges. A restarted exporter has none until it has loaded the series. */}}
+            {{- $limit := 0.0 }}{{ $limitKnown := false }}
+            {{- range query (printf "max without () (last_over_time(predicted_breach_threshold{%s}[10m]))" $matchers) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $limit = .Value }}{{ $limitKnown = true }}{{ end }}
+            {{- end }}
+            {{- $left := 0.0 }}{{ $leftKnown := false }}
+            {{- range query (printf "max without () (last_over_time(predicted_time_to_breach_seconds{%s}[10m]))" $matchers) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $left = .Value }}{{ $leftKnown = true }}{{ end }}
+            {{- end }}
+            {{- $now := 0.0 }}{{ $nowKnown := false }}
+            {{- range query (printf "max without () (last_over_time(observed_memory_used_bytes{%s}[10m]))" $series) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $now = .Value }}{{ $nowKnown = true }}{{ end }}
+            {{- end }}
+            {{- $reached := and $leftKnown (eq $left 0.0) -}}
+            memory_used_bytes{{ $words }}
+            {{- if $reached }} has reached its limit of
+            {{- else if not $leftKnown }} was likely to go above
+            {{- else if gt $value 0.99 }} is over 99% likely to go above
+            {{- else }} is {{ printf "%.2f" $value | humanizePercentage }} likely to go above
+            {{- end }}
+            {{- if $limitKnown }} {{ humanize1024 $limit | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}{{ else }} its limit{{ end }}
+            {{- if not $reached }} within 6h{{ end }}.
+            {{- if $nowKnown }} It is at {{ humanize1024 $now | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }} now.{{ end }}
+            {{- if and (gt $left 0.0) (lt $left 1e12) }} Time left: about
+              {{- /* Templates cannot divide, so a query does. */}}
+              {{- $seconds := 86400 }}{{ $unit := "days" }}
+              {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
+              {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
+              {{- if lt $left 90.0 }} a minute.
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- end }}
+            {{- end }}
           summary: memory_used_bytes is likely to go above its limit within 6h.
       - record: forecast_exporter:sla_rule:info
         expr: vector(1)
@@ -117,7 +267,50 @@ groups:
           forecast: network_receive_bytes_per_second
           severity: info
         annotations:
-          description: '{{ $matchers := "" }}{{ $series := "" }}{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ $matchers = printf "%s%s=%q," $matchers $name $text }}{{ if not (eq $name "forecast" "sla") }}{{ $series = printf "%s%s=%q," $series $name $text }}{{ end }}{{ end }}{{ end }}{{ $now := 0.0 }}{{ $nowKnown := false }}{{ range query (printf "max without () (last_over_time(observed_network_receive_bytes_per_second{%s}[10m]))" $series) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $now = .Value }}{{ $nowKnown = true }}{{ end }}{{ end }}{{ $usual := 0.0 }}{{ $usualKnown := false }}{{ range query (printf "max without () (last_over_time(predicted_anomaly_baseline{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $usual = .Value }}{{ $usualKnown = true }}{{ end }}{{ end }}{{ $start := 0.0 }}{{ $startKnown := false }}{{ range query (printf "max without () (last_over_time(predicted_anomaly_start_timestamp_seconds{%s}[10m]))" $matchers) }}{{ $same := true }}{{ range $name, $text := .Labels }}{{ if ne $text (index $labels $name) }}{{ $same = false }}{{ end }}{{ end }}{{ if $same }}{{ $start = .Value }}{{ $startKnown = true }}{{ end }}{{ end }}network_receive_bytes_per_second{{ range $name, $text := $labels }}{{ if not (and $labels.alertname (or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)))) }}{{ if not (eq $name "forecast" "sla") }} {{ $name }}={{ printf "%q" $text }}{{ end }}{{ end }}{{ end }}{{ if and $nowKnown $usualKnown }} is {{ range query (printf "abs(vector(%g / (%g) - 1))" $now $usual) }}{{ if lt .Value 99.0 }}{{ printf "%.2g" .Value | humanizePercentage }} {{ end }}{{ end }}{{ if lt $now $usual }}below{{ else }}above{{ end }} its usual {{ humanize1024 $usual | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}/s for this time{{ else if and $startKnown (not $nowKnown) }} has had no samples{{ else }} is not behaving as usual{{ end }}{{ if $startKnown }}, since {{ humanizeTimestamp $start | reReplaceAll "^\\S+ (\\d+:\\d+).*" "$1 UTC" }}{{ end }}.{{ if $nowKnown }} It is at {{ humanize1024 $now | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}/s now.{{ end }}'
+          description: |-
+            {{- /* Go through the series' own labels, without those that the ruler has added. */}}
+            {{- $matchers := "" }}{{ $series := "" }}{{ $words := "" }}
+            {{- range $name, $text := $labels }}
+              {{- $added := or (eq $name "alertname" "alertgroup" "severity") (eq $text (index $externalLabels $name)) }}
+              {{- if not (and $labels.alertname $added) }}
+                {{- $matchers = printf "%s%s=%q," $matchers $name $text }}
+                {{- if not (eq $name "forecast" "sla") }}
+                  {{- $series = printf "%s%s=%q," $series $name $text }}
+                  {{- $words = printf "%s %s=%q" $words $name $text }}
+                {{- end }}
+              {{- end }}
+            {{- end }}
+            {{- /* Read its other gauges. A restarted exporter has none until it has loaded the series. */}}
+            {{- $now := 0.0 }}{{ $nowKnown := false }}
+            {{- range query (printf "max without () (last_over_time(observed_network_receive_bytes_per_second{%s}[10m]))" $series) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $now = .Value }}{{ $nowKnown = true }}{{ end }}
+            {{- end }}
+            {{- $usual := 0.0 }}{{ $usualKnown := false }}
+            {{- range query (printf "max without () (last_over_time(predicted_anomaly_baseline{%s}[10m]))" $matchers) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $usual = .Value }}{{ $usualKnown = true }}{{ end }}
+            {{- end }}
+            {{- $start := 0.0 }}{{ $startKnown := false }}
+            {{- range query (printf "max without () (last_over_time(predicted_anomaly_start_timestamp_seconds{%s}[10m]))" $matchers) }}
+              {{- $same := true }}
+              {{- range $name, $text := .Labels }}{{ $same = and $same (eq $text (index $labels $name)) }}{{ end }}
+              {{- if $same }}{{ $start = .Value }}{{ $startKnown = true }}{{ end }}
+            {{- end }}
+            {{- /* Templates cannot divide, so a query does. */ -}}
+            network_receive_bytes_per_second{{ $words }}
+            {{- if and $nowKnown $usualKnown }} is
+              {{- range query (printf "abs(vector(%g / (%g) - 1))" $now $usual) }}
+                {{- if lt .Value 99.0 }} {{ printf "%.2g" .Value | humanizePercentage }}{{ end }}
+              {{- end }}
+              {{- if lt $now $usual }} below{{ else }} above{{ end }} its usual {{ humanize1024 $usual | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}/s for this time
+            {{- else if and $startKnown (not $nowKnown) }} has had no samples
+            {{- else }} is not behaving as usual
+            {{- end }}
+            {{- if $startKnown }}, since {{ humanizeTimestamp $start | reReplaceAll "^\\S+ (\\d+:\\d+).*" "$1 UTC" }}{{ end }}.
+            {{- if $nowKnown }} It is at {{ humanize1024 $now | reReplaceAll "k" "K" | reReplaceAll "([A-Z]i)?$" " ${1}B" }}/s now.{{ end }}
           summary: network_receive_bytes_per_second is not behaving as usual.
   - name: forecast_exporter
     rules:
@@ -138,7 +331,9 @@ groups:
         annotations:
           summary: Only {{ $value }} of forecast_exporter's shards are scraped, so some series have no forecast.
       - alert: ForecastStale
-        expr: time() - forecast_exporter_last_success_timestamp_seconds > 3 * forecast_exporter_step_seconds + 60
+        expr: |-
+          time() - forecast_exporter_last_success_timestamp_seconds > 3 * forecast_exporter_step_seconds + 60
+          unless changes(forecast_exporter_load_progress_total[10m]) > 0
         for: 10m
         labels:
           severity: warning

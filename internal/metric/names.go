@@ -57,6 +57,7 @@ const (
 	Fits             = Namespace + "_fits_total"
 	FailedFits       = Namespace + "_failed_fits_total"
 	Waited           = Namespace + "_wait_seconds_total"
+	LoadProgress     = Namespace + "_load_progress_total"
 	SkippedSteps     = Namespace + "_skipped_steps_total"
 	Scored           = Namespace + "_scored_forecasts_total"
 	AbsoluteError    = Namespace + "_mean_absolute_error"

@@ -21,6 +21,7 @@ import (
 	"forecast_exporter/internal/engine"
 	"forecast_exporter/internal/metric"
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 	"forecast_exporter/rules"
 )
 
@@ -138,7 +139,7 @@ func requireGauge(t *testing.T, scrapes []promtest.Scrape, step int, selector st
 }
 
 func TestParityWithServe(t *testing.T) {
-	source := promtest.Prometheus(t, promtest.Options{History: parityHistory()})
+	source := sourcetest.New(t, parityHistory()...)
 	configuration := fmt.Sprintf(parityConfig, promtest.ForSynctest(t, source.URL))
 	scrapes := serve(t, configuration)
 

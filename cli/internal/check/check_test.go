@@ -9,6 +9,7 @@ import (
 
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestOnline(t *testing.T) {
@@ -17,9 +18,9 @@ func TestOnline(t *testing.T) {
 		values := promtest.Values(12*hours+1, func(int) float64 { return 1 })
 		return promtest.Series{Metric: metric, Start: now.Add(-time.Duration(hours) * time.Hour), Step: 5 * time.Minute, Values: values}
 	}
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{
+	source := sourcetest.New(t,
 		synthetic(`load{id="a"}`, 72), synthetic(`load{id="b"}`, 2), synthetic(`limit{id="a"}`, 1), synthetic(`other{id="c"}`, 1),
-	}})
+	)
 	for forecasts, want := range map[string]struct {
 		fails bool
 		lines []string
@@ -64,7 +65,7 @@ func TestOnlineTellsAYoungMetricFromAMisspeltOne(t *testing.T) {
 	since := func(metric string, minutes int) promtest.Series {
 		return promtest.Series{Metric: metric, Start: step.Add(time.Duration(minutes) * time.Minute), Step: time.Minute, Values: make([]float64, 4-minutes)}
 	}
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{since("node_load1", 1), since("older", -16)}})
+	source := sourcetest.New(t, since("node_load1", 1), since("older", -16))
 	for expr, want := range map[string]string{
 		"node_load1":          "warning: the query returns no series at the last step, but has 1 since: the first forecast comes in about 57m",
 		"older":               "warning: 1 of 1 series are too young to forecast: the first forecast of one comes in about 37m",

@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 )
 
 func TestNothingPassesForAllIsWell(t *testing.T) {
@@ -48,7 +49,7 @@ func TestNothingPassesForAllIsWell(t *testing.T) {
 	} {
 		history = append(history, promtest.Series{Metric: metric, Start: start, Step: time.Minute, Values: slices.Repeat([]float64{value}, 61)})
 	}
-	client, err := api.NewClient(api.Config{Address: promtest.Prometheus(t, promtest.Options{History: history}).URL})
+	client, err := api.NewClient(api.Config{Address: sourcetest.New(t, history...).URL})
 	require.NoError(t, err)
 	run := func(expr string, after time.Duration, variables ...string) (rows []string) {
 		value, _, _, err := v1.NewAPI(client).Query(t.Context(), strings.NewReplacer(variables...).Replace(expr), start.Add(after))

@@ -13,6 +13,7 @@ import (
 	"forecast_exporter/cli/internal/check"
 	"forecast_exporter/internal/config"
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 	"forecast_exporter/internal/recipe"
 	"forecast_exporter/query"
 )
@@ -95,7 +96,7 @@ func serverWith(t *testing.T, metrics string, age, step time.Duration) string {
 		native.Metric, native.Histogram = `{"http.server.request.duration", job="native"}`, true
 		history = append(history, native)
 	}
-	return promtest.Prometheus(t, promtest.Options{History: history}).URL
+	return sourcetest.New(t, history...).URL
 }
 
 func take(t *testing.T, address string) (Survey, error) {

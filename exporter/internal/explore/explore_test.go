@@ -17,6 +17,7 @@ import (
 	"forecast_exporter/internal/config/draft"
 	"forecast_exporter/internal/engine"
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 	"forecast_exporter/internal/timeseries"
 	"forecast_exporter/query"
 )
@@ -59,7 +60,7 @@ func TestForecast(t *testing.T) {
 	for i := range maxSeries + 1 {
 		history = append(history, promtest.Series{Metric: fmt.Sprintf(`many{id="%d"}`, i), Start: now, Step: time.Hour, Values: []float64{1}})
 	}
-	forward := promtest.Forward(t, promtest.Prometheus(t, promtest.Options{History: history}).URL)
+	forward := promtest.Forward(t, sourcetest.New(t, history...).URL)
 	var requests atomic.Int64
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		requests.Add(1)

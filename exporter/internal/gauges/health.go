@@ -41,6 +41,7 @@ var (
 	failedFits      = describe(metric.FailedFits, "Fits that failed or ran out of time.", byForecast)
 	waited          = describe(metric.Waited, "The time spent waiting behind other forecasts for the source, or for a core.", byForecast, "resource")
 	skippedSteps    = describe(metric.SkippedSteps, "Steps left out because the one before was still running.", byForecast)
+	loadProgress    = describe(metric.LoadProgress, "Replies read and batches published by the first load.", byForecast)
 	scored          = describe(metric.Scored, "Forecasts compared with what then happened.", byForecast, byHorizon)
 	absoluteError   = describe(metric.AbsoluteError, "The recent mean distance of the median from what then happened.", byForecast, byHorizon)
 	naiveError      = describe(metric.NaiveError, "The same error for repeating the day before.", byForecast, byHorizon)
@@ -103,6 +104,7 @@ func (out healthWriter) activity(f *snapshot.Forecast) {
 	out.counter(failedFits, f.FailedFits, name)
 	out.seconds(waited, f.SourceWait, name, "source")
 	out.seconds(waited, f.CoreWait, name, "cpu")
+	out.counter(loadProgress, f.LoadProgress, name)
 	out.counter(skippedSteps, f.SkippedSteps, name)
 }
 

@@ -71,6 +71,8 @@ type Forecast struct {
 
 	QueryDuration, ModelDuration time.Duration
 	QueryWarnings, SkippedSteps  int
+	// LoadProgress counts the replies that the first attempt has read, and the parts that it has published.
+	LoadProgress int
 }
 
 // MissingShare is the part of the configured history that is missing.

@@ -17,6 +17,7 @@ import (
 	"forecast_exporter/exporter/internal/explore"
 	"forecast_exporter/exporter/internal/snapshot"
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/internal/prom/sourcetest"
 	"forecast_exporter/internal/timeseries"
 	"forecast_exporter/query"
 )
@@ -156,7 +157,7 @@ func TestJudgingAlertsInHindsight(t *testing.T) {
 
 func TestGoingBackBeforeTheFirstForecastKeepsTheLimitsTile(t *testing.T) {
 	young := promtest.Series{Metric: "load", Start: now.Add(-time.Hour - 2*step), Step: step, Values: make([]float64, 15)}
-	h := New(exploreOptions(t, promtest.Prometheus(t, promtest.Options{History: []promtest.Series{young}}).URL))
+	h := New(exploreOptions(t, sourcetest.New(t, young).URL))
 	body := get(h, "http://localhost/explore?query=load&above=1&horizon=1h&at=1h", nil).Body.String()
 	require.Contains(t, body, "This series has no forecast")
 	require.Contains(t, body, "<span>Chance of a breach</span>")
@@ -175,7 +176,7 @@ func BenchmarkExploreTwentySeries(b *testing.B) {
 			}),
 		})
 	}
-	h := New(exploreOptions(b, promtest.Prometheus(b, promtest.Options{History: history}).URL))
+	h := New(exploreOptions(b, sourcetest.New(b, history...).URL))
 	const target = "http://localhost/explore?query=load&above=150"
 	require.Contains(b, get(h, target, nil).Body.String(), "20 series")
 	for b.Loop() {

@@ -1,21 +1,22 @@
 package promtest
 
 import (
+	"bytes"
+	"cmp"
+	"encoding/gob"
+	"errors"
 	"iter"
 	"math"
 	"net/http"
+	"os/exec"
 	"testing"
 	"time"
 
 	"github.com/golang/snappy"
-	"github.com/prometheus/common/promslog"
-	"github.com/prometheus/prometheus/model/histogram"
 	"github.com/prometheus/prometheus/model/labels"
 	"github.com/prometheus/prometheus/model/value"
 	"github.com/prometheus/prometheus/prompb"
 	"github.com/prometheus/prometheus/promql/parser"
-	"github.com/prometheus/prometheus/storage"
-	"github.com/prometheus/prometheus/tsdb"
 	"github.com/stretchr/testify/require"
 )
 
@@ -43,15 +44,16 @@ func Values(n int, f func(i int) float64) []float64 {
 	return values
 }
 
-func (s Series) labels(t testing.TB) labels.Labels {
+// Labels parses its Metric.
+func (s Series) Labels(t testing.TB) labels.Labels {
 	t.Helper()
 	parsed, err := parser.NewParser(parser.Options{}).ParseMetric(s.Metric)
 	require.NoError(t, err)
 	return parsed
 }
 
-// samples yields times in milliseconds, with their values.
-func (s Series) samples() iter.Seq2[int64, float64] {
+// Samples yields times in milliseconds, with their values.
+func (s Series) Samples() iter.Seq2[int64, float64] {
 	return func(yield func(int64, float64) bool) {
 		for i, v := range s.Values {
 			if (!math.IsNaN(v) || value.IsStaleNaN(v)) && !yield(s.Start.UnixMilli()+int64(i)*s.Step.Milliseconds(), v) {
@@ -66,33 +68,17 @@ func writeBlock(t testing.TB, dir string, history []Series) {
 	if len(history) == 0 {
 		return
 	}
-	// The writer refuses samples more than half a block older than its newest.
-	const blockSize = 100 * 365 * 24 * time.Hour
-	writer, err := tsdb.NewBlockWriter(promslog.NewNopLogger(), dir, blockSize.Milliseconds())
+	cmd := exec.CommandContext(t.Context(), goTool(t, buildBlockWriter), dir)
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	in, err := cmd.StdinPipe()
 	require.NoError(t, err)
-	defer writer.Close()
+	require.NoError(t, cmd.Start())
+	encoder := gob.NewEncoder(in)
 	for _, series := range history {
-		appender := writer.Appender(t.Context())
-		require.NoError(t, appendSeries(appender, series.labels(t), series), series.Metric)
-		require.NoError(t, appender.Commit())
+		err = cmp.Or(err, encoder.Encode(series))
 	}
-	_, err = writer.Flush(t.Context())
-	require.NoError(t, err)
-}
-
-func appendSeries(appender storage.Appender, set labels.Labels, series Series) (err error) {
-	var ref storage.SeriesRef
-	for at, v := range series.samples() {
-		if series.Histogram {
-			ref, err = appender.AppendHistogram(ref, set, at, &histogram.Histogram{Count: 1, ZeroCount: 1, Sum: v}, nil)
-		} else {
-			ref, err = appender.Append(ref, set, at, v)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	require.NoError(t, errors.Join(in.Close(), cmd.Wait(), err), &stderr)
 }
 
 // Write adds samples to a running server by remote write. Prometheus takes only
@@ -101,8 +87,8 @@ func (s *Server) Write(t testing.TB, history ...Series) {
 	t.Helper()
 	header := http.Header{"Content-Type": {"application/x-protobuf"}, "Content-Encoding": {"snappy"}}
 	for _, series := range history {
-		written := prompb.TimeSeries{Labels: prompb.FromLabels(series.labels(t), nil)}
-		for at, v := range series.samples() {
+		written := prompb.TimeSeries{Labels: prompb.FromLabels(series.Labels(t), nil)}
+		for at, v := range series.Samples() {
 			written.Samples = append(written.Samples, prompb.Sample{Timestamp: at, Value: v})
 		}
 		body, err := (&prompb.WriteRequest{Timeseries: []prompb.TimeSeries{written}}).Marshal()

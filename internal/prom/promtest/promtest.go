@@ -1,5 +1,5 @@
 // Package promtest runs real Prometheus, VictoriaMetrics and Alertmanager
-// servers on loopback for tests.
+// servers on loopback for tests. Outside the e2e module, a test that asks for one is skipped unless E2E=true.
 //
 // A server stops when the test that started it ends, so subtests can share one
 // that their parent started. Its log is shown if that test fails.
@@ -29,7 +29,7 @@ type Options struct {
 	Flags []string
 }
 
-// Prometheus starts Prometheus 3, which is built from the module's tools on first use.
+// Prometheus starts Prometheus 3, which is built from the e2e module's tools on first use.
 func Prometheus(t testing.TB, options Options) *Server {
 	t.Helper()
 	return startPrometheus(t, goTool(t, buildPrometheus), options)
@@ -86,9 +86,10 @@ func Promtool(t testing.TB, dir, stdin string, args ...string) (string, error) {
 // Installed returns the path of a program. Without it the test is skipped, or fails under CI=true.
 func Installed(t testing.TB, program string) string {
 	t.Helper()
+	skipUnlessEndToEnd(t)
 	path, err := exec.LookPath(program)
 	if err != nil && os.Getenv("CI") != "true" {
-		t.Skipf("%s is not installed; .ci/run shows how to get it", program)
+		t.Skipf("%s is not installed; scripts/test-e2e shows how to get it", program)
 	}
 	require.NoError(t, err)
 	return path

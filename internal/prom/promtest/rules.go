@@ -52,9 +52,13 @@ func (r *RuleTest) Expect(at time.Time, expr string, want float64) {
 	r.expectations = append(r.expectations, expectation{"sum(" + expr + ") or vector(0)", model.Duration(at.Sub(r.Start)), []expectedSample{{want}}})
 }
 
-// Run requires all that is expected.
-func (r *RuleTest) Run(t testing.TB) {
+// Run requires all that is expected, in a subtest.
+func (r *RuleTest) Run(t *testing.T) {
 	t.Helper()
+	t.Run("promtool", r.run)
+}
+
+func (r *RuleTest) run(t *testing.T) {
 	require.NotEmpty(t, r.expectations)
 	interval := model.Duration(r.Interval)
 	text, err := yaml.Marshal(testFile{[]string{"rules.yml"}, interval, []testGroup{{r.Start.Unix(), interval, r.input(), r.expectations}}})

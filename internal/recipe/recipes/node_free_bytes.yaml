@@ -5,6 +5,8 @@ forecasts:
     query: >-
       min without (pod) (node_filesystem_avail_bytes{mountpoint=~"/|/var|/var/lib/kubelet"}
       unless node_filesystem_size_bytes == 0 unless node_filesystem_readonly == 1
+      unless (node_filesystem_readonly{mountpoint=~"/.+"} and ignoring (mountpoint) node_filesystem_readonly{fstype=~"ext.|xfs", mountpoint="/"} == 0)
+      unless (node_filesystem_readonly{mountpoint=~"/.+/.+"} and ignoring (mountpoint) node_filesystem_readonly{fstype=~"ext.|xfs", mountpoint="/var"} == 0)
       unless on (job, instance) node_uname_info{pod="", node=""})
     slas:
       - name: NodeWillEvictPods

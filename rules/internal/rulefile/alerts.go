@@ -1,4 +1,4 @@
-package rules
+package rulefile
 
 import (
 	"cmp"
@@ -40,7 +40,7 @@ func (s SLA) rule(f Forecast) rule {
 	expr := fmt.Sprintf("%s\nor\n(\n%s\n)\nor\n(\n%s\n)", likely, stillLikely, unknown)
 
 	r := s.alert(f, name, expr, model.LabelSet{
-		"summary":     model.LabelValue(fmt.Sprintf("%s is likely to go %s its limit within %s.", forecast, s.direction(), s.Within)),
+		"summary":     model.LabelValue(fmt.Sprintf("%s is likely to go %s its limit within %s.", forecast, s.Side, s.Within)),
 		"description": model.LabelValue(s.description(forecast)),
 	})
 	// promtool takes rules with the same name and labels for duplicates.

@@ -1,4 +1,4 @@
-package rules
+package rulefile
 
 import (
 	"fmt"
@@ -32,7 +32,7 @@ func healthRules(forecasts []Forecast) []rule {
 			fmt.Sprintf("count by (job) (group by (job, shard) (%[1]s)) < max by (job) (%[1]s)", metric.Shards),
 			"Only {{ $value }} of forecast_exporter's shards are scraped, so some series have no forecast."),
 		warning("ForecastStale", 10*time.Minute,
-			fmt.Sprintf("time() - %s > 3 * %s + 60", metric.LastSuccess, metric.Step),
+			fmt.Sprintf("time() - %s > 3 * %s + 60\nunless changes(%s[10m]) > 0", metric.LastSuccess, metric.Step, metric.LoadProgress),
 			"The forecast {{ $labels.forecast }} has not been renewed for more than three of its steps."),
 		warning("ForecastSourceFailing", 10*time.Minute,
 			metric.QuerySuccess+" == 0",

@@ -3,6 +3,7 @@ package docs
 
 import (
 	"flag"
+	"log"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -20,6 +21,13 @@ import (
 )
 
 var update = flag.Bool("update", false, "rewrite the recipes in the manual")
+
+func TestMain(m *testing.M) {
+	if err := os.Chdir("../../docs"); err != nil {
+		log.Fatal(err)
+	}
+	m.Run()
+}
 
 var (
 	yamlBlock = regexp.MustCompile("(?s)```yaml\n(.*?)```")
@@ -117,7 +125,7 @@ func TestTheManualShowsTheRecipesAsTheyAre(t *testing.T) {
 	if *update {
 		require.NoError(t, os.WriteFile("recipes.md", []byte(want), 0o644))
 	}
-	require.Equal(t, want, read(t, "recipes.md"), "run go test ./docs -update")
+	require.Equal(t, want, read(t, "recipes.md"), "run go -C e2e test ./docs -update")
 	for _, r := range recipe.All {
 		requireLoads(t, recipe.File(r.Name))
 	}

@@ -3,6 +3,7 @@ package deploy
 import (
 	"flag"
 	"fmt"
+	"log"
 	"maps"
 	"os"
 	"os/exec"
@@ -30,6 +31,10 @@ const (
 func TestMain(m *testing.M) {
 	if os.Getenv(asExporter) != "" {
 		os.Exit(cli.Main(nil))
+	}
+	// The tests name files as the deploy folder's own do.
+	if err := os.Chdir("../../deploy"); err != nil {
+		log.Fatal(err)
 	}
 	m.Run()
 }
@@ -110,6 +115,6 @@ func TestGeneratedFilesAreCurrent(t *testing.T) {
 		if *update {
 			require.NoError(t, os.WriteFile(path, []byte(want), 0o644))
 		}
-		require.True(t, want == read(t, path), "%s is stale: run go test ./deploy -run Generated -update", path)
+		require.True(t, want == read(t, path), "%s is stale: run go -C e2e test ./deploy -run Generated -update", path)
 	}
 }

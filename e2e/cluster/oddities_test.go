@@ -1,4 +1,4 @@
-package recipe
+package cluster
 
 import (
 	"fmt"
@@ -44,6 +44,7 @@ func (c *cluster) addOddities() {
 
 // addFilesystem has 100 GiB, of which free are left.
 func (c *cluster) addFilesystem(labels string, free func(hour float64) float64) {
+	c.add("node_filesystem_readonly{"+labels+"}", firstHour, end, always(0))
 	c.add("node_filesystem_size_bytes{"+labels+"}", firstHour, end, always(100*gib))
 	c.add("node_filesystem_avail_bytes{"+labels+"}", firstHour, end, func(hour float64) float64 { return gib * max(free(hour), 0) })
 }
@@ -74,6 +75,9 @@ func (c *cluster) addHosts() {
 	}
 	for i := range 5 {
 		c.addFilesystem(fmt.Sprintf(`instance="nas", device="/dev/sdb", fstype="btrfs", mountpoint="/data/%d"`, i), pool)
+	}
+	for _, path := range []string{"/srv", "/home/shared", "/var/www/uploads"} {
+		c.addFilesystem(fmt.Sprintf(`instance="nas", device="/dev/sdc1", fstype="ext4", mountpoint=%q`, path), pool)
 	}
 	for metric, value := range map[string]float64{
 		"node_uname_info": 1, "node_memory_MemTotal_bytes": 64 * gib, "node_memory_MemAvailable_bytes": 2 * gib,

@@ -1,4 +1,5 @@
-package rules
+// Package rulefile runs the printed rules in promtool.
+package rulefile
 
 import (
 	"bytes"
@@ -14,10 +15,17 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/rules"
 )
 
+func slaOf(above, below rules.Threshold, within time.Duration) rules.SLA {
+	sla := rules.DefaultSLA()
+	sla.Above, sla.Below, sla.Within = above, below, model.Duration(within)
+	return sla
+}
+
 // testForecasts are those that the promtool cases in testdata speak of.
-func testForecasts() []Forecast {
+func testForecasts() []rules.Forecast {
 	full := slaOf("100", "", time.Hour)
 	full.Name, full.Labels = "DiskFull", model.LabelSet{"severity": "page"}
 
@@ -26,10 +34,10 @@ func testForecasts() []Forecast {
 	odd.Labels = model.LabelSet{"team": "{{ query `up` }} #: {"}
 	odd.Annotations = model.LabelSet{"summary": "{{ broken\n- x", "description": "{{{ $labels.disk }}} and {{ $value }}"}
 
-	anomaly, scored := DefaultAnomaly(), DefaultScoredAnomaly()
+	anomaly, scored := rules.DefaultAnomaly(), rules.DefaultScoredAnomaly()
 	scored.Alert, scored.Labels = "Unusual", model.LabelSet{"severity": "info"}
-	return []Forecast{
-		{Name: "disk", Confidence: []float64{0.9}, SLAs: []SLA{full, odd}},
+	return []rules.Forecast{
+		{Name: "disk", Confidence: []float64{0.9}, SLAs: []rules.SLA{full, odd}},
 		{Name: "requests", Confidence: []float64{0.9, 0.5}, Anomaly: &anomaly, Step: 5 * time.Minute},
 		{Name: "orders", Anomaly: &scored},
 	}
@@ -38,7 +46,7 @@ func testForecasts() []Forecast {
 func TestRulesInPromtool(t *testing.T) {
 	dir := t.TempDir()
 	var file bytes.Buffer
-	require.NoError(t, WriteFile(&file, testForecasts()))
+	require.NoError(t, rules.WriteFile(&file, testForecasts()))
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "rules.yml"), file.Bytes(), 0o600))
 	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata")))
 
@@ -56,7 +64,7 @@ func TestRulesInPromtool(t *testing.T) {
 // vmalert adds a label to ALERTS, as Prometheus does for a group that has it. e2e/backends runs the real one.
 func TestAnAlertHoldsWhenTheRulerAddsItsGroup(t *testing.T) {
 	var file bytes.Buffer
-	require.NoError(t, WriteFile(&file, testForecasts()))
+	require.NoError(t, rules.WriteFile(&file, testForecasts()))
 	test := promtest.RuleTest{
 		Rules: strings.Replace(file.String(), "    rules:\n", "    labels: {alertgroup: predicted_disk}\n    rules:\n", 1),
 		Start: time.Unix(0, 0), Interval: time.Minute,
@@ -70,8 +78,8 @@ func TestAnAlertHoldsWhenTheRulerAddsItsGroup(t *testing.T) {
 
 func TestAnSLAWithoutARuleIsReported(t *testing.T) {
 	var ours, theirs bytes.Buffer
-	require.NoError(t, WriteFile(&ours, testForecasts()))
-	require.NoError(t, WriteFile(&theirs, []Forecast{{Name: "queue", SLAs: testForecasts()[0].SLAs}}))
+	require.NoError(t, rules.WriteFile(&ours, testForecasts()))
+	require.NoError(t, rules.WriteFile(&theirs, []rules.Forecast{{Name: "queue", SLAs: testForecasts()[0].SLAs}}))
 	_, theirGroups, _ := strings.Cut(strings.Replace(theirs.String(), "name: forecast_exporter\n", "name: theirs\n", 1), "groups:\n")
 	test := promtest.RuleTest{Rules: ours.String() + theirGroups, Start: time.Unix(0, 0), Interval: time.Minute}
 	test.Scrapes = slices.Repeat([]promtest.Scrape{promtest.ParseScrape(t, `forecast_exporter_sla_series{forecast="disk",sla="DiskFull"} 1
@@ -83,26 +91,24 @@ forecast_exporter_sla_series{forecast="queue",sla="DiskFull"} 1
 	test.Run(t)
 }
 
-func TestLimitsMayHaveUnits(t *testing.T) {
-	for text, want := range map[Threshold]float64{"10GiB": 10 << 30, "1.5 kB": 1500, "-2MiB": -2 << 20, "1PB": 1e15, "1e3": 1000} {
-		got, ok := text.Number()
-		require.True(t, ok, text)
-		require.Equal(t, want, got, text)
-	}
-	for _, text := range []Threshold{"", "GiB", "500m", "10Gb", "2 * GB", "99999999PiB"} {
-		_, ok := text.Number()
-		require.False(t, ok, text)
-	}
-}
-
 func TestPrometheusRuleHoldsTheSameGroups(t *testing.T) {
 	var plain, wrapped bytes.Buffer
-	require.NoError(t, WriteFile(&plain, testForecasts()))
-	require.NoError(t, WritePrometheusRule(&wrapped, testForecasts()))
-	var (
-		want file
-		got  prometheusRule
-	)
+	require.NoError(t, rules.WriteFile(&plain, testForecasts()))
+	require.NoError(t, rules.WritePrometheusRule(&wrapped, testForecasts()))
+	type file struct {
+		Groups []struct {
+			Name  string
+			Rules []struct {
+				Alert, Record, Expr, For string
+				Labels, Annotations      model.LabelSet
+			}
+		}
+	}
+	var want file
+	var got struct {
+		Kind string
+		Spec file
+	}
 	require.NoError(t, yaml.Unmarshal(plain.Bytes(), &want))
 	require.NoError(t, yaml.Unmarshal(wrapped.Bytes(), &got))
 	require.Len(t, want.Groups, 4)
@@ -110,11 +116,19 @@ func TestPrometheusRuleHoldsTheSameGroups(t *testing.T) {
 	require.Equal(t, "PrometheusRule", got.Kind)
 }
 
+func TestTheFileCanBeReviewed(t *testing.T) {
+	var file strings.Builder
+	require.NoError(t, rules.WriteFile(&file, testForecasts()))
+	for line := range strings.Lines(file.String()) {
+		require.Less(t, len(line), 240, line)
+	}
+}
+
 func TestAnAlertHoldsWithLabelsNamedLikePromQLsWords(t *testing.T) {
 	sla := slaOf("100", "", time.Hour)
 	sla.Name, sla.For, sla.Labels = "Full", 0, model.LabelSet{"inf": "a", "NaN": "b", "without": "c", "by": "d", "offset": "e", "bool": "f", "start": "g"}
 	var file bytes.Buffer
-	require.NoError(t, WriteFile(&file, []Forecast{{Name: "disk", Step: 15 * time.Second, SLAs: []SLA{sla}}}))
+	require.NoError(t, rules.WriteFile(&file, []rules.Forecast{{Name: "disk", Step: 15 * time.Second, SLAs: []rules.SLA{sla}}}))
 	test := promtest.RuleTest{Rules: file.String(), Start: time.Unix(0, 0), Interval: 15 * time.Second}
 	for _, chance := range slices.Concat([]string{"0.85"}, slices.Repeat([]string{"0.7"}, 79), slices.Repeat([]string{"0"}, 8)) {
 		test.Scrapes = append(test.Scrapes, promtest.ParseScrape(t, `predicted_breach_probability{forecast="disk",sla="Full"} `+chance+"\n"))
@@ -124,5 +138,5 @@ func TestAnAlertHoldsWithLabelsNamedLikePromQLsWords(t *testing.T) {
 	test.Expect(test.Start.Add(21*time.Minute), `ALERTS{alertstate="firing", inf="a"}`, 0)
 	test.Run(t)
 
-	require.ErrorContains(t, WriteFile(&file, []Forecast{{Name: "a b", Anomaly: new(DefaultAnomaly())}}), "is not valid PromQL")
+	require.ErrorContains(t, rules.WriteFile(&file, []rules.Forecast{{Name: "a b", Anomaly: new(rules.DefaultAnomaly())}}), "is not valid PromQL")
 }

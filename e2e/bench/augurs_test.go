@@ -34,7 +34,7 @@ func BenchmarkPredict(b *testing.B) {
 		require.NoError(b, os.WriteFile(paths[i], text, 0o600))
 	}
 	binary := filepath.Join(dir, "forecast_exporter")
-	require.NoError(b, exec.CommandContext(b.Context(), "go", "build", "-o", binary, "..").Run())
+	require.NoError(b, exec.CommandContext(b.Context(), "go", "-C", "../..", "build", "-o", binary, ".").Run())
 
 	cpuOf := func(program string, args ...string) time.Duration {
 		command := exec.CommandContext(b.Context(), program, append(args, paths...)...)

@@ -1,4 +1,4 @@
-package rules
+package rulefile
 
 import (
 	"fmt"
@@ -11,7 +11,7 @@ import (
 )
 
 func (a Anomaly) rule(f Forecast) (r rule) {
-	if a.Scored() {
+	if a.Scored {
 		r = a.scoreRule(f)
 	} else {
 		r = a.bandRule(f)
@@ -34,38 +34,40 @@ func (a Anomaly) scoreRule(f Forecast) rule {
 //	orders service="web" is 62% below its usual 840 for this time, since 13:05 UTC. It is at 319 now.
 //	orders service="web" has had no samples, since 13:05 UTC.
 func (a Anomaly) description(forecast string) string {
-	read := func(variable, name, matchers string) string {
-		return fmt.Sprintf(`{{ %[1]s := 0.0 }}{{ %[1]sKnown := false }}`, variable) +
-			siblingTemplate(name, matchers, fmt.Sprintf(`{{ %[1]s = .Value }}{{ %[1]sKnown = true }}`, variable))
-	}
-	// Templates cannot divide, so a query does.
-	const size = `{{ range query (printf "abs(vector(%g / (%g) - 1))" $now $usual) }}` +
-		`{{ if lt .Value 99.0 }}{{ printf "%.2g" .Value | humanizePercentage }} {{ end }}{{ end }}`
-	const side = `{{ if lt $now $usual }}below{{ else }}above{{ end }}`
-	return a.matchersTemplate() + read("$now", metric.Observed(forecast), "$series") +
-		read("$usual", metric.AnomalyBaseline, "$matchers") + read("$start", metric.AnomalyStart, "$matchers") +
-		forecast + a.seriesTemplate() +
-		`{{ if and $nowKnown $usualKnown }} is ` + size + side + ` its usual ` + amountTemplate(forecast, "$usual", 3) + ` for this time` +
-		`{{ else if and $startKnown (not $nowKnown) }} has had no samples{{ else }} is not behaving as usual{{ end }}` +
-		`{{ if $startKnown }}, since {{ humanizeTimestamp $start | reReplaceAll "^\\S+ (\\d+:\\d+).*" "$1 UTC" }}{{ end }}.` +
-		`{{ if $nowKnown }} It is at ` + amountTemplate(forecast, "$now", 3) + ` now.{{ end }}`
+	text := strings.NewReplacer(
+		"FORECAST", forecast, "USUAL", amountTemplate(forecast, "$usual", 3), "NOW", amountTemplate(forecast, "$now", 3),
+	).Replace(`{{- /* Templates cannot divide, so a query does. */ -}}
+FORECAST{{ $words }}
+{{- if and $nowKnown $usualKnown }} is
+  {{- range query (printf "abs(vector(%g / (%g) - 1))" $now $usual) }}
+    {{- if lt .Value 99.0 }} {{ printf "%.2g" .Value | humanizePercentage }}{{ end }}
+  {{- end }}
+  {{- if lt $now $usual }} below{{ else }} above{{ end }} its usual USUAL for this time
+{{- else if and $startKnown (not $nowKnown) }} has had no samples
+{{- else }} is not behaving as usual
+{{- end }}
+{{- if $startKnown }}, since {{ humanizeTimestamp $start | reReplaceAll "^\\S+ (\\d+:\\d+).*" "$1 UTC" }}{{ end }}.
+{{- if $nowKnown }} It is at NOW now.{{ end }}`)
+	return a.matchersTemplate() + readingComment + readTemplate("$now", metric.Observed(forecast), "$series") +
+		readTemplate("$usual", metric.AnomalyBaseline, "$matchers") +
+		readTemplate("$start", metric.AnomalyStart, "$matchers") + text
 }
 
 // bandRule is the alert for an observed value outside the band that was forecast for it one horizon earlier.
 func (a Anomaly) bandRule(f Forecast) rule {
 	forecast := f.Name
 	band := func(edge string) string {
-		return metric.Selector(edge, metric.HorizonLabel, string(a.Horizon), metric.ConfidenceLabel, metric.Confidence(a.Confidence))
+		return metric.Selector(edge, metric.HorizonLabel, a.Horizon, metric.ConfidenceLabel, metric.Confidence(a.Confidence))
 	}
 	observed, ignoring := lastOverRestart(metric.Observed(forecast)), fmt.Sprintf("ignoring (%s, %s)", metric.HorizonLabel, metric.ConfidenceLabel)
 	outside := func(operator, edge string) string {
 		return fmt.Sprintf("  %s\n  %s %s\n  last_over_time(%s[%s] offset %s)", observed, operator, ignoring, band(edge), restartGap, a.Horizon)
 	}
 	var sides []string
-	if a.Direction != directionBelow {
+	if a.Direction != "below" {
 		sides = append(sides, outside(">", metric.Upper(forecast)))
 	}
-	if a.Direction != directionAbove {
+	if a.Direction != "above" {
 		sides = append(sides, outside("<", metric.Lower(forecast)))
 	}
 	// While a source fails the gauges keep their old values, so a value and its band would belong to different times.
@@ -78,15 +80,15 @@ func (a Anomaly) bandRule(f Forecast) rule {
 			ago.Seconds(), of(metric.LastSuccess), of(metric.Step))
 	}
 	expr := fmt.Sprintf("(\n%s\n)\nunless (\n%s\nor\n%s\n)",
-		strings.Join(sides, "\nor\n"), stale(0, ""), stale(a.Horizon.Duration(), " offset "+string(a.Horizon)))
+		strings.Join(sides, "\nor\n"), stale(0, ""), stale(a.Ahead, " offset "+a.Horizon))
 
 	side := a.Direction
-	if side == directionBoth {
+	if side == "both" {
 		side = "outside"
 	}
 	return a.alert(f, a.Alert, expr, model.LabelSet{
 		"summary": model.LabelValue(fmt.Sprintf("%s is %s its forecast band.", forecast, side)),
-		"description": model.LabelValue(fmt.Sprintf(`%s%s is %s, %s the %.6g%% band that was forecast %s earlier.`,
-			forecast, a.seriesTemplate(), amountTemplate(forecast, "$value", 4), side, 100*a.Confidence, a.Horizon)),
+		"description": model.LabelValue(fmt.Sprintf(`%s{{- %q }}{{ $words }} is %s, %s the %.6g%% band that was forecast %s earlier.`,
+			a.matchersTemplate(), forecast, amountTemplate(forecast, "$value", 4), side, 100*a.Confidence, a.Horizon)),
 	})
 }

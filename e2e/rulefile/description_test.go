@@ -1,4 +1,4 @@
-package rules
+package rulefile
 
 import (
 	"bytes"
@@ -14,11 +14,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"forecast_exporter/internal/prom/promtest"
+	"forecast_exporter/rules"
 )
 
 func TestDescriptionsRoundAsAPersonWould(t *testing.T) {
 	const hour, gib = 3600, 1 << 30
-	var forecasts []Forecast
+	var forecasts []rules.Forecast
 	tests := "rule_files: [rules.yml]\ntests:\n"
 	for name, c := range map[string]struct {
 		chance, limit, now, seconds float64
@@ -33,7 +34,7 @@ func TestDescriptionsRoundAsAPersonWould(t *testing.T) {
 	} {
 		sla := slaOf("", "0", 24*time.Hour)
 		sla.Name, sla.For, sla.AnnotationTemplates = "Low", 0, model.LabelSet{"summary": "{{ $labels.disk | toUpper }}"}
-		forecasts = append(forecasts, Forecast{Name: name, SLAs: []SLA{sla}, ExternalURL: "https://example.org/forecasts/"})
+		forecasts = append(forecasts, rules.Forecast{Name: name, SLAs: []rules.SLA{sla}, ExternalURL: "https://example.org/forecasts/"})
 		tests += strings.NewReplacer("NAME", name, "SERIES", `{forecast="`+name+`", sla="Low", disk="a&b /"}`, "+Inf", "Inf").Replace(fmt.Sprintf(`
   - input_series:
       - {series: 'predicted_breach_probabilitySERIES', values: '%v'}
@@ -53,7 +54,7 @@ func TestDescriptionsRoundAsAPersonWould(t *testing.T) {
 	}
 	dir := t.TempDir()
 	var file bytes.Buffer
-	require.NoError(t, WriteFile(&file, forecasts))
+	require.NoError(t, rules.WriteFile(&file, forecasts))
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "rules.yml"), file.Bytes(), 0o600))
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "tests.yml"), []byte(tests), 0o600))
 	output, err := promtest.Promtool(t, dir, "", "test", "rules", "tests.yml")

@@ -40,6 +40,16 @@ tests:
         eval_time: 3h15m
         exp_samples: [{labels: '{forecast="quick"}', value: 1}, {labels: '{forecast="hourly"}', value: 1}]
 
+  - name: a first load is not stale while it makes progress
+    input_series:
+      - {series: forecast_exporter_build_info, values: 1x90}
+      - {series: 'forecast_exporter_last_success_timestamp_seconds{forecast="large"}', values: 0x90}
+      - {series: 'forecast_exporter_step_seconds{forecast="large"}', values: 60x90}
+      - {series: 'forecast_exporter_load_progress_total{forecast="large"}', values: 0+1x59 60x30}
+    promql_expr_test:
+      - {expr: *stale, eval_time: 1h, exp_samples: []}
+      - {expr: *stale, eval_time: 1h25m, exp_samples: [{labels: '{forecast="large"}', value: 1}]}
+
   - name: lasting faults fire, and passing or young ones do not
     input_series:
       - {series: forecast_exporter_build_info, values: 1x400}
