@@ -1,5 +1,12 @@
 // Package query reads the history of PromQL queries from Prometheus and its
 // relatives, as windows on a regular grid that are kept up to date.
+//
+// A first load reads from the newest point backwards, in requests of about 2.5 million samples and at most 2,016 steps.
+// Later updates read the last 3 steps or 10 minutes again. Samples that come later still are noticed when their series
+// reappears, and such rereads are limited to 100 points a step. A source gets at most 12 requests at once: lanes.go
+// keeps slow queries from holding up quick ones. catchup.go says what follows a refusal, and the tests limit the failed
+// requests that this may cost. Remote read is evaluated by Prometheus 3's engine, so it can differ slightly from
+// Prometheus 2, which includes the left edge of a range.
 package query
 
 import (

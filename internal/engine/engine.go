@@ -1,6 +1,9 @@
 // Package engine takes one forecast through one step: from the history that package
 // history has read, to each series' curves, breaches and needs. It does no I/O and goes
 // by the history's own time, so serve and backtest, which both call it, cannot differ.
+//
+// Renewing a forecast is cheap and fitting is not, so renewals never wait for another forecast's fits, and busy
+// forecasts get equal CPU time however many series they have.
 package engine
 
 import (

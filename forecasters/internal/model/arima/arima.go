@@ -15,6 +15,9 @@
 //
 // The settings are p, d, q, seasons, errors and log. The packages garch and
 // acs give the same model a [Variance] that changes.
+//
+// Orders are chosen on the newest 2,048 samples, and coefficients on the newest 16,384. The tests pin the coefficients
+// to those of R's arima within 0.005, and the forecasts within 1% of a standard error.
 package arima
 
 import (

@@ -14,6 +14,11 @@
 // negative values is shifted first.
 //
 // The settings are p, q, per_slot and calendar.
+//
+// Our copy of the master's thesis lacks its title and author. It claims the lowest squared error. On 32 real workloads
+// this beats the simple baselines, but is 0% to 7% worse than {type: arima, d: 0, q: 0, errors: normal}, by backtest
+// --step 1h --history 28d --horizon 1h,24h --period 3d --every 1h --refit-interval 1d --per-series. The thesis trained
+// on three months or more.
 package armaxllm
 
 import (

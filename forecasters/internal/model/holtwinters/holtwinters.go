@@ -16,6 +16,15 @@
 // Four things go beyond the paper, and [Settings] can turn each off: the damping
 // φ, the carried residual ρ, the clipping of outliers, and separate constants
 // for near and far leads.
+//
+// The paper is Ashraf A. Shahin's "Using Multiple Seasonal Holt-Winters Exponential Smoothing to Predict Cloud Resource
+// Provisioning". Its model is {seasonality: multiplicative, trend: linear, robust: false, carry_error: false,
+// optimizer: bees, lead: 15m}, but that our initial indices are medians. It claims that several seasons cut the mean
+// absolute percentage error on a web log to under 29%, from over 44% with one and 135% with none. On an hourly copy of
+// that log we get 20.1%, 20.9% and 27.1%, by backtest --horizon 1h --history 28d --refit-interval 7d --period 91d
+// --every 1h with lead: 1h. On two other logs, seasons help little or do harm.
+//
+// The tests pin the recursions to R's HoltWinters, within 1e-8.
 package holtwinters
 
 import (

@@ -3,6 +3,9 @@
 //	minimise  sum of price[j] n[j]  +  shortfallPrice * E[ max over resources r of (demand[r] - sum of serves[j][r] n[j])+ ]
 //
 // It is an integer program, solved by branch and bound on its linear relaxation.
+//
+// The search stops after 1,000 branches. On synthetic fleets of 30 to 10,000 machines, that cost at most 0.22% more
+// than a search 50 times as long.
 package mix
 
 import (

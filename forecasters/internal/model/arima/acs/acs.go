@@ -10,6 +10,11 @@
 // together by maximum likelihood. A series that is not positive is shifted first.
 //
 // The settings are link and mean.
+//
+// Our copy of its paper lacks the title and authors. It claims a mean absolute percentage error 10% to 25% below
+// GARCH's on series with a long right tail. In the median of 28 real series, ours is 21% lower a step ahead and 7%
+// lower at 60 steps, and the pinball loss is about equal, by backtest --horizon 5m,5h --period 3d --every 55m
+// --refit-interval 2d --per-series beside {type: garch, errors: normal}.
 package acs
 
 import (

@@ -7,6 +7,8 @@
 // fitted together by maximum likelihood, so calm periods count for more than wild ones.
 //
 // The settings are p, q, errors and mean.
+//
+// The tests pin the coefficients to those of R's fGarch within 0.005, and the standard deviations within 1%.
 package garch
 
 import (

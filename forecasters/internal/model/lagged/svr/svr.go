@@ -7,6 +7,13 @@
 // what x and y are. A chaotic genetic algorithm, a particle swarm, or both in turn
 // choose C, ε and σ by the error on later samples than were trained on. Their
 // choice is taken only if it clearly beats the paper's untuned values.
+//
+// The paper is Masoud Barati and Saeed Sharifian's "A hybrid heuristic-based tuned support vector regression model for
+// cloud load prediction". It claims that tuning lowers the mean absolute percentage error by 2.8% for CPU and 6.6% for
+// memory. On four cells of Google's 2019 trace, every tuner is within 0.2 points of none, by backtest --horizon 5m
+// --period 3d --every 15m --history 14d --refit-interval 3d. We rescale each series first, which leaves little to tune.
+//
+// The tests pin it to libsvm, within 1e-4 of the targets' size.
 package svr
 
 import (
