@@ -5,8 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"net/http"
-	"os"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -15,14 +13,11 @@ import (
 
 	"forecast_exporter/internal/prom/promtest"
 	"forecast_exporter/internal/prom/sourcetest"
+	"forecast_exporter/internal/recipe"
 )
 
-// TestTheRunwayRecipe runs the manual's recipe on synthetic disks whose daily growth wanders.
+// TestTheRunwayRecipe runs it on synthetic disks whose daily growth wanders.
 func TestTheRunwayRecipe(t *testing.T) {
-	manual, err := os.ReadFile("../docs/recipes.md")
-	require.NoError(t, err)
-	recipe := regexp.MustCompile("(?s)## Runway\n.*?```yaml\nforecasts:\n(.*?)```").FindSubmatch(manual)[1]
-
 	const disks, past, sample = 40, 180, 6 * time.Hour
 	random, daysLeft := rand.New(rand.NewPCG(1, 2)), map[string]float64{}
 	var history []promtest.Series
@@ -44,7 +39,7 @@ func TestTheRunwayRecipe(t *testing.T) {
 	}
 	add("/idle", promtest.Values(past*4+1, func(int) float64 { return 5e11 + 1e8*random.Float64() }))
 
-	r := newRig(t, sourcetest.New(t, history...).URL, string(recipe))
+	r := newRig(t, sourcetest.New(t, history...).URL, strings.TrimPrefix(recipe.File("disk_runway_bytes"), "forecasts:\n"))
 	days := func(gauge, mount string) float64 {
 		return r.value(fmt.Sprintf(`predicted_%s_seconds{forecast="disk_runway_bytes", mountpoint=%q}`, gauge, mount)) / 86400
 	}

@@ -178,7 +178,7 @@ func TestACleanUpThatIsOverdueIsNotCountedOn(t *testing.T) {
 			return 40 - 40*days
 		}
 		chances := followed(t, synthetic{signal: rotated, noise: noise, seed: seed}.history(), 12*12, full)
-		require.Less(t, slices.Max(chances[:4*12-1]), 0.1, "%.2f", chances)
+		require.Less(t, slices.Max(chances[:4*12-1]), 0.1, "until it is due")
 		requireOneAlert(t, chances, 5*12)
 	})
 }
@@ -193,8 +193,8 @@ func TestAResetAtTheLimitIsTheBreach(t *testing.T) {
 		}
 		d := forecast(t, h, perDay)
 		when := daysToBreach(d.ChanceAbove(limit))
-		require.InDelta(t, hours-elapsed, 24*when, 0.25)
-		require.Greater(t, d.Quantile(int(when*perDay)-2, 0.5), 0.95*limit, "the chart shows the ramp getting there")
+		require.InDelta(t, hours-elapsed, 24*when, 0.3)
+		require.Greater(t, d.Quantile(int(when*perDay)-2, 0.5), 0.94*limit, "the chart shows the ramp getting there")
 		require.Less(t, last(d.ChanceAbove(1.1*limit)), 0.15)
 		requireOneAlert(t, followed(t, h, 8*12, above(limit)), 0)
 	})

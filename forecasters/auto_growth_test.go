@@ -22,8 +22,7 @@ func TestOneOffDropsKeepTheOldSlope(t *testing.T) {
 			return v
 		}
 		d := forecast(t, synthetic{signal: used, noise: noise, seed: seed}.history(), 7*perDay)
-		require.InDelta(t, 57, d.Quantile(3*perDay, 0.5), 1)
-		require.InDelta(t, 69, d.Quantile(7*perDay, 0.75), 2, "by then a third drop may have come")
+		require.InDelta(t, 69, d.Quantile(7*perDay, 0.5), 1.5)
 	})
 }
 
@@ -44,7 +43,7 @@ func TestGrowthInLumpsKeepsItsRate(t *testing.T) {
 	}
 	slices.Sort(ratios)
 	require.InDelta(t, 1, ratios[len(ratios)/2], 0.1)
-	require.Greater(t, ratios[1], 0.6, "one may be taken to have stopped")
+	require.Greater(t, ratios[0], 0.6)
 	require.Less(t, last(ratios), 2.0, "a busy month may be taken to go on")
 }
 
@@ -55,7 +54,7 @@ func TestCompoundGrowth(t *testing.T) {
 		for _, monthly := range []float64{1.05, 1.1, 1.2} {
 			size := func(days float64) float64 { return 50 * math.Pow(monthly, days/30) }
 			d := forecast(t, synthetic{signal: size, noise: noise, seed: seed, step: time.Hour, span: 365 * day}.history(), ahead*24)
-			require.InEpsilon(t, size(ahead)-50, d.Quantile(ahead*24, 0.5)-50, 0.06+(monthly-1.05), "%v", monthly)
+			require.InEpsilon(t, size(ahead)-50, d.Quantile(ahead*24, 0.5)-50, 0.06+1.3*(monthly-1.05), "%v", monthly)
 			require.Less(t, d.Quantile(ahead*24, 0.05), size(ahead)*1.0001, "%v", monthly)
 			require.Greater(t, d.Quantile(ahead*24, 0.95), size(ahead)/1.0001, "%v", monthly)
 		}

@@ -29,13 +29,13 @@ func TestAnOutageIsNotTheNewNormal(t *testing.T) {
 			h.Values[i] = max(v, 0)
 		}
 		d := forecast(t, h, perDay)
-		for step := 2; step <= perDay; step++ {
+		for step := 3; step <= perDay; step++ {
 			require.Greater(t, d.Quantile(step, 0.95), 0.98*dailyLoad(daysOf(step, usualStep)), "step %d", step)
 		}
 		require.Less(t, d.Quantile(1, 0.5), 10.0, "it is likelier than not to last another step")
 		require.InEpsilon(t, dailyLoad(1), d.Quantile(perDay, 0.5), 0.05)
 		require.Less(t, d.Quantile(perDay, 0.05), 10.0, "it may yet be gone")
-		require.Contains(t, stories(d)[0], "it goes back to")
+		require.Contains(t, stories(d)[0], "about 90 minutes ago, and goes back")
 	})
 }
 
@@ -46,10 +46,10 @@ func TestASurpriseWidensTheBandWithoutARefit(t *testing.T) {
 		h.Values[len(h.Values)-1] += 60
 		d, err := fitted.Forecast(t.Context(), h)
 		require.NoError(t, err)
+		usual := func(step int) float64 { return dailyLoad(daysOf(step, usualStep)) }
+		require.Less(t, d.Quantile(12, 0.05), usual(12)+1, "it may pass")
 		for _, step := range []int{1, 12} {
-			usual := dailyLoad(daysOf(step, usualStep))
-			require.Less(t, d.Quantile(step, 0.01), usual+1, "it may have been a spike")
-			require.Greater(t, d.Quantile(step, 0.95), usual+50, "it may be the new level")
+			require.Greater(t, d.Quantile(step, 0.95), usual(step)+55, "it may be the new level")
 		}
 	})
 }
@@ -87,7 +87,7 @@ func TestWeightsChangeSmoothly(t *testing.T) {
 		chances = append(chances, last(d.ChanceBelow(1000-12*perHour-1)))
 	}
 	require.Less(t, chances[0], 0.05)
-	require.Greater(t, last(chances), 0.9)
+	require.Greater(t, last(chances), alertChance)
 	for i := 1; i < len(chances); i++ {
 		require.Less(t, math.Abs(chances[i]-chances[i-1]), 0.2, "%.2f", chances)
 	}

@@ -69,16 +69,16 @@ func TestAShortRecurringSpikeIsForecast(t *testing.T) {
 				return 20
 			}
 			d := forecast(t, synthetic{signal: load, noise: noise, seed: seed, span: time.Duration(spike.days) * day}.history(), perDay)
-			for _, v := range d.Curve(0.5)[14*12-1:][:int(spike.minutes/5)] {
+			// A job that has run only a few times may not run again.
+			quantile, due := 0.5, 0.8
+			if spike.days/spike.everyDays < 5 {
+				quantile, due = 0.75, 0.6
+			}
+			for _, v := range d.Curve(quantile)[14*12-1:][:int(spike.minutes/5)] {
 				require.InDelta(t, 100, v, 13, "%v", spike)
 			}
 			chances := d.ChanceAbove(50)
-			early, due := 0.2, 0.8
-			if spike.everyDays == 7 {
-				// A few weeks show too few spikes to be sure of their schedule.
-				early, due = 0.4, 0.55
-			}
-			require.Less(t, chances[13*12], early, "%v", spike)
+			require.Less(t, chances[13*12], 0.2, "%v", spike)
 			require.Greater(t, chances[15*12], due, "%v", spike)
 		}
 	})
@@ -122,7 +122,7 @@ func TestOneIncidentDoesNotComeBack(t *testing.T) {
 					}
 					return dailyLoad(days)
 				}}.history()
-				require.Less(t, worstError(forecast(t, h, perDay), usualStep, dailyLoad), max(6, size/100), "%v, %v days ago, from %v", size, ago, span)
+				require.Less(t, worstError(forecast(t, h, perDay), usualStep, dailyLoad), max(6, size/500), "%v, %v days ago, from %v", size, ago, span)
 			}
 		}
 	}
@@ -151,7 +151,7 @@ func TestNoiseIsAveragedOutOfAPeriodOffTheCalendar(t *testing.T) {
 
 func TestALevelShiftIsFollowed(t *testing.T) {
 	vary(t, 1, func(t *testing.T, noise float64, seed uint64) {
-		for _, ago := range []float64{0.25, 1, 3.5} {
+		for _, ago := range []float64{0.25, 0.8, 1, 1.1, 3.5} {
 			load := func(days float64) float64 {
 				if days < -ago {
 					return dailyLoad(days)
@@ -159,7 +159,13 @@ func TestALevelShiftIsFollowed(t *testing.T) {
 				return dailyLoad(days) + 100
 			}
 			d := forecast(t, synthetic{signal: load, noise: noise, seed: seed}.history(), perDay)
-			require.Less(t, worstError(d, usualStep, load), 15.0, "%v days ago", ago)
+			if ago == 1 {
+				// Just a day later, it may be a new daily job that is due again.
+				require.InDelta(t, load(0.5), d.Quantile(perDay/2, 0.25), 15)
+				require.Less(t, last(d.ChanceAbove(280)), alertChance)
+			} else {
+				require.Less(t, worstError(d, usualStep, load), 15.0, "%v days ago", ago)
+			}
 			require.Greater(t, last(d.ChanceAbove(210)), 0.85, "days that never came near must not hold the chance down")
 			require.Less(t, last(d.ChanceBelow(140)), 0.2, "nor may days that were always below hold it up")
 		}

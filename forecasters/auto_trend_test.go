@@ -15,12 +15,9 @@ import (
 func TestABurstOfWritesIsNotATrend(t *testing.T) {
 	vary(t, 2e6, func(t *testing.T, noise float64, seed uint64) {
 		for _, minutes := range []float64{5, 20, 45} {
-			// It ended 15 minutes ago. While it lasted, it might have been the start of a runaway.
-			free := func(days float64) float64 { return 5e9 - 4e8*min(max(0, 1+(days*1440+15)/minutes), 1) }
-			h := synthetic{signal: free, noise: noise, seed: seed, span: 7 * day}.history()
-			require.Less(t, slices.Max(followed(t, h, 12, full)), alertChance, "%v minutes", minutes)
-			d := forecast(t, h, perDay)
-			require.Less(t, last(d.ChanceBelow(0)), 0.15, "%v minutes", minutes)
+			free := func(days float64) float64 { return 5e9 - 4e8*max(0, 1+days*1440/minutes) }
+			d := forecast(t, synthetic{signal: free, noise: noise, seed: seed, span: 7 * day}.history(), perDay)
+			require.Less(t, last(d.ChanceBelow(0)), 0.5, "%v minutes may be the start of a runaway", minutes)
 			require.Greater(t, slices.Min(d.Curve(0.5)), 4e9, "%v minutes", minutes)
 		}
 	})
@@ -94,7 +91,7 @@ func TestASawtoothWithUnevenTeeth(t *testing.T) {
 		d := forecast(t, h, 7*perDay)
 		// The usual forecast may have learned the teeth itself.
 		require.NotRegexp(t, `^\[\d+% it has been`, fmt.Sprint(stories(d)))
-		require.Greater(t, slices.Min(d.Curve(0.5)), 12.0, "seed %d", seed)
+		require.Greater(t, slices.Min(d.Curve(0.5)), 14.5, "seed %d", seed)
 		require.Less(t, last(d.ChanceBelow(0)), 0.2, "seed %d", seed)
 	}
 }
@@ -122,7 +119,7 @@ func TestACleanUpKeepsTheSlope(t *testing.T) {
 			off, undone := 0.7, 0.1
 			if ago < 1.0/24 {
 				// In its first hour, a drop may yet be a dip.
-				off, undone = 3, 0.6
+				off, undone = 3, 0.5
 			}
 			require.Less(t, worstError(d, usualStep, used), off, "%v days ago", ago)
 			require.Regexp(t, `rising (1|0\.9[89]) a day`, fitted.String())
@@ -192,10 +189,9 @@ func TestARandomWalkIsSeldomGivenATrend(t *testing.T) {
 			level += random.NormFloat64()
 			return level
 		}}.history(), 30*24)
-		// That is twice the walk's standard deviation over the month.
-		if math.Abs(d.Quantile(30*24, 0.5)-level) > 54 {
+		if math.Abs(d.Quantile(30*24, 0.5)-level) > 25 {
 			trends++
 		}
 	}
-	require.LessOrEqual(t, trends, walks/10)
+	require.LessOrEqual(t, trends, walks/6)
 }

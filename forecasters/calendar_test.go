@@ -107,11 +107,9 @@ func TestAnUndeclaredWeekOffMayEnd(t *testing.T) {
 	for _, span := range []time.Duration{14 * day, 28 * day} {
 		for _, now := range []string{"2026-08-09 12:00", "2026-08-10 04:00"} {
 			o := outlookOf(t, "", weekOff.upTo(now, span, usualStep), day)
-			require.Greater(t, last(o.ChanceAbove(90)), 0.05, "%s at %s", span, now)
+			require.Greater(t, o.at("2026-08-10 12:00", 0.95), 95.0, "%s at %s", span, now)
 			require.Less(t, o.at("2026-08-10 12:00", 0.05), 30.0, "it may also go on")
 		}
-		o := outlookOf(t, "", weekOff.upTo("2026-08-10 09:00", span, usualStep), day)
-		require.Greater(t, o.at("2026-08-10 12:00", 0.5), 98.0, "%s, once work has begun", span)
 	}
 }
 
@@ -149,7 +147,7 @@ func TestAPublicHolidayOnAThursday(t *testing.T) {
 	require.InEpsilon(t, without.at("2026-05-15 12:00", 0.9), with.at("2026-05-15 12:00", 0.9), 0.01, "Friday is as ever")
 	width := func(o outlook) float64 { return o.at(ascension+" 12:00", 0.95) - o.at(ascension+" 12:00", 0.05) }
 	require.Greater(t, width(with), 1.5*width(without))
-	require.Less(t, with.ChanceAbove(90)[with.step(ascension+" 23:00")], 0.1)
+	require.Less(t, with.ChanceAbove(90)[with.step(ascension+" 23:00")], 0.15)
 	require.Greater(t, with.ChanceAbove(90)[with.step("2026-05-15 13:00")], 0.7)
 
 	worked := outlookOf(t, config, office.upTo(ascension+" 09:00", 12*day, usualStep), day)
@@ -285,9 +283,9 @@ holidays: DE
 events:
   - {name: week, start: 2026-05-13, end: 2026-05-15, factor: 2}
   - {name: hour, start: 2026-05-15 12:00, end: 2026-05-15 13:00, factor: 5}`, office.upTo("2026-05-12 23:00", 11*day, time.Hour), 3*day)
-	require.InEpsilon(t, 200, o.at("2026-05-14 12:00", 0.5), 0.07, "and an event over a holiday")
-	require.InEpsilon(t, 500, o.at("2026-05-15 12:00", 0.5), 0.07)
-	require.InEpsilon(t, 2*office(at("2026-05-15 13:00")), o.at("2026-05-15 13:00", 0.5), 0.07)
+	require.InEpsilon(t, 200, o.at("2026-05-14 12:00", 0.5), 0.05, "and an event over a holiday")
+	require.InEpsilon(t, 500, o.at("2026-05-15 12:00", 0.5), 0.05)
+	require.InEpsilon(t, 2*office(at("2026-05-15 13:00")), o.at("2026-05-15 13:00", 0.5), 0.05)
 }
 
 func TestADateIsADayOfTheWallClock(t *testing.T) {

@@ -120,7 +120,7 @@ func TestBandsFarAheadKeepToTheScaleOfTheHistory(t *testing.T) {
 			{"a step in two weeks", synthetic{signal: stepped(1)}, 15},
 			{"a step in two days", synthetic{signal: stepped(0.3), span: 2 * day}, 25},
 			{"a step in five hours", synthetic{signal: stepped(0.07), span: 5 * time.Hour}, 50},
-			{"twelve samples on the way to 300", synthetic{signal: line(12, perDay), noise: 0.1, span: 11 * usualStep}, 600},
+			{"twelve samples on the way to 300", synthetic{signal: line(12, perDay), noise: 0.1, span: 11 * usualStep}, 500},
 		} {
 			_, d := fitAndForecast(t, modelOf(t, model), c.history(), perDay)
 			require.Less(t, d.Quantile(perDay, 0.95), c.most, "%s by %s", c.name, model)

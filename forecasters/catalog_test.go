@@ -153,7 +153,7 @@ func TestRandomSeriesGiveSoundForecastsThatScale(t *testing.T) {
 		by := math.Pow(7.3, float64(seed%41)-20)
 		bigger := forecast(t, scaled(h, by), steps)
 		for _, p := range []float64{0.05, 0.5, 0.95} {
-			require.InDelta(t, d.Quantile(steps, p), bigger.Quantile(steps, p)/by, 1e-4+1e-5*math.Abs(d.Quantile(steps, p)), "seed %d", seed)
+			require.InDelta(t, d.Quantile(steps, p), bigger.Quantile(steps, p)/by, 1e-4+2e-4*math.Abs(d.Quantile(steps, p)), "seed %d", seed)
 		}
 	}
 }

@@ -40,7 +40,7 @@ func (d *Distribution) Release() {
 		return
 	}
 	if space := d.memory.space.Swap(nil); space != nil {
-		releaseMemory(space)
+		space.Release()
 	}
 	*d = Distribution{}
 }

@@ -48,8 +48,8 @@ func (m *pipeline) Fit(ctx context.Context, h History, steps int) (_ Fitted, err
 		return nil, err
 	}
 	f := &fitted{pipeline: m, step: h.Step, steps: steps, scales: scalesOf(m.withoutExcluded(h))}
-	memory := takeMemory()
-	defer releaseMemory(memory)
+	memory := memories.Get()
+	defer memory.Release()
 	s := f.learnCalendar(h, memory)
 	if n := s.Samples(); n < method.MinSamples {
 		return nil, fmt.Errorf("%w: %d samples outside the excluded periods, and %d are needed", ErrShortHistory, n, method.MinSamples)
@@ -117,7 +117,7 @@ func (f *fitted) Forecast(ctx context.Context, h History) (_ *Distribution, err 
 	if h.Step != f.step || len(h.Inputs) != len(f.scales.inputs) {
 		return nil, errors.New("the history's step or inputs differ from those that were fitted")
 	}
-	memory := takeMemory()
+	memory := memories.Get()
 	d := &Distribution{memory: new(loan), leads: f.wallLeads(h, f.steps, memory)}
 	d.memory.space.Store(memory)
 	s, leads := f.prepare(h, f.scales, memory), f.steps+f.clockChangeSteps(h.Step)

@@ -3,7 +3,6 @@ package forecasters
 import (
 	"math"
 	"slices"
-	"sync"
 	"time"
 
 	"forecast_exporter/forecasters/internal/method"
@@ -40,14 +39,7 @@ func typicalSize(values []float64) float64 {
 
 // memories are arenas for the copy of a history and what is forecast from it, which would otherwise be most of the garbage.
 // They are smaller than the working memory of package scratch, as a caller may never release a [Distribution].
-var memories = sync.Pool{New: func() any { return new(scratch.Space) }}
-
-func takeMemory() *scratch.Space { return memories.Get().(*scratch.Space) }
-
-func releaseMemory(memory *scratch.Space) {
-	memory.Rewind(0)
-	memories.Put(memory)
-}
+var memories scratch.Pool
 
 // prepare copies h into the form that methods take. Its values lie in memory, which may be nil.
 func (m *pipeline) prepare(h History, by scales, memory *scratch.Space) method.Series {

@@ -86,8 +86,8 @@ func TestARunawayIsToldWithItsWeight(t *testing.T) {
 	var table, json strings.Builder
 	require.NoError(t, WriteTable(&table, reports))
 	require.NoError(t, WriteJSON(&json, reports))
-	require.Regexp(t, `(9\d|100)% likely +it has been falling by 15 an hour for (55|60) minutes, and goes on\n`, table.String())
-	require.Contains(t, json.String(), `"description": "it has been falling by 15 an hour`)
+	require.Regexp(t, `(9\d|100)% likely +it has been falling by 15(\.1)? an hour for (55|60) minutes, and goes on\n`, table.String())
+	require.Regexp(t, `"description": "it has been falling by 15(\.1)? an hour`, json.String())
 }
 
 func TestABadSeriesCostsNoOtherItsReport(t *testing.T) {

@@ -47,16 +47,21 @@ type Inputs struct {
 
 // layer is an affine map. Its weights are in panels of panelWidth outputs, each with a row for every input. So they
 // are read in order, which matters since they do not fit the processor's nearer caches.
+// The last panel is filled up with zeros, as the vector code takes only whole ones.
 type layer struct{ bias, weights []float32 }
 
 const panelWidth = 32
 
+func padded(outputs int) int { return (outputs + panelWidth - 1) / panelWidth * panelWidth }
+
 // newLayer takes a matrix with a row for each input.
 func newLayer(bias, matrix []float32) layer {
-	l := layer{bias: slices.Clone(bias), weights: make([]float32, 0, len(matrix))}
+	l := layer{bias: slices.Clone(bias), weights: make([]float32, 0, len(matrix)/len(bias)*padded(len(bias)))}
 	for from := 0; from < len(bias); from += panelWidth {
 		for row := range slices.Chunk(matrix, len(bias)) {
-			l.weights = append(l.weights, row[from:min(from+panelWidth, len(row))]...)
+			var part [panelWidth]float32
+			copy(part[:], row[from:])
+			l.weights = append(l.weights, part[:]...)
 		}
 	}
 	return l
@@ -70,6 +75,9 @@ func parse(data []byte) (*Network, error) {
 		var size struct{ Inputs, Outputs uint32 }
 		if err := binary.Read(r, binary.LittleEndian, &size); err != nil {
 			return nil, fmt.Errorf("the weights end before layer %d: %w", i+1, err)
+		}
+		if size.Outputs == 0 {
+			return nil, fmt.Errorf("layer %d has no outputs", i+1)
 		}
 		count := (uint64(size.Inputs) + 1) * uint64(size.Outputs)
 		if count > uint64(r.Len()/4) {
@@ -105,15 +113,15 @@ func (n *Network) Answer(space *scratch.Space, in Inputs) [][]float32 {
 }
 
 func (l *layer) apply(space *scratch.Space, x []float32) []float32 {
-	if len(x)*len(l.bias) != len(l.weights) {
-		panic(fmt.Sprintf("a layer was trained on %d inputs, and has %d: train it again", len(l.weights)/len(l.bias), len(x)))
+	y := scratch.MakeZeroed[float32](space, padded(len(l.bias)))
+	if inputs := len(l.weights) / len(y); len(x) != inputs {
+		panic(fmt.Sprintf("a layer was trained on %d inputs, and has %d: train it again", inputs, len(x)))
 	}
-	y := scratch.Make[float32](space, len(l.bias))
 	copy(y, l.bias)
 	for from := 0; from < len(y); from += panelWidth {
-		vector.AddProduct(y[from:min(from+panelWidth, len(y))], x, l.weights[from*len(x):])
+		vector.AddProduct(y[from:from+panelWidth], x, l.weights[from*len(x):])
 	}
-	return y
+	return y[:len(l.bias)]
 }
 
 func relu(x []float32) []float32 {

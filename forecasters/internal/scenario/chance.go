@@ -41,13 +41,21 @@ func (m *Mixture) Chance(limits []float64, direction float64) []float64 {
 			chance += v.weight * logistic((excess[k]/e.unit(target, i)+v.correction)/v.spread)
 		}
 		// A window is at least as likely to cross as its likeliest step, and a window of one step is just that likely.
-		values.moveTo(m, i, int(direction)*calibrate.OuterKnot)
-		alone, _ := values.at(limit - values.centre)
+		// The usual forecast's part is costly, and at most its chance for the window, so it is mostly not needed.
+		values.moveOthersTo(m, i)
+		others, _ := values.othersAt(limit - values.centre)
 		if direction > 0 {
-			alone = 1 - alone
+			others = 1 - values.usualWeight - others
 		}
-		if i == 0 || alone > chance {
-			chance = alone
+		if i == 0 || others+values.usualWeight*chances[i] > max(chance, most)+roundingError {
+			usual := m.usual.Marginal(i, int(direction)*calibrate.OuterKnot)
+			beyond, _ := usual.At(limit - values.centre)
+			if direction > 0 {
+				beyond = 1 - beyond
+			}
+			if alone := others + values.usualWeight*beyond; i == 0 || alone > chance {
+				chance = alone
+			}
 		}
 		most = min(max(most, chance), 1)
 		chances[i] = most

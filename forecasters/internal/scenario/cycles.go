@@ -20,6 +20,8 @@ const (
 type cycles struct {
 	// short is a day in steps, and long a week. Other lengths stand in if the step or the history does not suit those.
 	short, long int
+	// longest is two long cycles, or one if the history lacks much of the second.
+	longest int
 	// typical is the median of the same time in the last three short cycles. It begins after the newest sample.
 	typical []float64
 	// departures are the newest values, less what was typical for each.
@@ -38,6 +40,10 @@ func (h *history) cycles() cycles {
 		}
 	}
 	c.long = min(7, max((n-1)/c.short, 1)) * c.short
+
+	if c.longest = c.long; n+c.long/7 >= 2*c.long {
+		c.longest *= 2
+	}
 
 	past := min(blocks*blocks, n)
 	var earlier [3][]float64
@@ -78,6 +84,7 @@ func (h *history) repeated(cycle []float64) []float64 {
 // mismatch compares the newest values with those a lag before. It returns the mean of the differences, and their mean
 // distance from that.
 func (h *history) mismatch(lag, window int) (shift, scatter float64) {
+	lag = min(lag, len(h.x)-1)
 	window = max(min(window, len(h.x)-lag), 1)
 	now, then := newest(h.x, window), newest(h.x, window+lag)[:window]
 	shift = (floats.Sum(now) - floats.Sum(then)) / float64(window)
@@ -100,6 +107,41 @@ func (h *history) repeat(lag int, gains bool) expert {
 		floats.AddConst(gain*float64(1+from/lag), path[from:min(from+lag, len(path))])
 	}
 	return h.fromOrigin(expert{path: path, kind: gaining, steps: lag, slope: slope, noise: scatter / 2, drift: slopeDoubt * math.Abs(slope)})
+}
+
+// beforeLast repeats the long cycle before the last one, which may have been a holiday or had an incident.
+func (h *history) beforeLast(c cycles) expert {
+	path, first := h.newPath(), len(h.x)-c.longest
+	for i := range path {
+		// Where the history does not go back that far, the cycle after stands in.
+		at := first + i%c.long
+		if at < 0 {
+			at += c.long
+		}
+		path[i] = h.x[at]
+	}
+	_, scatter := h.mismatch(c.short, min(c.short, blocks*blocks))
+	return h.fromOrigin(expert{path: path, kind: repeating, steps: c.longest, noise: scatter / 2})
+}
+
+// stretching repeats the last long cycle. Each time, its mean and its swings change as they did from the cycle before.
+func (h *history) stretching(c cycles) expert {
+	n := min(c.long, len(h.x)-c.long)
+	moments := func(x []float64) (mean, deviation float64) {
+		mean = floats.Sum(x) / float64(n)
+		return mean, math.Sqrt(max(floats.Dot(x, x)/float64(n)-mean*mean, 0)) + h.noise
+	}
+	mean, deviation := moments(newest(h.x, n))
+	oldMean, oldDeviation := moments(newest(h.x, n+c.long)[:n])
+	path, gain, stretch := h.repeated(newest(h.x, c.long)), mean-oldMean, max(1-oldDeviation/deviation, -1)
+	for from := 0; from < len(path); from += c.long {
+		times, cycle := float64(1+from/c.long), path[from:min(from+c.long, len(path))]
+		swing := max(1+times*stretch, 0)
+		floats.Scale(swing, cycle)
+		floats.AddConst((1-swing)*mean+times*gain, cycle)
+	}
+	noise := (math.Abs(gain)+math.Abs(stretch)*deviation)/8 + deviation/50
+	return h.fromOrigin(expert{path: path, kind: stretching, steps: c.long, noise: noise})
 }
 
 // heldWithin keeps an expert in the range of the last few cycles, each moved to the present level. That restores what

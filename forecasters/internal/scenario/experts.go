@@ -7,7 +7,7 @@ import (
 )
 
 // Experts is their number. The first is the usual forecast, with its own bands and chances.
-const Experts = 33
+const Experts = 35
 
 // RecurringExperts are those that add to the usual forecast what has come back every day, and every week.
 var RecurringExperts = [...]int{2, 3}
@@ -94,6 +94,7 @@ func (p *Panel) consultExperts(c cycles) {
 		p.typical(c, 0), p.typical(c, blocks), p.typical(c, 6*blocks),
 		p.growingPeaks(c, 1), p.growingPeaks(c, -1),
 		p.settling(&w[1]),
+		p.beforeLast(c), p.stretching(c),
 	}
 }
 

@@ -17,7 +17,7 @@ import (
 const octaves, blocks = 9, 16
 
 // The numbers of features in a view, in the context and in a query.
-const viewSize, contextSize, querySize = 3*blocks + 27, 3*pastCycles + 28, 4*Experts + 17
+const viewSize, contextSize, querySize = 3*blocks + 27, 5*pastCycles + 32, 4*Experts + 17
 
 type features []float32
 
@@ -121,7 +121,15 @@ func (h *history) context(c cycles) features {
 	for ago := range pastCycles {
 		f.add(squash(4*c.peaks[ago]/height)/2, squash(4*c.troughs[ago]/height)/2, squash(4*h.cycleAgo(c, ago)[0]/height)/2)
 	}
-	for _, lag := range [...]int{c.short, min(2*c.short, c.long), c.long} {
+	// Growth from cycle to cycle, and from week to week, is small beside the height.
+	for _, extremes := range [...]*[pastCycles]float64{&c.peaks, &c.troughs} {
+		change := func(from, to int) float64 { return squash((extremes[to]-extremes[from])/(height/50+2*h.noise)) / 2 }
+		for ago := range pastCycles/2 - 1 {
+			f.add(change(ago+1, ago), change(ago+pastCycles/2, ago))
+		}
+		f.add(change(pastCycles-1, pastCycles/2-1))
+	}
+	for _, lag := range [...]int{c.short, min(2*c.short, c.long), c.long, c.longest} {
 		for _, window := range [...]int{blocks, c.short / 4, min(c.short, 2*blocks*blocks)} {
 			shift, scatter := h.mismatch(lag, window)
 			_, low, high := summary(newest(h.x, max(window, 1)))

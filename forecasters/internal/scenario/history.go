@@ -27,6 +27,8 @@ type frame struct {
 	resolution float64
 	// Overshoot is how far a peak is taken to pass the last sample before a reset. The experts forecast samples.
 	Overshoot float64
+	// stepsAway is how long the series has been off its typical cycle, if it left that suddenly.
+	stepsAway int
 	// samples is the series as it was, up to its newest sample.
 	samples []float64
 }

@@ -20,11 +20,15 @@ type component struct{ weight, location, scale, sharpness float64 }
 
 // moveTo makes d that of element i. knot is where the usual forecast's is likely to be read.
 func (d *marginal) moveTo(m *Mixture, i, knot int) {
-	share := d.stretch.moveTo(m, Value, i)
-	d.centre, d.usualWeight = m.usual.Median()[i], d.verdict(0, share).weight
-	if d.usualWeight > 0 {
+	if d.moveOthersTo(m, i); d.usualWeight > 0 {
 		d.usual = m.usual.Marginal(i, knot)
 	}
+}
+
+// moveOthersTo leaves the usual forecast's distribution where it was.
+func (d *marginal) moveOthersTo(m *Mixture, i int) {
+	share := d.stretch.moveTo(m, Value, i)
+	d.centre, d.usualWeight = m.usual.Median()[i], d.verdict(0, share).weight
 	for c, k := range d.active[:d.count] {
 		e, v := &m.experts[k], d.verdict(k, share)
 		unit := e.unit(Value, i)
@@ -37,10 +41,15 @@ func (d *marginal) moveTo(m *Mixture, i, knot int) {
 
 // at is the distribution function and the density.
 func (d *marginal) at(v float64) (p, density float64) {
-	if d.usualWeight > 0 {
-		p, density = d.usual.At(v)
-		p, density = d.usualWeight*p, d.usualWeight*density
+	if p, density = d.othersAt(v); d.usualWeight > 0 {
+		usualP, usualDensity := d.usual.At(v)
+		p, density = p+d.usualWeight*usualP, density+d.usualWeight*usualDensity
 	}
+	return p, density
+}
+
+// othersAt is the part of [marginal.at] that is not the usual forecast's.
+func (d *marginal) othersAt(v float64) (p, density float64) {
 	for i := range d.count {
 		c := &d.components[i]
 		below := logistic((v - c.location) * c.sharpness)

@@ -56,6 +56,7 @@ func NewPanel(space *scratch.Space, s method.Series, usual *calibrate.Forecast, 
 	}
 	p.anchors = newAnchors(p.steps)
 	c := p.cycles()
+	p.stepsAway = stepsAwayIn(c.departures)
 	p.consultExperts(c)
 	residuals := p.residuals(hindcast, c)
 	p.Inputs = network.Inputs{Views: p.views(c, residuals), Context: p.context(c), Queries: p.queries(residuals)}

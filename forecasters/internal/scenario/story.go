@@ -26,6 +26,7 @@ const (
 	growingUnderCycle
 	peaking
 	recurring
+	stretching
 )
 
 // Story is one future, of all the experts that would be told in the same words.
@@ -38,10 +39,15 @@ type Story struct {
 	kind kind
 	// duration is that of the cycle, or how long the series has kept its pace.
 	duration, step time.Duration
+	// away is how long a series that goes back to its cycle has been off it, or 0.
+	away time.Duration
 }
 
 // ordinaryWeight is that of the usual future in a forecast that needs no explaining. Every series leaves some doubt.
 const ordinaryWeight = 0.95
+
+// leastShown is a weight that rounds to 1%.
+const leastShown = 0.005
 
 // Stories lists the futures by their weights at the last step, or nothing if the usual one has nearly all the weight.
 func (m *Mixture) Stories() []Story {
@@ -67,6 +73,7 @@ func (m *Mixture) Stories() []Story {
 	if slices.ContainsFunc(stories, func(s Story) bool { return s.kind == asUsual && s.Weight >= ordinaryWeight }) {
 		return nil
 	}
+	stories = slices.DeleteFunc(stories, func(s Story) bool { return s.Weight < leastShown })
 	for i := range stories {
 		s := &stories[i]
 		if s.kind == growing {
@@ -100,6 +107,12 @@ func (m *Mixture) storyOf(k int) Story {
 		story.kind, story.Amount = asUsual, 0
 	case isCycle:
 		story.duration = time.Duration(e.steps) * m.step
+		if math.Abs(e.slope)*float64(m.steps) < width/2 {
+			story.Amount = 0
+		}
+		if e.kind == repeating || e.kind == stretching || e.kind == typical {
+			story.away = time.Duration(m.stepsAway) * m.step
+		}
 	case e.kind == resetting:
 	case isStill:
 		story.kind, story.Amount = staying, 0
@@ -109,6 +122,21 @@ func (m *Mixture) storyOf(k int) Story {
 		story.kind, story.Amount = reverting, travel
 	}
 	return story
+}
+
+// stepsAwayIn counts the newest departures that are at least half as large as the last. It is 0 unless the series was
+// close to its cycle before them.
+func stepsAwayIn(departures []float64) int {
+	last := departures[len(departures)-1]
+	for i, departure := range slices.Backward(departures) {
+		if departure*last < last*last/2 {
+			if _, low, high := summary(newest(departures[:i+1], blocks)); max(-low, high) < math.Abs(last)/2 {
+				return len(departures) - 1 - i
+			}
+			break
+		}
+	}
+	return 0
 }
 
 // keptPace is the number of steps over which the series has moved at about that slope.
@@ -146,6 +174,13 @@ func (s Story) Describe(amount func(float64) string) string {
 	pace := func() string {
 		return fmt.Sprintf("%s by %s %s", moving, amount(math.Abs(s.Amount)*float64(unit)/float64(s.step)), per)
 	}
+	back, meanwhile, growth := "it goes back", "", ""
+	if s.away > 0 {
+		back = fmt.Sprintf("it left its pattern about %s ago, and goes back", inWords(s.away))
+	}
+	if s.Amount != 0 {
+		meanwhile, growth = ", while "+pace(), ", with the extreme "+pace()
+	}
 	switch s.kind {
 	case staying:
 		return "it stays about where it is"
@@ -163,19 +198,21 @@ func (s Story) Describe(amount func(float64) string) string {
 	case reverting:
 		return fmt.Sprintf("it goes %s by about %s, and stays around there", way, amount(math.Abs(s.Amount)))
 	case repeating:
-		return fmt.Sprintf("it goes back to what it did %s earlier", inWords(s.duration))
+		return fmt.Sprintf("%s to what it did %s earlier", back, inWords(s.duration))
 	case gaining:
-		return fmt.Sprintf("it repeats the last %s, while %s", inWords(s.duration), pace())
+		return fmt.Sprintf("it repeats the last %s%s", inWords(s.duration), meanwhile)
 	case recurring:
 		return fmt.Sprintf("it goes on as usual, with all that has come back every %s", inWords(s.duration))
+	case stretching:
+		return fmt.Sprintf("%s to what it did %s earlier, plus the change since the time before", back, inWords(s.duration))
 	case typical:
-		return fmt.Sprintf("it goes back to its typical %s", inWords(s.duration))
+		return fmt.Sprintf("%s to its typical %s", back, inWords(s.duration))
 	case shifted:
 		return fmt.Sprintf("it follows its typical %s, from where it is now", inWords(s.duration))
 	case growingUnderCycle:
-		return fmt.Sprintf("it follows its typical %s, while %s", inWords(s.duration), pace())
+		return fmt.Sprintf("it follows its typical %s%s", inWords(s.duration), meanwhile)
 	case peaking:
-		return fmt.Sprintf("it repeats its most extreme %s, with the extreme %s", inWords(s.duration), pace())
+		return fmt.Sprintf("it repeats its most extreme %s%s", inWords(s.duration), growth)
 	}
 	return "it goes on as usual"
 }

@@ -7,14 +7,18 @@ import (
 	"unsafe"
 )
 
-// idle holds released spaces, the warmest last. A sync.Pool loses them to collections and
-// to goroutines that change processors, and growing a new one costs more than a fit.
-var idle struct {
-	sync.Mutex
-	spaces []*Space
+// Pool keeps released spaces for reuse. A sync.Pool loses them to collections and to goroutines that change processors,
+// and growing a new one costs more than a fit.
+type Pool struct {
+	mutex sync.Mutex
+	// idle has the warmest last.
+	idle []*Space
 }
 
-var processors = runtime.GOMAXPROCS(0)
+var working Pool
+
+// maxIdle allows for the spaces that one fit holds at once.
+var maxIdle = 4 * runtime.GOMAXPROCS(0)
 
 // maxKept is the size of the largest space that is kept, in values: 32 MB.
 const maxKept = 4 << 20
@@ -24,28 +28,32 @@ const maxKept = 4 << 20
 type Space struct {
 	block []float64
 	used  int
+	pool  *Pool
 }
 
+// Get returns an empty Space of working memory.
+func Get() *Space { return working.Get() }
+
 // Get returns an empty Space.
-func Get() *Space {
-	idle.Lock()
-	defer idle.Unlock()
-	last := len(idle.spaces) - 1
+func (p *Pool) Get() *Space {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	last := len(p.idle) - 1
 	if last < 0 {
-		return new(Space)
+		return &Space{pool: p}
 	}
-	s := idle.spaces[last]
-	idle.spaces[last], idle.spaces = nil, idle.spaces[:last]
+	s := p.idle[last]
+	p.idle[last], p.idle = nil, p.idle[:last]
 	return s
 }
 
 // Release gives back every slice at once. The Space must not be used again.
 func (s *Space) Release() {
 	s.used = 0
-	idle.Lock()
-	defer idle.Unlock()
-	if len(s.block) <= maxKept && len(idle.spaces) < 2*processors {
-		idle.spaces = append(idle.spaces, s)
+	s.pool.mutex.Lock()
+	defer s.pool.mutex.Unlock()
+	if len(s.block) <= maxKept && len(s.pool.idle) < maxIdle {
+		s.pool.idle = append(s.pool.idle, s)
 	}
 }
 

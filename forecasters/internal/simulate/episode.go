@@ -27,7 +27,7 @@ func (w *world) episodes(scale float64) {
 		{14, func() { w.finite(w.lately(), scale) }},
 		{14, func() { w.fileCopy(max(w.Now-int(w.logUniform(1, 2+w.tempo(16))), 0), scale) }},
 	})()
-	if w.chance(min((0.4+float64(earlier))*float64(w.Horizon+Slack)/float64(w.Now), 0.04+0.06*float64(earlier))) {
+	if w.chance(min((0.4+float64(earlier))*float64(w.Horizon+Slack)/float64(w.Now), 0.07+0.06*float64(earlier))) {
 		w.finite(w.Now+w.IntN(w.Horizon+Slack), scale)
 	} else if w.chance(0.012) {
 		w.runaway(w.Now+w.IntN(w.Horizon+Slack), len(w.Values), size, pace)
@@ -134,19 +134,25 @@ func (w *world) backlog(drainsFrom int, size float64) {
 	w.accumulate(drainsFrom-rising, writes, drainsFrom+draining)
 }
 
-// sessions are people at work on a shared volume. They come in clusters, and each adds or deletes some data.
+// sessions are people at work on a shared volume. They may come in clusters, and each adds or deletes some data.
+// A volume may lie idle for longer than its history.
 func (w *world) sessions() {
-	gap, size, adds := float64(w.Now)*w.logUniform(0.01, 0.6), w.logUniform(0.003, 0.2), w.uniform(0.5, 0.95)
+	gap, size, adds := float64(w.Now)*w.logUniform(0.008, 1.5), w.logUniform(0.003, 0.2), min(w.uniform(0.55, 1.15), 1)
+	sigma, longest, clusters := w.uniform(1, 2.5), 18.0, 1.0
+	if w.chance(0.3) {
+		// A pipeline's batches are much alike.
+		gap, sigma, longest, clusters, adds = gap/3, w.uniform(0.05, 0.8), w.logUniform(1, 3), 0, 1
+	}
 	for start := w.wait(gap); start < len(w.Values); {
-		writes, rate := make([]float64, int(w.logUniform(1, 18)*w.Float64())+1), size*w.logNormal(1.4)
+		writes, rate := make([]float64, int(w.logUniform(1, longest)*w.Float64())+1), size*math.Exp(sigma*w.NormFloat64()-1)
 		if !w.chance(adds) {
 			writes, rate = writes[:1], -rate
 		}
 		for k := range writes {
-			writes[k] = rate / float64(len(writes)) * w.logNormal(0.7)
+			writes[k] = rate / float64(len(writes)) * w.logNormal(sigma/3)
 		}
 		w.accumulate(start, writes, len(w.Values))
-		start += w.wait(pick(w.dice, []option[float64]{{1, gap}, {1, gap / 8}}))
+		start += w.wait(pick(w.dice, []option[float64]{{1, gap}, {clusters, gap / 8}}))
 	}
 }
 

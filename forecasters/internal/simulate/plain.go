@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -29,11 +30,18 @@ func (w *world) plainStock() {
 		{7, func() { w.fileCopy(max(w.Now-int(w.logUniform(1, 2+min(w.tempo(10), 10))), 0), 1) }},
 		{3, w.freshStart},
 		{2, func() { w.backlog(w.lately(), 1) }},
-		{7, w.randomWalk},
+		{9, w.randomWalk},
 		{10, w.growingPeaks},
 		{2, func() { w.churn(1) }},
-		{2, w.sessions},
+		{7, w.sessions},
+		{4, func() {
+			w.meander(1)
+			w.neverShrink()
+		}},
 	})()
+	if w.Step >= time.Hour && w.chance(0.12) {
+		w.sessions()
+	}
 	if w.chance(0.15) {
 		floats.AddScaled(w.Values, w.logUniform(0.003, 0.3), w.steadyCycle())
 	}
@@ -64,7 +72,7 @@ func (w *world) freshStart() {
 }
 
 func (w *world) randomWalk() {
-	drift := w.maybe(0.25, w.logUniform(0.03, 1))
+	drift := w.maybe(0.2, w.logUniform(0.05, 1))
 	for i := 1; i < len(w.Values); i++ {
 		w.Values[i] = w.Values[i-1] + 0.01*(drift+w.NormFloat64())
 	}

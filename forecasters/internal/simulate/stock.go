@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,12 +16,32 @@ func (w *world) stock() {
 	for range pick(w.dice, []option[int]{{54, 0}, {34, 1}, {12, 2}}) {
 		w.transient(w.logUniform(0.004, 0.6))
 	}
-	if w.chance(0.1) || w.Step >= time.Hour && w.chance(0.2) || w.Step >= day && w.chance(0.25) {
+	if w.chance(0.1) || w.Step >= time.Hour && w.chance(0.25) || w.Step >= day && w.chance(0.25) {
 		w.sessions()
 	}
 	w.episodes(1)
+	if w.chance(0.06) {
+		w.neverShrink()
+	}
 	w.addNoise()
 	w.placeInCapacity()
+}
+
+// neverShrink keeps the most that was ever in use, as a database's files and a process's memory do. They may grow by
+// whole segments.
+func (w *world) neverShrink() {
+	segment := w.maybe(0.6, (floats.Max(w.Values)-floats.Min(w.Values))*w.logUniform(0.005, 0.3))
+	most := w.Values[0]
+	if w.chance(0.4) {
+		most = w.Values[w.IntN(w.Now)]
+	}
+	for i, v := range w.Values {
+		if most = max(most, v); segment > 0 {
+			most = segment * math.Ceil(most/segment-1e-9)
+		}
+		w.Values[i] = most
+	}
+	clear(w.Unsampled)
 }
 
 // placeInCapacity turns what was written into used or free space. The capacity holds all that has happened so far, and
@@ -49,7 +70,7 @@ func (w *world) storeWith(cleaner cleaner, isNew bool) {
 	// A store may hold on to a share of what is written, which no cleaner frees.
 	leak, held := w.maybe(0.25, w.logUniform(0.01, 0.5)), 0.0
 	if isNew {
-		clear(writes[:max(w.Now-int(span*w.logUniform(1.3, 20)), 0)])
+		clear(writes[:max(w.Now-int(span*w.logUniform(1, 20)), 0)])
 	} else if w.chance(0.75) {
 		// Most stores are older than their history.
 		for i := -int(w.uniform(0, 3*min(span, 1000))); i < 0; i++ {

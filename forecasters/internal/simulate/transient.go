@@ -40,6 +40,9 @@ func (w *world) job(size float64) {
 	}
 	length, ramps := int(w.logUniform(1, max(float64(min(period, 400))/3, 1))), w.chance(0.5)
 	unevenness, late := w.maybe(0.7, w.logUniform(0.01, 0.3)), int(w.maybe(0.3, w.logUniform(1, 2+float64(period)/20)))
+	if ramps {
+		unevenness = w.logUniform(0.02, 0.3)
+	}
 	growth, workdays, skips := w.maybe(0.2, w.uniform(-0.3, 1.5)), period == w.steps(day) && w.chance(0.3), w.maybe(0.1, w.uniform(0, 0.15))
 	first := w.IntN(period)
 	if w.chance(0.7) {
@@ -51,8 +54,12 @@ func (w *world) job(size float64) {
 		if workdays && (weekday == time.Saturday || weekday == time.Sunday) || w.chance(skips) {
 			continue
 		}
-		height := size * w.logNormal(unevenness) * max(1+growth*float64(start-w.Now)/float64(max(w.Now, w.Horizon)), 0)
-		at := start + w.IntN(late+1)
+		work := w.logNormal(unevenness) * max(1+growth*float64(start-w.Now)/float64(max(w.Now, w.Horizon)), 0)
+		at, height, length := start+w.IntN(late+1), size*work, length
+		if ramps {
+			// It writes at the same pace each time, until its work is done.
+			length = max(int(math.Round(float64(length)*work)), 1)
+		}
 		for k := max(-at, 0); k < min(length, len(w.Values)-at); k++ {
 			if ramps {
 				w.Values[at+k] += height * float64(k+1) / float64(length)

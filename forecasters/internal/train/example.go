@@ -27,6 +27,7 @@ type example struct {
 	future, unsampled []float64
 	// floor is that to which the forecasters package would clip the forecast.
 	floor float64
+	jobs  []job
 }
 
 // examplesOf fits the usual model once, and forecasts from a few origins after that, as serve does between two fits.

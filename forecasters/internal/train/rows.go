@@ -96,6 +96,12 @@ func (r *row) addQuestions(e example, random *rand.Rand) {
 			centre, i = furthest(e.history[len(e.history)/2:], directions[target], centre), 0
 		}
 		grids[target] = newGrid(e, centre, i, random)
+		if random.Float64() < 0.6 {
+			// A jump of any size is a breach. In a bin of its own, a huge one would get too little chance to learn from.
+			direction := directions[target]
+			reach := direction * p.Span() * logUniform(random, 0.1, 4)
+			grids[target].endAt(furthest(e.history, direction, p.Restore(0))+reach, direction)
+		}
 	}
 	chances := map[[2]float64][]float64{}
 	chance := func(limit, direction float64, i int) float64 {
@@ -110,9 +116,9 @@ func (r *row) addQuestions(e example, random *rand.Rand) {
 		}
 		return chances[key][i]
 	}
+	e.findJobs()
 	for anchor := range scenario.Anchors - 1 {
-		i := e.pickLead(anchor, random) - 1
-		share := p.Share(anchor, i+1)
+		i := e.pickLead(anchor, 0.7, random) - 1
 		grids[scenario.Value] = newGrid(e, e.usual.Median()[i], i, random)
 		// A value at the floor shares its bin with those just above, or a band of any width would miss half of an idle series.
 		low, high := grids[scenario.Value].bin(max(e.future[i], e.floor+2*atFloor))
@@ -122,10 +128,11 @@ func (r *row) addQuestions(e example, random *rand.Rand) {
 		marginal, median := e.usual.Marginal(i, 0), e.usual.Median()[i]
 		below, _ := marginal.At(low - median)
 		upTo, _ := marginal.At(high - median)
-		r.addQuestion(p, scenario.Value, i, share, upTo-below, low, high)
+		r.addQuestion(p, scenario.Value, i, p.Share(anchor, i+1), upTo-below, low, high)
 
 		for target := scenario.Highest; target < scenario.Targets; target++ {
-			direction := directions[target]
+			// That a job has not run yet matters as much as that it has.
+			direction, i := directions[target], e.pickLead(anchor, 0.35, random)-1
 			extreme := e.extreme(i, direction)
 			if target == scenario.Highest {
 				extreme -= direction * p.Overshoot
@@ -135,25 +142,36 @@ func (r *row) addQuestions(e example, random *rand.Rand) {
 			if !math.IsNaN(low) {
 				usual = direction * (chance(low, direction, i) - chance(high, direction, i))
 			}
-			r.addQuestion(p, target, i, share, usual, low, high)
+			r.addQuestion(p, target, i, p.Share(anchor, i+1), usual, low, high)
 		}
 	}
 }
 
-// pickLead chooses one from an anchor to the next. Leads are even on a logarithmic scale, but the anchors get more, and
-// so do the few at which a job may run: those where some expert that follows a cycle differs most from the usual forecast.
-func (e example) pickLead(anchor int, random *rand.Rand) int {
-	from, to := e.panel.Leads[anchor], e.panel.Leads[anchor+1]
-	// A difference must stand out from those at the other leads.
-	const leastProminence = 8
+// job is how far an expert that follows a cycle is from the usual forecast at each lead, and the distance that stands out.
+type job struct {
+	distances []float64
+	prominent float64
+}
+
+func (e *example) findJobs() {
 	for _, expert := range scenario.RecurringExperts {
-		differences := make([]float64, len(e.future))
-		for i := range differences {
+		distances := make([]float64, len(e.future))
+		for i := range distances {
 			location, _ := e.panel.Guess(expert, scenario.Value, i)
-			differences[i] = math.Abs(e.panel.Restore(location) - e.usual.Median()[i])
+			distances[i] = math.Abs(e.panel.Restore(location) - e.usual.Median()[i])
 		}
-		most := from + floats.MaxIdx(differences[from-1:to])
-		if differences[most-1] > leastProminence*(stats.Mean(differences)+e.usual.Spread(0)) && random.Float64() < 0.75 {
+		e.jobs = append(e.jobs, job{distances, 8 * (stats.Mean(distances) + e.usual.Spread(0))})
+	}
+}
+
+// pickLead chooses one from an anchor to the next. Leads are even on a logarithmic scale, but the anchors get more, and
+// so do the few at which a job may run: with a chance of onJob, it is where an expert that follows a cycle differs most
+// from the usual forecast.
+func (e example) pickLead(anchor int, onJob float64, random *rand.Rand) int {
+	from, to := e.panel.Leads[anchor], e.panel.Leads[anchor+1]
+	for _, job := range e.jobs {
+		most := from + floats.MaxIdx(job.distances[from-1:to])
+		if job.distances[most-1] > job.prominent && random.Float64() < onJob {
 			return most
 		}
 	}
@@ -187,14 +205,28 @@ func (r *row) addQuestion(p *scenario.Panel, target scenario.Target, i int, shar
 // atFloor is a distance within which a forecast has reached the floor.
 const atFloor = 1e-12
 
-// grid has bins that are even near its centre, and grow geometrically from a unit away. All at or below the floor is one bin.
-type grid struct{ centre, unit, width, offset, floor float64 }
+// grid has bins that are even near its centre, and grow geometrically from a unit away. All at or below the
+// floor is one bin, and so is all from the ceiling up.
+type grid struct{ centre, unit, width, offset, floor, ceiling float64 }
+
+func logUniform(random *rand.Rand, low, high float64) float64 {
+	return low * math.Pow(high/low, random.Float64())
+}
+
+// endAt sets the ceiling, or for a direction of -1 raises the floor.
+func (g *grid) endAt(v, direction float64) {
+	if direction > 0 {
+		g.ceiling = v
+	} else {
+		g.floor = max(g.floor, v)
+	}
+}
 
 // newGrid is anything from finer than the usual forecast's errors at element i, to as coarse as the history's range.
 func newGrid(e example, centre float64, i int, random *rand.Rand) grid {
-	logUniform := func(low, high float64) float64 { return low * math.Pow(high/low, random.Float64()) }
 	finest := 2*e.usual.Spread(i) + e.panel.Span()*1e-3
-	return grid{centre, logUniform(finest, max(finest, e.panel.Span()/3)), logUniform(0.08, 1.5), random.Float64(), e.floor}
+	unit := logUniform(random, finest, max(finest, e.panel.Span()/3))
+	return grid{centre, unit, logUniform(random, 0.08, 1.5), random.Float64(), e.floor, math.Inf(1)}
 }
 
 // bin holds v, or is NaN if v is not finite.
@@ -205,10 +237,12 @@ func (g grid) bin(v float64) (low, high float64) {
 		return math.NaN(), math.NaN()
 	case v <= floor:
 		return math.Inf(-1), floor
+	case v >= g.ceiling:
+		return g.ceiling, math.Inf(1)
 	}
 	index := math.Floor(math.Asinh((v-g.centre)/g.unit)/g.width - g.offset)
 	edge := func(index float64) float64 { return g.centre + g.unit*math.Sinh((index+g.offset)*g.width) }
-	return max(edge(index), floor), edge(index + 1)
+	return max(edge(index), floor), min(edge(index+1), g.ceiling)
 }
 
 // furthest is the highest of first and values, or for a direction of -1 the lowest. It passes over gaps.

@@ -15,7 +15,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.utils.clip_grad import clip_grad_norm_
 
-CODE, STATE, HIDDEN = 32, 192, 96
+CODE, STATE, HIDDEN = 32, 208, 160
 # Each part of a batch is the work of one thread. That is far quicker than when torch shares out each operation.
 BATCH, PART = 1024, 512
 HELD_OUT = 16 * BATCH
@@ -26,14 +26,14 @@ MAX_CORRECTION, MIN_LOG_SPREAD, MAX_LOG_SPREAD = 15.0, -7.0, 3.5
 LEAST_CHANCE = 1e-4
 # The cost in nats of moving all weight away from the usual forecast, for each target. So the network departs from it
 # only where that pays.
-DEPARTURE_COSTS = torch.tensor([0.17, 0.02, 0.02])
+DEPARTURE_COSTS = torch.tensor([0.18, 0.02, 0.02])
 # These experts are the usual forecast with what has come back every day or week, which is only half a departure.
 RECURRING = slice(2, 4)
 # An expert that loses its weight early never learns where it is right. So at first it costs to neglect any. Only
 # towards the end does it cost to spread the weight, so that a forecast names few futures and is quick to read.
 NEGLECT_COST, SPREADING_COST = 0.2, 0.02
 # Alerts look far ahead, so each stretch between two anchors counts for more than the one before.
-STRETCH_WEIGHTS = torch.tensor([0.6, 0.7, 0.9, 1.2, 1.6])[:, None, None]
+STRETCH_WEIGHTS = torch.tensor([0.75, 0.75, 0.9, 1.1, 1.5])[:, None, None]
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,9 @@ class Network(nn.Module):
 def losses(shape: Shape, network: Network, progress: float, rows: Tensor) -> tuple[Tensor, Tensor]:
     """Returns the mean log score for each target, and the cost of the weights at that share of the training."""
     views, context, queries, questions = shape.split(rows)
-    logits, corrections, log_spreads = network(views, context, queries).unflatten(2, (shape.targets, 3, -1)).unbind(3)
+    with torch.autocast("cpu", dtype=torch.bfloat16):
+        answers = network(views, context, queries)
+    logits, corrections, log_spreads = answers.float().unflatten(2, (shape.targets, 3, -1)).unbind(3)
     answered, share, usual, edges, widths = questions.split([1, 1, 1, shape.experts - 1, shape.experts - 1], dim=3)
 
     def at_leads(at_anchors: Tensor) -> Tensor:
@@ -128,14 +130,14 @@ def losses(shape: Shape, network: Network, progress: float, rows: Tensor) -> tup
     scores = (-(chance + LEAST_CHANCE).log() * answered * STRETCH_WEIGHTS).mean(dim=(0, 1, 3))
     usual_weights = anchor_weights[..., 0] + anchor_weights[..., RECURRING].sum(dim=3) / 2
     departure = (DEPARTURE_COSTS * (1 - usual_weights)).mean()
-    neglect = -NEGLECT_COST * (max(1 - 2 * progress, 0) ** 2 + 0.002) * log_weights.mean()
+    neglect = -NEGLECT_COST * (max(1 - 2 * progress, 0) ** 2 + 0.015) * log_weights.mean()
     spreading = SPREADING_COST * max(2 * progress - 1, 0) * (anchor_weights + 1e-4).sqrt().sum(dim=3).mean()
     return scores, departure + neglect + spreading
 
 
-def gradients(shape: Shape, network: Network, progress: float, rows: Tensor) -> list[Tensor]:
+def gradients(shape: Shape, network: Network, progress: float, rows: Tensor, picked: Tensor) -> list[Tensor]:
     """Returns the log scores, and then the gradient for each parameter."""
-    scores, cost = losses(shape, network, progress, rows)
+    scores, cost = losses(shape, network, progress, rows.index_select(0, picked))
     return [scores.detach(), *torch.autograd.grad(scores.mean() + cost, list(network.parameters()))]
 
 
@@ -150,7 +152,7 @@ class Optimiser:
         )
 
     def step(self, pace: float, threads: Executor) -> None:
-        rate, decay, momentum = 0.01 * pace, 0.1, 0.9
+        rate, decay, momentum = 0.008 * pace, 0.1, 0.9
 
         @torch.no_grad()
         def move(matrix: Tensor, past: Tensor) -> None:
@@ -167,27 +169,26 @@ def orthogonalised(matrix: Tensor) -> Tensor:
     """Brings every singular value near 1, by a Newton-Schulz iteration."""
     if matrix.shape[0] > matrix.shape[1]:
         return orthogonalised(matrix.T).T
-    x = matrix / (matrix.square().sum().sqrt() + 1e-12)
+    x = (matrix / (matrix.square().sum().sqrt() + 1e-12)).bfloat16()
     for _ in range(5):
         gram = x @ x.T
         x = 3.4445 * x + (2.0315 * gram @ gram - 4.775 * gram) @ x
-    return x
+    return x.float()
 
 
-def batches(rows: Tensor) -> Iterator[Tensor]:
-    """Yields shuffled rows for ever."""
-    if len(rows) < BATCH:
+def batches(rows: int) -> Iterator[Tensor]:
+    """Yields the indices of the rows that are not held out, shuffled, for ever."""
+    if (rows := rows - HELD_OUT) < BATCH:
         raise SystemExit(f"there are too few rows: draw at least {HELD_OUT} series")
     while True:
-        for batch in torch.randperm(len(rows))[: len(rows) // BATCH * BATCH].split(BATCH):
-            yield rows.index_select(0, batch)
+        yield from (HELD_OUT + torch.randperm(rows))[: rows // BATCH * BATCH].split(BATCH)
 
 
 def train(shape: Shape, network: Network, rows: Tensor, steps: int, threads: Executor) -> None:
     optimiser, recent, began = Optimiser(network), torch.zeros(shape.targets), time.monotonic()
-    for step, batch in zip(range(1, steps + 1), batches(rows[HELD_OUT:])):
+    for step, batch in zip(range(1, steps + 1), batches(len(rows))):
         progress = step / steps
-        parts = threads.map(partial(gradients, shape, network, progress), batch.split(PART))
+        parts = threads.map(partial(gradients, shape, network, progress, rows), batch.split(PART))
         scores, *means = (torch.stack(each).mean(dim=0) for each in zip(*parts))
         for parameter, mean in zip(network.parameters(), means):
             parameter.grad = mean

@@ -1,5 +1,5 @@
 // Package holtwinters is exponential smoothing with any number of seasons, after
-// A. A. Shahin, "Using Multiple Seasonal Holt-Winters Exponential Smoothing to
+// Ashraf A. Shahin, "Using Multiple Seasonal Holt-Winters Exponential Smoothing to
 // Predict Cloud Resource Provisioning". With level S, trend B, an index I_i for
 // each season of L_i steps, and M(k) the product of the indices k steps ahead:
 //
@@ -17,8 +17,7 @@
 // φ, the carried residual ρ, the clipping of outliers, and separate constants
 // for near and far leads.
 //
-// The paper is Ashraf A. Shahin's "Using Multiple Seasonal Holt-Winters Exponential Smoothing to Predict Cloud Resource
-// Provisioning". Its model is {seasonality: multiplicative, trend: linear, robust: false, carry_error: false,
+// The paper's model is {seasonality: multiplicative, trend: linear, robust: false, carry_error: false,
 // optimizer: bees, lead: 15m}, but that our initial indices are medians. It claims that several seasons cut the mean
 // absolute percentage error on a web log to under 29%, from over 44% with one and 135% with none. On an hourly copy of
 // that log we get 20.1%, 20.9% and 27.1%, by backtest --horizon 1h --history 28d --refit-interval 7d --period 91d
