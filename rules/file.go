@@ -31,7 +31,7 @@ func forRuleFile(forecasts []Forecast) (all []rulefile.Forecast) {
 		for _, s := range f.SLAs {
 			out.SLAs = append(out.SLAs, rulefile.SLA{
 				Name: s.Name, Side: s.direction(), Within: s.Within, Probability: s.Probability,
-				Alerting: rulefile.Alerting(s.Alerting),
+				KeepFiringFor: s.KeepFiringFor, Alerting: rulefile.Alerting(s.Alerting),
 			})
 		}
 		if a := f.Anomaly; a != nil {

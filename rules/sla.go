@@ -32,6 +32,8 @@ type SLA struct {
 	// Confidence, if set, exposes the earliest and the latest time to breach: a range that holds the true time with
 	// this probability.
 	Confidence float64 `yaml:"confidence"`
+	// KeepFiringFor is how long the probability must stay low before the alert resolves, if that is longer than usual.
+	KeepFiringFor model.Duration `yaml:"keep_firing_for"`
 	// Alerting configures the alert, which has the SLA's name unless Alert is set.
 	Alerting `yaml:",inline"`
 }

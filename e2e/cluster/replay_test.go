@@ -25,14 +25,15 @@ import (
 // tick is the real time that a step takes in a replay.
 const tick = 25 * time.Millisecond
 
-// stackRouting groups and inhibits as kube-prometheus-stack does, without its waits.
+// stackRouting groups and inhibits as kube-prometheus-stack does, without its waits. In fast motion, a rule group that
+// runs a few ticks late looks like a missing one, so that alert is left to promtool.
 const stackRouting = `
 route:
   receiver: hook
   group_by: [namespace]
   group_wait: 0s
   group_interval: 50ms
-  routes: [{receiver: none, matchers: [alertname=InfoInhibitor]}]
+  routes: [{receiver: none, matchers: [alertname=~InfoInhibitor|ForecastRuleMissing]}]
 inhibit_rules:
   - {source_matchers: [severity=critical], target_matchers: [severity=~warning|info], equal: [namespace, alertname]}
   - {source_matchers: [severity=warning], target_matchers: [severity=info], equal: [namespace, alertname]}

@@ -97,7 +97,8 @@ forecasts:
       )
     partition_by: namespace
     slas:
-      - {name: WorkloadWillRunOutOfMemory, above: 0.95, within: 6h, labels: {severity: warning}}
+      # A kill frees the memory, and it takes a while to see that it fills again.
+      - {name: WorkloadWillRunOutOfMemory, above: 0.95, within: 6h, keep_firing_for: 1h, labels: {severity: warning}}
 
   # The CPU and memory that pods and their native sidecars request, as a share of what the nodes can allocate.
   # Control-plane nodes that take no ordinary pods are left out, with what runs on them.

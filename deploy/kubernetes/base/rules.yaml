@@ -606,7 +606,7 @@ spec:
               max without () (last_over_time(predicted_breach_probability{forecast="workload_memory_ratio", sla="WorkloadWillRunOutOfMemory"}[20m]))
               and ignoring (alertstate, alertname, alertgroup, severity)
               ALERTS{alertname="WorkloadWillRunOutOfMemory", alertstate="firing", forecast="workload_memory_ratio", sla="WorkloadWillRunOutOfMemory"}
-              unless max_over_time(predicted_breach_probability{forecast="workload_memory_ratio", sla="WorkloadWillRunOutOfMemory"}[10m]) < 0.6
+              unless max_over_time(predicted_breach_probability{forecast="workload_memory_ratio", sla="WorkloadWillRunOutOfMemory"}[1h]) < 0.6
               unless min_over_time(predicted_breach_suppressed{forecast="workload_memory_ratio", sla="WorkloadWillRunOutOfMemory"}[10m]) == 1
             )
             or

@@ -4,7 +4,6 @@ package ruleeval
 import (
 	"iter"
 	"math"
-	"slices"
 	"time"
 
 	"forecast_exporter/internal/metric"
@@ -75,17 +74,29 @@ func (e Evaluator) SLAAlerts(sla rules.SLA, probability, suppressed Gauge) []tim
 		suppressed = make(Gauge, len(probability))
 	}
 	// always reports whether g has values within the hold, and all of them pass the test.
-	always := func(g Gauge, at time.Time, test func(float64) bool) bool {
-		values := slices.Collect(e.scrapes(g, at, metric.Hold(e.step)))
-		return len(values) > 0 && !slices.ContainsFunc(values, func(v float64) bool { return !test(v) })
+	always := func(g Gauge, at time.Time, hold time.Duration, test func(float64) bool) bool {
+		some := false
+		for v := range e.scrapes(g, at, max(hold, metric.Hold(e.step))) {
+			if some = true; !test(v) {
+				return false
+			}
+		}
+		return some
+	}
+	isLow := func(v float64) bool { return v < sla.Probability*metric.ReleaseShare }
+	isScraped := func(at time.Time) bool {
+		for range e.scrapes(probability, at, 2*metric.RestartGap) {
+			return true
+		}
+		return false
 	}
 	return e.alerts(sla.Alerting, 0, func(at time.Time, firing bool) bool {
 		if e.lastOverTime(probability, at) >= sla.Probability && e.lastOverTime(suppressed, at) != 1 {
 			return true
 		}
-		return firing && len(slices.Collect(e.scrapes(probability, at, 2*metric.RestartGap))) > 0 &&
-			!always(probability, at, func(v float64) bool { return v < sla.Probability*metric.ReleaseShare }) &&
-			!always(suppressed, at, func(v float64) bool { return v == 1 })
+		return firing && isScraped(at) &&
+			!always(probability, at, time.Duration(sla.KeepFiringFor), isLow) &&
+			!always(suppressed, at, 0, func(v float64) bool { return v == 1 })
 	})
 }
 

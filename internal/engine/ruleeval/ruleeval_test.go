@@ -38,3 +38,13 @@ func TestForAndKeepFiringFor(t *testing.T) {
 		require.Equal(t, c.want, p.PlainAlerts(rules.Alerting{For: model.Duration(c.hold)}, condition), c.condition)
 	}
 }
+
+func TestKeepFiringForBridgesADipButNotAMute(t *testing.T) {
+	const step = 5 * time.Minute
+	probability := Gauge{1, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0}
+	e, sla := New(minutes(0, 60), step), rules.SLA{Probability: 0.8}
+	require.Len(t, e.SLAAlerts(sla, probability, nil), 2)
+	sla.KeepFiringFor = model.Duration(4 * step)
+	require.Len(t, e.SLAAlerts(sla, probability, nil), 1)
+	require.Len(t, e.SLAAlerts(sla, probability, Gauge{0, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0}), 2)
+}

@@ -21,7 +21,7 @@ func lastOverRestart(selector string) string {
 }
 
 // rule is the SLA's alert. It fires when the breach probability reaches the SLA's, and two further clauses keep it
-// firing. They do the work of keep_firing_for, which would freeze the text at a chance that has since fallen.
+// firing. They do the work of Prometheus's keep_firing_for, which would freeze the text at a chance that has since fallen.
 func (s SLA) rule(f Forecast) rule {
 	forecast, name := f.Name, cmp.Or(s.Alert, s.Name)
 	gauge := func(name string) string {
@@ -33,8 +33,8 @@ func (s SLA) rule(f Forecast) rule {
 	likely := fmt.Sprintf("%s >= %v\nunless last_over_time(%s[%s]) == 1", lastOverRestart(chance), s.Probability, suppressed, restartGap)
 	// Hysteresis: a firing alert holds until the probability has stayed well below the level at which it fired.
 	stillLikely := fmt.Sprintf("  max without () (last_over_time(%[1]s[%[2]s]))\n  and ignoring (%[3]s)\n  %[4]s\n"+
-		"  unless max_over_time(%[1]s[%[5]s]) < %.4[6]g\n  unless min_over_time(%[7]s[%[5]s]) == 1",
-		chance, 2*restartGap, added, firing, hold, s.Probability*metric.ReleaseShare, suppressed)
+		"  unless max_over_time(%[1]s[%[5]s]) < %.4[6]g\n  unless min_over_time(%[7]s[%[8]s]) == 1",
+		chance, 2*restartGap, added, firing, max(hold, s.KeepFiringFor), s.Probability*metric.ReleaseShare, suppressed, hold)
 	unavailable := metric.Selector(metric.SLASeries, metric.ForecastLabel, forecast, metric.SLALabel, s.Name, "state", "threshold_unavailable")
 	unknown := whileUnknown(s.Probability, firing, added, lastOverRestart(chance), fmt.Sprintf("(%s or %s > 0)", loading(forecast), unavailable))
 	expr := fmt.Sprintf("%s\nor\n(\n%s\n)\nor\n(\n%s\n)", likely, stillLikely, unknown)

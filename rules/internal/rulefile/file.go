@@ -31,9 +31,9 @@ type Alerting struct {
 
 // SLA is a limit on a Side, which is "above" or "below".
 type SLA struct {
-	Name, Side  string
-	Within      model.Duration
-	Probability float64
+	Name, Side            string
+	Within, KeepFiringFor model.Duration
+	Probability           float64
 	Alerting
 }
 

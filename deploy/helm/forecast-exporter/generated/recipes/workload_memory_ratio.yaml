@@ -15,4 +15,5 @@ forecasts:
       )
     partition_by: namespace
     slas:
-      - {name: WorkloadWillRunOutOfMemory, above: 0.95, within: 6h, labels: {severity: warning}}
+      # A kill frees the memory, and it takes a while to see that it fills again.
+      - {name: WorkloadWillRunOutOfMemory, above: 0.95, within: 6h, keep_firing_for: 1h, labels: {severity: warning}}
