@@ -148,7 +148,10 @@ func (r *replay) slaRecord(ctx context.Context, i int) slaRecord {
 }
 
 func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
-	replays, err := r.newReplays(s)
+	// Alerts read no band but their own, so the others' curves are spared.
+	bandless := *s
+	bandless.Config.Confidence = nil
+	replays, err := r.newReplays(&bandless)
 	if err != nil {
 		return err
 	}
