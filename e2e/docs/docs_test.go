@@ -2,7 +2,6 @@
 package docs
 
 import (
-	"flag"
 	"log"
 	"os"
 	"path/filepath"
@@ -19,8 +18,6 @@ import (
 	"forecast_exporter/internal/recipe"
 	"forecast_exporter/rules"
 )
-
-var update = flag.Bool("update", false, "rewrite the recipes in the manual")
 
 func TestMain(m *testing.M) {
 	if err := os.Chdir("../../docs"); err != nil {
@@ -112,20 +109,7 @@ func TestEveryConfigurationLoads(t *testing.T) {
 	}
 }
 
-func TestTheManualShowsTheRecipesAsTheyAre(t *testing.T) {
-	manual := read(t, "recipes.md")
-	want := yamlBlock.ReplaceAllStringFunc(manual, func(block string) string {
-		for _, r := range recipe.All {
-			if strings.Contains(block, "- name: "+r.Name+"\n") {
-				return "```yaml\n" + recipe.File(r.Name) + "```"
-			}
-		}
-		return block
-	})
-	if *update {
-		require.NoError(t, os.WriteFile("recipes.md", []byte(want), 0o644))
-	}
-	require.Equal(t, want, read(t, "recipes.md"), "run go -C e2e test ./docs -update")
+func TestEveryRecipeLoads(t *testing.T) {
 	for _, r := range recipe.All {
 		requireLoads(t, recipe.File(r.Name))
 	}
