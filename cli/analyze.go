@@ -13,9 +13,11 @@ import (
 )
 
 func analyzeCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
-	cmd := app.Command("analyze", "Describe each series: its seasons, trend, randomness, errors and class, and which model to try. "+
-		"Without files it reads --query, or the forecasts of --config.file.")
-	addExamples(cmd, "analyze load.csv", "analyze --url http://localhost:9090 --query 'sum(rate(http_requests_total[5m]))'")
+	cmd := app.Command("analyze",
+		"Describe each series: its seasons, trend, randomness, errors and class, and which model to try. "+
+			"Without files it reads --query, or the forecasts of --config.file.")
+	addExamples(cmd, "analyze load.csv",
+		"analyze --url http://localhost:9090 --query 'sum(rate(http_requests_total[5m]))'")
 	format := cmd.Flag("format", "The output: table or json.").Default("table").Enum("table", "json")
 	input := addInputFlags(cmd)
 	input.addHistoryFlag(cmd)
@@ -27,7 +29,9 @@ func analyzeCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 			return err
 		}
 		reports, failures := analyze.Run(ctx, subjects, std.err)
-		write := map[string]func(io.Writer, []analyze.Report) error{"table": analyze.WriteTable, "json": analyze.WriteJSON}
+		write := map[string]func(io.Writer, []analyze.Report) error{
+			"table": analyze.WriteTable, "json": analyze.WriteJSON,
+		}
 		return errors.Join(write[*format](std.out, reports), failures)
 	}
 }

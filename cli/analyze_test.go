@@ -50,10 +50,12 @@ func TestAnalyzeReadsTheConfiguredSources(t *testing.T) {
 	const perHour = 15
 	values := promtest.Values(120*perHour, func(i int) float64 { return dailyLoad(i / perHour) })
 	server := promtest.Prometheus2(t, promtest.Options{History: []promtest.Series{
-		{Metric: `load{service="web"}`, Start: time.Now().Add(-120 * time.Hour), Step: time.Hour / perHour, Values: values},
+		{Metric: `load{service="web"}`, Start: time.Now().
+			Add(-120 * time.Hour), Step: time.Hour / perHour, Values: values},
 	}})
 	path := filepath.Join(t.TempDir(), "config.yaml")
-	text := fmt.Sprintf("sources: [{url: %q}]\nforecasts: [{name: demand, query: load, step: 1h, history: 5d}]", server.URL)
+	text := fmt.Sprintf("sources: [{url: %q}]\nforecasts: [{name: demand, query: load, step: 1h, history: 5d}]",
+		server.URL)
 	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
 	require.Equal(t, []analyzed{{`demand{service="web"}`, []string{"1d"}}}, analyzeAsJSON(t, "--config.file", path))
 }

@@ -34,32 +34,43 @@ type backtestFlags struct {
 }
 
 func backtestCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
-	cmd := app.Command("backtest", "Replay history as serve would have, and score the forecasts, alerts and capacity plans. "+
-		"Without files it reads --query, or the forecasts of --config.file, whose settings the flags then replace.")
+	cmd := app.Command("backtest",
+		"Replay history as serve would have, and score the forecasts, alerts and capacity plans. "+
+			"Without files it reads --query, or the forecasts of --config.file, whose settings the flags then replace.")
 	addExamples(cmd, "backtest --model auto --model holt_winters --horizon 1h,24h data/",
 		"backtest --below 0 --within 24h --url http://localhost:9090 --query node_filesystem_avail_bytes",
 		"backtest --config.file config.yaml --report backtest.html")
 	var f backtestFlags
 	o := &f.request.Options
 	cmd.Flag("model", modelHelp+" Repeat it to compare several.").PlaceHolder("MODEL").StringsVar(&f.models)
-	cmd.Flag("horizon", "How far ahead to score. Repeatable, or a list. By default those of 15m, 1h and 24h that are whole steps, and that a file is long enough for.").
+	cmd.Flag("horizon",
+		"How far ahead to score. Repeatable, or a list. By default those of 15m, 1h and 24h that are whole steps, and "+
+			"that a file is long enough for.").
 		PlaceHolder("DURATION").StringsVar(&f.horizons)
-	cmd.Flag("confidence", "The band to score. By default it is 0.9.").PlaceHolder("P").SetValue(optionalNumber{&f.confidence})
+	cmd.Flag("confidence", "The band to score. By default it is 0.9.").PlaceHolder("P").
+		SetValue(optionalNumber{&f.confidence})
 	cmd.Flag("history", "The history that each forecast sees. By default it is 14d, or 336 steps if that is longer.").
 		PlaceHolder("DURATION").SetValue((*durationFlag)(&o.Window))
-	cmd.Flag("refit-interval", "The longest that a fit is used. By default it is 6h.").PlaceHolder("DURATION").SetValue((*durationFlag)(&o.RefitInterval))
+	cmd.Flag("refit-interval", "The longest that a fit is used. By default it is 6h.").PlaceHolder("DURATION").
+		SetValue((*durationFlag)(&o.RefitInterval))
 	cmd.Flag("period", "How much of the end of each series to replay. By default it is half, and at most --history.").
 		PlaceHolder("DURATION").SetValue((*durationFlag)(&o.Period))
-	cmd.Flag("every", "The time between scored forecasts. By default there are about 200. Alerts and plans use every step.").
+	cmd.Flag("every",
+		"The time between scored forecasts. By default there are about 200. Alerts and plans use every step.").
 		PlaceHolder("DURATION").SetValue((*durationFlag)(&o.Every))
-	cmd.Flag("linear-range", "The range that predict_linear looks back over.").Default("6h").SetValue((*durationFlag)(&o.LinearRange))
+	cmd.Flag("linear-range", "The range that predict_linear looks back over.").Default("6h").
+		SetValue((*durationFlag)(&o.LinearRange))
 	addBoundFlags(cmd, &f.bounds)
 	f.decisions = addDecisionFlags(cmd)
 	cmd.Flag("format", "The output: table, csv or json.").Default("table").EnumVar(&f.format, "table", "csv", "json")
-	cmd.Flag("report", "Also write the tables, with charts, to this HTML file.").PlaceHolder("FILE").StringVar(&f.report)
+	cmd.Flag("report", "Also write the tables, with charts, to this HTML file.").PlaceHolder("FILE").
+		StringVar(&f.report)
 	cmd.Flag("per-series", "Add each series' own rows to the totals.").BoolVar(&f.request.PerSeries)
-	cmd.Flag("list-alerts", "Also list every alert and breach with its times. In CSV, the list takes the place of the scores.").BoolVar(&f.listAlerts)
-	cmd.Flag("max-series", fmt.Sprintf("Replay at most this many series of a query or forecast. By default it is %d.", defaultMaxSeries)).
+	cmd.Flag("list-alerts",
+		"Also list every alert and breach with its times. In CSV, the list takes the place of the scores.").
+		BoolVar(&f.listAlerts)
+	cmd.Flag("max-series",
+		fmt.Sprintf("Replay at most this many series of a query or forecast. By default it is %d.", defaultMaxSeries)).
 		PlaceHolder("N").SetValue(optionalNumber{&f.maxSeries})
 	f.input = addInputFlags(cmd)
 	f.input.addForecastFlag(cmd)
@@ -67,7 +78,8 @@ func backtestCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 }
 
 func (f *backtestFlags) run(ctx context.Context, std streams) error {
-	if err := errors.Join(f.setOptions(), f.decisions.addTo(&f.request.Options), checkReportPath(f.report)); err != nil {
+	if err := errors.Join(f.setOptions(), f.decisions.addTo(&f.request.Options),
+		checkReportPath(f.report)); err != nil {
 		return err
 	}
 	if err := f.load(ctx, std); err != nil {

@@ -14,7 +14,8 @@ import (
 	"forecast_exporter/rules"
 )
 
-// decisionFlags describe an SLA, an anomaly and a capacity plan to try on each series. They are named after the configuration's keys.
+// decisionFlags describe an SLA, an anomaly and a capacity plan to try on each series. They are named after the
+// configuration's keys.
 type decisionFlags struct {
 	sla                      rules.SLA
 	anomaly                  bool
@@ -34,28 +35,39 @@ func addDecisionFlags(cmd *kingpin.CmdClause) *decisionFlags {
 			return nil
 		})
 	}
-	const limitHelp = "Try an SLA on going %s this limit: a number, or a percentile of the history before --period, such as %s."
+	const limitHelp = "Try an SLA on going %s this limit: a number, or a percentile of the history before " +
+		"--period, such as %s."
 	cmd.Flag("above", fmt.Sprintf(limitHelp, "above", "p99")).PlaceHolder("X").StringVar((*string)(&f.sla.Above))
 	cmd.Flag("below", fmt.Sprintf(limitHelp, "below", "p1")).PlaceHolder("X").StringVar((*string)(&f.sla.Below))
-	flag("within", "How far ahead the SLA looks. By default it is 1h, or what suits the step and the history.", &f.slaFlagGiven).
+	flag("within", "How far ahead the SLA looks. By default it is 1h, or what suits the step and the history.",
+		&f.slaFlagGiven).
 		PlaceHolder("DURATION").SetValue((*durationFlag)(&f.sla.Within))
-	flag("probability", "The chance from which the SLA alerts.", &f.slaFlagGiven).Default(fmt.Sprint(f.sla.Probability)).Float64Var(&f.sla.Probability)
+	flag("probability", "The chance from which the SLA alerts.", &f.slaFlagGiven).
+		Default(fmt.Sprint(f.sla.Probability)).Float64Var(&f.sla.Probability)
 	flag("for", "How long that chance must hold.", &f.slaFlagGiven).Default(f.sla.For.String()).SetValue(&f.sla.For)
 	cmd.Flag("anomaly", "Try the anomaly alert, with its default settings.").BoolVar(&f.anomaly)
-	cmd.Flag("anomaly.sensitivity", "Try it at this sensitivity: low, medium or high.").PlaceHolder("LEVEL").StringVar(&f.sensitivity)
-	cmd.Flag("anomaly.min-change", "Try it with this least change: a percentage of the baseline, or a number.").PlaceHolder("X").StringVar(&f.minChange)
+	cmd.Flag("anomaly.sensitivity", "Try it at this sensitivity: low, medium or high.").PlaceHolder("LEVEL").
+		StringVar(&f.sensitivity)
+	cmd.Flag("anomaly.min-change", "Try it with this least change: a percentage of the baseline, or a number.").
+		PlaceHolder("X").StringVar(&f.minChange)
 
 	cmd.Flag("per-replica", "Try a capacity plan in which a replica serves this much of each series.").
 		PlaceHolder("X").SetValue(optionalNumber{&f.perReplica})
 	cmd.Flag("mean-replicas", "Try a plan in which each series' mean before --period fills this many replicas.").
 		PlaceHolder("N").SetValue(optionalNumber{&f.meanReplicas})
-	flag("startup", "How long a new replica takes to serve.", &f.planFlagGiven).Default(f.plan.Startup.String()).SetValue(&f.plan.Startup)
-	flag("quantile", "The demand that a plan without costs covers.", &f.planFlagGiven).Default(fmt.Sprint(f.plan.Quantile)).Float64Var(&f.plan.Quantile)
-	flag("min-replicas", "The fewest replicas.", &f.planFlagGiven).Default(fmt.Sprint(f.plan.MinReplicas)).IntVar(&f.plan.MinReplicas)
+	flag("startup", "How long a new replica takes to serve.", &f.planFlagGiven).Default(f.plan.Startup.String()).
+		SetValue(&f.plan.Startup)
+	flag("quantile", "The demand that a plan without costs covers.", &f.planFlagGiven).
+		Default(fmt.Sprint(f.plan.Quantile)).Float64Var(&f.plan.Quantile)
+	flag("min-replicas", "The fewest replicas.", &f.planFlagGiven).Default(fmt.Sprint(f.plan.MinReplicas)).
+		IntVar(&f.plan.MinReplicas)
 	flag("max-replicas", "The most replicas.", &f.planFlagGiven).PlaceHolder("N").IntVar(&f.plan.MaxReplicas)
-	flag("costs.replica-hour", "The lease of a replica for an hour.", &f.costFlagGiven).PlaceHolder("X").Float64Var(&f.costs.ReplicaHour)
-	flag("costs.shortfall-hour", "The cost of a missing replica for an hour.", &f.costFlagGiven).PlaceHolder("X").Float64Var(&f.costs.ShortfallHour)
-	flag("costs.change", "The cost of adding or removing a replica.", &f.costFlagGiven).PlaceHolder("X").Float64Var(&f.costs.Change)
+	flag("costs.replica-hour", "The lease of a replica for an hour.", &f.costFlagGiven).PlaceHolder("X").
+		Float64Var(&f.costs.ReplicaHour)
+	flag("costs.shortfall-hour", "The cost of a missing replica for an hour.", &f.costFlagGiven).PlaceHolder("X").
+		Float64Var(&f.costs.ShortfallHour)
+	flag("costs.change", "The cost of adding or removing a replica.", &f.costFlagGiven).PlaceHolder("X").
+		Float64Var(&f.costs.Change)
 	return f
 }
 

@@ -33,17 +33,22 @@ func rowWhere(t *testing.T, records []map[string]string, pairs ...string) map[st
 }
 
 func TestBacktestOfFiles(t *testing.T) {
-	inFolderWith(t, map[string]string{"load.csv": hourlyCSV("time,load", 8*24, func(hour int) string { return fmt.Sprint(hour % 24) })})
-	got := runLine(t, "", "backtest load.csv missing.csv --model naive --model seasonal_naive --horizon 2h,6h --every 1h --period 2d "+
-		"--above 20 --within 3h --per-replica 2 --format csv --report report.html")
+	inFolderWith(t, map[string]string{
+		"load.csv": hourlyCSV("time,load", 8*24, func(hour int) string { return fmt.Sprint(hour % 24) }),
+	})
+	got := runLine(t, "",
+		"backtest load.csv missing.csv --model naive --model seasonal_naive --horizon 2h,6h --every 1h --period 2d "+
+			"--above 20 --within 3h --per-replica 2 --format csv --report report.html")
 	require.Equal(t, 1, got.status)
 	require.Contains(t, got.err, "missing.csv")
 
 	records := got.records(t)
 	require.Equal(t, "43", rowWhere(t, records, "horizon", "6h", "method", "naive")["forecasts"])
 	require.Equal(t, "false", rowWhere(t, records, "horizon", "6h", "method", "naive")["best"])
-	require.Equal(t, "3", rowWhere(t, records, "alert", "above 20", "method", "{type: seasonal_naive}")["caught"], "the period begins during the first")
-	require.Equal(t, strconv.Itoa(12*47), rowWhere(t, records, "plan", "replicas", "method", "fixed at peak")["replica_hours"])
+	require.Equal(t, "3", rowWhere(t, records, "alert", "above 20", "method", "{type: seasonal_naive}")["caught"],
+		"the period begins during the first")
+	require.Equal(t, strconv.Itoa(12*47),
+		rowWhere(t, records, "plan", "replicas", "method", "fixed at peak")["replica_hours"])
 	report, err := os.ReadFile("report.html")
 	require.NoError(t, err)
 	require.Contains(t, string(report), "Capacity plans")
@@ -83,7 +88,8 @@ capacity:
 	require.Equal(t, "2", rowWhere(t, records, "forecast", "cpu", "horizon", "2h")["series_count"])
 	require.Equal(t, "3", rowWhere(t, records, "alert", "Quota")["caught"])
 	require.Equal(t, "0", rowWhere(t, records, "forecast", "memory", "table", "alerts")["alerts_per_week"])
-	require.Equal(t, strconv.Itoa(25*95), rowWhere(t, records, "plan", "pods")["replica_hours"], "memory is the scarcer")
+	require.Equal(t, strconv.Itoa(25*95), rowWhere(t, records, "plan", "pods")["replica_hours"],
+		"memory is the scarcer")
 
 	got = runLine(t, "", "backtest --forecast cpu --max-series 1 --model naive --horizon 1h --format csv")
 	require.Zero(t, got.status, got.err)
@@ -93,7 +99,8 @@ capacity:
 func TestBacktestCountsTheBreachesOfPodsThatHaveEnded(t *testing.T) {
 	pod := func(name string, hoursAgo, hours int) promtest.Series {
 		return promtest.Series{
-			Metric: `memory{pod="` + name + `"}`, Start: time.Now().Truncate(time.Hour).Add(-time.Duration(hoursAgo) * time.Hour), Step: time.Hour,
+			Metric: `memory{pod="` + name + `"}`,
+			Start:  time.Now().Truncate(time.Hour).Add(-time.Duration(hoursAgo) * time.Hour), Step: time.Hour,
 			// Each reaches the limit with its last sample.
 			Values: promtest.Values(hours, func(hour int) float64 { return 101 * float64(hour+1) / float64(hours) }),
 		}
@@ -101,7 +108,8 @@ func TestBacktestCountsTheBreachesOfPodsThatHaveEnded(t *testing.T) {
 	server := sourcetest.New(t, pod("old", 200, 40), pod("long", 60, 40), pod("brief", 10, 3))
 	inFolderWith(t, map[string]string{"config.yaml": `
 sources: [{url: ` + server.URL + `}]
-forecasts: [{name: memory, query: memory, step: 1h, horizons: [1h], model: linear, slas: [{name: OOM, above: 100, within: 3h}]}]
+forecasts: [{name: memory, query: memory, step: 1h, horizons: [1h], model: linear,
+  slas: [{name: OOM, above: 100, within: 3h}]}]
 `})
 	for flags, want := range map[string][]string{"": {"3", "2"}, "--period=3d": {"2", "1"}} {
 		got := runLine(t, "", "backtest --format csv "+flags)
@@ -122,7 +130,8 @@ func TestBacktestOfAFileTellsNaNFromAnAbsentRow(t *testing.T) {
 	}
 	inFolderWith(t, map[string]string{"nan.csv": withGap("NaN"), "absent.csv": withGap("")})
 	forecasts := func(file string) string {
-		return rowWhere(t, runLine(t, "", "backtest --model naive --horizon 6h --every 1h --format csv "+file).records(t), "method", "naive")["forecasts"]
+		return rowWhere(t, runLine(t, "", "backtest --model naive --horizon 6h --every 1h --format csv "+file).
+			records(t), "method", "naive")["forecasts"]
 	}
 	// As in serve, a series that is absent for three steps has ended, and one that is NaN has not.
 	require.Equal(t, []string{"41", "40"}, []string{forecasts("nan.csv"), forecasts("absent.csv")})
@@ -137,13 +146,16 @@ func TestAnSLAFromFlagsIsReplayedLikeAConfiguredOne(t *testing.T) {
 	server := sourcetest.New(t, rising)
 	inFolderWith(t, map[string]string{"config.yaml": `
 sources: [{url: ` + server.URL + `}]
-forecasts: [{name: used, query: used, step: 1h, history: 1d, horizons: [1h], model: linear, slas: [{name: Full, above: 196, within: 2d}]}]
+forecasts: [{name: used, query: used, step: 1h, history: 1d, horizons: [1h], model: linear,
+  slas: [{name: Full, above: 196, within: 2d}]}]
 `})
 	got := runLine(t, "", "backtest --format csv --period 12h")
 	require.Zero(t, got.status, got.err)
 	configured := rowWhere(t, got.records(t), "alert", "Full", "method", "predict_linear")
 
-	got = runLine(t, "", "backtest --format csv --period 12h --above 196 --within 2d --query used --step 1h --history 1d --horizon 1h --model linear")
+	got = runLine(t, "",
+		"backtest --format csv --period 12h --above 196 --within 2d --query used --step 1h --history 1d --horizon 1h "+
+			"--model linear")
 	require.Zero(t, got.status, got.err)
 	fromFlags := rowWhere(t, got.records(t), "alert", "above 196", "method", "predict_linear")
 	require.Equal(t, "1", fromFlags["caught"])
@@ -176,10 +188,12 @@ func TestBacktestListsAlertsAndBreaches(t *testing.T) {
 	require.Nil(t, second.End)
 
 	require.Contains(t, runLine(t, "", line+"--anomaly.min-change 1kB --list-alerts").out, "There was none.")
-	require.Contains(t, runLine(t, "", line+"--anomaly.sensitivity loud").err, `--anomaly.sensitivity: unknown sensitivity "loud"`)
+	require.Contains(t, runLine(t, "", line+"--anomaly.sensitivity loud").err,
+		`--anomaly.sensitivity: unknown sensitivity "loud"`)
 	require.Contains(t, runLine(t, "", line+"--list-alerts").err, "no alert was replayed")
 
 	records := runLine(t, "", line+"--above 300 --list-alerts --format csv").records(t)
 	require.Equal(t, first.Start.Format(time.RFC3339), rowWhere(t, records, "method", "(breach)")["start"])
-	require.Equal(t, first.Start.Add(10*time.Minute).Format(time.RFC3339), rowWhere(t, records, "method", "threshold")["start"])
+	require.Equal(t, first.Start.Add(10*time.Minute).Format(time.RFC3339),
+		rowWhere(t, records, "method", "threshold")["start"])
 }

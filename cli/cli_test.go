@@ -10,9 +10,14 @@ import (
 
 func TestFailuresNameTheCauseAndTheMend(t *testing.T) {
 	t.Chdir(t.TempDir())
-	require.NoError(t, os.WriteFile("good.yaml", []byte("sources: [{url: 'http://localhost:9090'}]\nforecasts: [{name: x, query: up}]"), 0o600))
+	require.NoError(t, os.WriteFile("good.yaml",
+		[]byte("sources: [{url: 'http://localhost:9090'}]\nforecasts: [{name: x, query: up}]"), 0o600))
 	require.NoError(t, os.WriteFile("bad.yaml", []byte("sources: []\nforcasts: []"), 0o600))
-	require.NoError(t, os.WriteFile("tls.yaml", []byte("sources: [{url: 'https://localhost', tls_config: {ca_file: ca.pem}}]\nforecasts: [{name: x, query: up}]"), 0o600))
+	require.NoError(t,
+		os.WriteFile("tls.yaml",
+			[]byte(
+				"sources: [{url: 'https://localhost', tls_config: {ca_file: ca.pem}}]\nforecasts: [{name: "+
+					"x, query: up}]"), 0o600))
 	for line, want := range map[string]string{
 		"":                              "there is no configuration at config.yaml: name yours with --config.file",
 		"--config.file bad.yaml":        `bad.yaml: line 2: unknown key "forcasts": did you mean "forecasts"?`,
@@ -30,15 +35,20 @@ func TestFailuresNameTheCauseAndTheMend(t *testing.T) {
 		require.Contains(t, got.err, want, line)
 	}
 	require.Equal(t, ran{out: "good.yaml is valid.\n"}, runLine(t, "", "check --config.file good.yaml"))
-	require.NoError(t, os.WriteFile("cp1251.yaml", []byte("sources: [{url: 'http://localhost:9090'}]\nforecasts: [{name: x, query: up}] # \xc4\xe8\xf1\xea"), 0o600))
+	require.NoError(t,
+		os.WriteFile("cp1251.yaml",
+			[]byte("sources: [{url: 'http://localhost:9090'}]\nforecasts: [{name: x, query: up}] # \xc4\xe8\xf1\xea"),
+			0o600))
 	for _, command := range []string{"check", "rules", "dashboard"} {
-		require.Contains(t, runLine(t, "", command+" --config.file cp1251.yaml").err, "warning: cp1251.yaml: line 2: the text is not UTF-8", command)
+		require.Contains(t, runLine(t, "", command+" --config.file cp1251.yaml").err,
+			"warning: cp1251.yaml: line 2: the text is not UTF-8", command)
 	}
 	require.Contains(t, runLine(t, "", "rules --config.file good.yaml --format operator").out, "kind: PrometheusRule")
 }
 
 func TestFlagsTakeNegativeNumbers(t *testing.T) {
-	got := runLine(t, hourlyCSV("time,value", 48, func(int) string { return "-3" }), "predict --horizon 1h --min -10 --below -.5 -")
+	got := runLine(t, hourlyCSV("time,value", 48, func(int) string { return "-3" }),
+		"predict --horizon 1h --min -10 --below -.5 -")
 	require.Equal(t, "-3", got.records(t)[0]["value"])
 	require.Equal(t, "1", got.records(t)[0]["breach_probability"])
 }

@@ -27,7 +27,9 @@ func addConfigFlags(cmd *kingpin.CmdClause) *configFlags {
 func (f *configFlags) declare(cmd *kingpin.CmdClause, help string) *kingpin.FlagClause {
 	file := cmd.Flag("config.file", help)
 	file.StringVar(&f.file)
-	cmd.Flag("config.expand-env", "Replace ${NAME} and ${NAME:-default} in the configuration's values from the environment.").BoolVar(&f.expandEnv)
+	cmd.Flag("config.expand-env",
+		"Replace ${NAME} and ${NAME:-default} in the configuration's values from the environment.").
+		BoolVar(&f.expandEnv)
 	return file
 }
 

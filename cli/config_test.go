@@ -11,16 +11,23 @@ import (
 
 func TestEveryCommandThatReadsTheConfigurationExpandsIt(t *testing.T) {
 	t.Chdir(t.TempDir())
-	require.NoError(t, os.WriteFile("config.yaml", []byte("sources:\n  - url: ${NO_SUCH_URL}\nforecasts: [{name: x, query: up}]"), 0o600))
-	for _, command := range []string{"serve", "explore", "init", "check", "predict --horizon 1h --query up", "backtest", "analyze", "rules", "dashboard"} {
-		require.Contains(t, runLine(t, "", command+" --config.file config.yaml").err, "pass --config.expand-env", command)
-		require.Contains(t, runLine(t, "", command+" --config.file config.yaml --config.expand-env").err, "NO_SUCH_URL is not set", command)
+	require.NoError(t, os.WriteFile("config.yaml",
+		[]byte("sources:\n  - url: ${NO_SUCH_URL}\nforecasts: [{name: x, query: up}]"), 0o600))
+	for _, command := range []string{
+		"serve", "explore", "init", "check", "predict --horizon 1h --query up", "backtest", "analyze", "rules",
+		"dashboard",
+	} {
+		require.Contains(t, runLine(t, "", command+" --config.file config.yaml").err,
+			"pass --config.expand-env", command)
+		require.Contains(t, runLine(t, "", command+" --config.file config.yaml --config.expand-env").err,
+			"NO_SUCH_URL is not set", command)
 	}
 }
 
 func TestMetadataOfRules(t *testing.T) {
 	const command = "rules --config.file ../config.yaml "
-	require.Contains(t, runLine(t, "", command+"--format operator --name shop --namespace monitoring --label release=1 --label a.b/c=yes").out, `
+	require.Contains(t, runLine(t, "",
+		command+"--format operator --name shop --namespace monitoring --label release=1 --label a.b/c=yes").out, `
 metadata:
   name: shop
   namespace: monitoring
@@ -54,7 +61,8 @@ func TestInitWritesBothKindsOfFile(t *testing.T) {
 
 	const sources = "sources: [{name: a, url: 'http://127.0.0.1:1'}, {name: b, url: ${URL}}]\n"
 	t.Setenv("URL", url)
-	require.NoError(t, os.WriteFile("config.yaml", []byte(sources+"forecasts: [{name: x, query: up, source: a}]\nforecast_files: [team*.yaml]"), 0o600))
+	require.NoError(t, os.WriteFile("config.yaml",
+		[]byte(sources+"forecasts: [{name: x, query: up, source: a}]\nforecast_files: [team*.yaml]"), 0o600))
 	got = runLine(t, "", "init --config.file config.yaml --config.expand-env --source b")
 	require.Contains(t, got.out, `defaults: {source: "b"}`)
 	require.NoError(t, os.WriteFile("team.yaml", []byte(got.out), 0o600))

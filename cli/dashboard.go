@@ -20,7 +20,8 @@ func dashboardCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 	configuration := addConfigFlags(cmd)
 	var id dashboard.Identity
 	cmd.Flag("title", "The dashboard's title.").Default(dashboard.DefaultIdentity.Title).StringVar(&id.Title)
-	cmd.Flag("uid", "The dashboard's identifier. An import replaces the dashboard that has the same.").Default(dashboard.DefaultIdentity.UID).StringVar(&id.UID)
+	cmd.Flag("uid", "The dashboard's identifier. An import replaces the dashboard that has the same.").
+		Default(dashboard.DefaultIdentity.UID).StringVar(&id.UID)
 
 	return cmd, func(_ context.Context, std streams) error {
 		if !grafanaUID.MatchString(id.UID) {

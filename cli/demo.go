@@ -33,7 +33,8 @@ func demoCommand(exampleConfig []byte) command {
 		cmd := app.Command("demo", "Serve forecasts of synthetic history, with nothing else installed.")
 		addExamples(cmd, "demo", "demo --data exports/")
 		server := addServerFlags(cmd, "127.0.0.1:9797")
-		data := cmd.Flag("data", "Forecast this folder's CSV files instead, shifted to end now.").PlaceHolder("DIR").String()
+		data := cmd.Flag("data", "Forecast this folder's CSV files instead, shifted to end now.").PlaceHolder("DIR").
+			String()
 		files := addFileFlags(cmd)
 
 		return cmd, func(ctx context.Context, std streams) error {

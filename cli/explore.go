@@ -10,9 +10,12 @@ import (
 )
 
 func exploreCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
-	cmd := app.Command("explore", "Serve a page on which to try any query: see its forecast, check it against the past, and copy its configuration.")
+	cmd := app.Command("explore",
+		"Serve a page on which to try any query: see its forecast, check it against the past, and copy its "+
+			"configuration.")
 	addExamples(cmd, "explore --url http://localhost:9090", "explore --config.file config.yaml")
-	source := addSourceFlags(cmd, "Explore this configuration's sources, with their credentials, instead of --url. By default it is config.yaml.")
+	source := addSourceFlags(cmd,
+		"Explore this configuration's sources, with their credentials, instead of --url. By default it is config.yaml.")
 	server := addServerFlags(cmd, "127.0.0.1:9797")
 
 	return cmd, func(ctx context.Context, std streams) error {
@@ -24,7 +27,9 @@ func exploreCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 		if err != nil {
 			return err
 		}
-		listen := server.listenAndAnnounce(func(base string) { fmt.Fprintf(std.out, "\n  Explore: %s/explore\n\nPress Ctrl+C to stop.\n\n", base) })
+		listen := server.listenAndAnnounce(func(base string) {
+			fmt.Fprintf(std.out, "\n  Explore: %s/explore\n\nPress Ctrl+C to stop.\n\n", base)
+		})
 		return server.run(ctx, handler, server.logger(std.err), listen)
 	}
 }

@@ -57,9 +57,11 @@ func (e *eventsFlag) Set(text string) error {
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	decoder.KnownFields(true)
 	if decoder.Decode(&event) != nil {
-		return fmt.Errorf("--event: %q is not such as {name: launch, start: 2027-03-02, end: 2027-03-02, factor: 3}", text)
+		return fmt.Errorf("--event: %q is not such as {name: launch, start: 2027-03-02, end: 2027-03-02, factor: 3}",
+			text)
 	}
-	if refused, ok := errors.AsType[*setting.Error](forecasters.Config{Events: []forecasters.Event{event}}.Validate()); ok {
+	if refused, ok := errors.AsType[*setting.Error](
+		forecasters.Config{Events: []forecasters.Event{event}}.Validate()); ok {
 		return fmt.Errorf("--event: %s", strings.Join(append(refused.Path[2:], refused.Err.Error()), ": "))
 	}
 	*e = append(*e, event)
@@ -92,8 +94,11 @@ func (f *urlFlag) String() string {
 
 func (f *urlFlag) Set(text string) error {
 	parsed, err := url.Parse(text)
-	if err != nil || parsed.Hostname() == "" || parsed.Scheme != "http" && parsed.Scheme != "https" || parsed.User != nil || parsed.RawQuery+parsed.Fragment != "" {
-		return errors.New("--web.external-url must be an http or https URL without credentials or parameters, such as https://example.org/forecasts")
+	if err != nil || parsed.Hostname() == "" || parsed.Scheme != "http" && parsed.Scheme != "https" ||
+		parsed.User != nil || parsed.RawQuery+parsed.Fragment != "" {
+		return errors.New(
+			"--web.external-url must be an http or https URL without credentials or parameters, such as " +
+				"https://example.org/forecasts")
 	}
 	f.URL = parsed
 	return nil

@@ -29,5 +29,6 @@ func addExamples(cmd *kingpin.CmdClause, lines ...string) {
 	cmd.HelpLong(text.String())
 }
 
-var modelHelp = "A type of model, or inline YAML such as '{type: acs, link: log}'. By default it is auto. The types are " +
+var modelHelp = "A type of model, or inline YAML such as '{type: acs, link: log}'. By default it is auto. " +
+	"The types are " +
 	strings.Join(forecasters.ModelTypes(), ", ") + "."

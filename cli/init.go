@@ -14,9 +14,14 @@ import (
 
 func initCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 	cmd := app.Command("init", "Print a configuration for the metrics that a Prometheus has.")
-	addExamples(cmd, "init --url http://localhost:9090 > config.yaml", "init --config.file config.yaml > infrastructure.yaml")
-	in := inputFlags{source: addSourceFlags(cmd, "Ask a source of this configuration, with its credentials, and print a file for its forecast_files.")}
-	cmd.Flag("source", "Which source of the configuration to ask, if it has several.").PlaceHolder("NAME").StringVar(&in.sourceName)
+	addExamples(cmd, "init --url http://localhost:9090 > config.yaml",
+		"init --config.file config.yaml > infrastructure.yaml")
+	in := inputFlags{
+		source: addSourceFlags(cmd,
+			"Ask a source of this configuration, with its credentials, and print a file for its forecast_files."),
+	}
+	cmd.Flag("source", "Which source of the configuration to ask, if it has several.").PlaceHolder("NAME").
+		StringVar(&in.sourceName)
 
 	return cmd, func(ctx context.Context, std streams) error {
 		if in.source.url == "" && in.source.config.file == "" {
@@ -41,7 +46,9 @@ func initCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 			fmt.Fprintln(std.err, "warning:", reason)
 		}
 		if !complete {
-			fmt.Fprintln(std.err, "warning: the URL's credentials and parameters are not printed: add them to the source, as basic_auth or params")
+			fmt.Fprintln(std.err,
+				"warning: the URL's credentials and parameters are not printed: add them to the source, as "+
+					"basic_auth or params")
 		}
 		fmt.Fprintln(std.err, found.Summary())
 		return nil

@@ -33,16 +33,20 @@ type inputFlags struct {
 
 func addInputFlags(cmd *kingpin.CmdClause) *inputFlags {
 	var in inputFlags
-	cmd.Flag("query", "Read this PromQL query instead of files, from --url or from a source of --config.file.").PlaceHolder("EXPR").StringVar(&in.query)
-	in.source = addSourceFlags(cmd, "Without files, read from this configuration's sources. By default it is config.yaml.")
-	cmd.Flag("source", "Which source of the configuration runs --query, if it has several.").PlaceHolder("NAME").StringVar(&in.sourceName)
+	cmd.Flag("query", "Read this PromQL query instead of files, from --url or from a source of --config.file.").
+		PlaceHolder("EXPR").StringVar(&in.query)
+	in.source = addSourceFlags(cmd,
+		"Without files, read from this configuration's sources. By default it is config.yaml.")
+	cmd.Flag("source", "Which source of the configuration runs --query, if it has several.").PlaceHolder("NAME").
+		StringVar(&in.sourceName)
 	in.files = addFileFlags(cmd)
 	cmd.Arg("file", filesHelp).StringsVar(&in.paths)
 	return &in
 }
 
 func (in *inputFlags) addForecastFlag(cmd *kingpin.CmdClause) {
-	cmd.Flag("forecast", "Read only this forecast of the configuration. Repeatable.").PlaceHolder("NAME").StringsVar(&in.forecasts)
+	cmd.Flag("forecast", "Read only this forecast of the configuration. Repeatable.").PlaceHolder("NAME").
+		StringsVar(&in.forecasts)
 }
 
 func (in *inputFlags) addHistoryFlag(cmd *kingpin.CmdClause) {
@@ -97,7 +101,11 @@ func (in *inputFlags) configOfFile(std streams) (*config.Config, error) {
 	case in.source.url != "" || in.sourceName != "":
 		return nil, errors.New("--url and --source need --query")
 	case in.files.anyGiven():
-		return nil, errors.New("--step, --timezone, --holidays, --event, --date-order, --decimal-mark and --series-column apply only to files or --query, and none is named")
+		return nil,
+			errors.New(
+				"--step, --timezone, --holidays, --event, --date-order, --decimal-mark and " +
+					"--series-column apply only " +
+					"to files or --query, and none is named")
 	case in.history != 0:
 		return nil, errHistoryNeedsQuery
 	}
@@ -115,7 +123,9 @@ func (in *inputFlags) configOfQuery(std streams) (*config.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := draft.Draft{Source: source, Query: in.query, History: in.history, Step: in.files.step, Timezone: in.files.timezone}
+	d := draft.Draft{
+		Source: source, Query: in.query, History: in.history, Step: in.files.step, Timezone: in.files.timezone,
+	}
 	d.History, d.Step = d.Window(in.ahead)
 	c, _, err := d.Config()
 	if err != nil {
@@ -144,5 +154,6 @@ func (in *inputFlags) chooseSource(std streams) (query.Config, error) {
 		}
 		names = append(names, fmt.Sprintf("%q", source.Name))
 	}
-	return query.Config{}, fmt.Errorf("--source: name one of the configuration's sources: %s", strings.Join(names, ", "))
+	return query.Config{}, fmt.Errorf("--source: name one of the configuration's sources: %s",
+		strings.Join(names, ", "))
 }

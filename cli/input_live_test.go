@@ -21,7 +21,8 @@ func TestCommandsTakeAQuery(t *testing.T) {
 		Values: promtest.Values(hours, func(hour int) float64 { return 2e11 - 1e9*float64(hour) }),
 	}}...)
 	inFolderWith(t, map[string]string{"two.yaml": fmt.Sprintf(
-		"sources: [{name: a, url: '%[1]s/wrong'}, {name: b, url: '%[1]s'}]\nforecasts: [{name: x, source: a, query: up}]", server.URL)})
+		"sources: [{name: a, url: '%[1]s/wrong'}, {name: b, url: '%[1]s'}]\nforecasts: [{name: x, source: "+
+			"a, query: up}]", server.URL)})
 	const query, name = " --step 1h --query free_bytes ", `free_bytes{disk="a\"b"}`
 
 	predicted := runLine(t, "", "predict --horizon 3d --below 0"+query+"--url "+server.URL)
@@ -31,15 +32,19 @@ func TestCommandsTakeAQuery(t *testing.T) {
 	require.Equal(t, name, rows[0]["series"])
 	require.Equal(t, []string{"0", "1"}, []string{rows[0]["breach_probability"], rows[71]["breach_probability"]})
 
-	require.Contains(t, runLine(t, "", "analyze --config.file two.yaml"+query).err, `--source: name one of the configuration's sources: "a", "b"`)
-	require.Contains(t, runLine(t, "", "analyze --config.file two.yaml --source b"+query).out, "falling 24 billion a day")
+	require.Contains(t, runLine(t, "", "analyze --config.file two.yaml"+query).err,
+		`--source: name one of the configuration's sources: "a", "b"`)
+	require.Contains(t, runLine(t, "", "analyze --config.file two.yaml --source b"+query).out,
+		"falling 24 billion a day")
 
 	replayed := runLine(t, "", "backtest --format csv --horizon 2h --model naive"+query+"--url "+server.URL)
 	require.Zero(t, replayed.status, replayed.err)
 	require.Equal(t, "2000000000", rowWhere(t, replayed.records(t), "forecast", "free_bytes", "method", "naive")["mae"])
 
 	var list []struct{ Labels map[string]string }
-	require.NoError(t, json.Unmarshal([]byte(runLine(t, "", "predict --horizon 1h --format json"+query+"--url "+server.URL).out), &list))
+	require.NoError(t,
+		json.Unmarshal([]byte(runLine(t, "", "predict --horizon 1h --format json"+query+"--url "+server.URL).out),
+			&list))
 	require.Equal(t, map[string]string{"disk": `a"b`}, list[0].Labels)
 }
 

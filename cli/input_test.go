@@ -74,16 +74,17 @@ func TestFlagsOfFileCommandsAreChecked(t *testing.T) {
 	inFolderWith(t, map[string]string{"a.csv": hourlyCSV("time,a", 48, func(int) string { return "1" })})
 	const predict, backtest = "predict a.csv --horizon 1h ", "backtest a.csv "
 	for line, want := range map[string]string{
-		"predict a.csv --horizon 0":                        `"0" is not a positive duration`,
-		"predict a.csv --horizon 5m":                       "a: --horizon 5m is shorter than the step, 1h",
-		"predict a.csv --horizon 100y":                     "a: --horizon 100y is 876000 steps of 1h, and the limit is 100000",
-		predict + "--quantiles 5,95":                       `--quantiles: "5" is not between 0 and 1`,
-		predict + "--quantiles 0.5,0.50":                   "--quantiles: 0.50 is listed twice",
-		predict + "--model prophet":                        `--model: unknown model type "prophet"`,
-		predict + "--min 2 --max 1":                        "--max: 1 is not above min, 2",
-		predict + "--above NaN":                            `"NaN" is not a finite number`,
-		predict + "--above 1 --below 0":                    "pass --above or --below, not both",
-		predict + "--holidays UK":                          `--holidays: there are no holidays for "UK": the nearest known codes are GB`,
+		"predict a.csv --horizon 0":      `"0" is not a positive duration`,
+		"predict a.csv --horizon 5m":     "a: --horizon 5m is shorter than the step, 1h",
+		"predict a.csv --horizon 100y":   "a: --horizon 100y is 876000 steps of 1h, and the limit is 100000",
+		predict + "--quantiles 5,95":     `--quantiles: "5" is not between 0 and 1`,
+		predict + "--quantiles 0.5,0.50": "--quantiles: 0.50 is listed twice",
+		predict + "--model prophet":      `--model: unknown model type "prophet"`,
+		predict + "--min 2 --max 1":      "--max: 1 is not above min, 2",
+		predict + "--above NaN":          `"NaN" is not a finite number`,
+		predict + "--above 1 --below 0":  "pass --above or --below, not both",
+		predict +
+			"--holidays UK": `--holidays: there are no holidays for "UK": the nearest known codes are GB`,
 		predict + "--event launch":                         `--event: "launch" is not such as {name: launch,`,
 		predict + "--timezone Mars":                        `--timezone: unknown zone "Mars"`,
 		backtest + "--horizon soon":                        `--horizon: "soon" is not a positive duration`,

@@ -30,7 +30,9 @@ func TestAPlanScalesToZero(t *testing.T) {
 		t.Skip("it replays weeks")
 	}
 	for name, busy := range map[string]func(hour float64) float64{
-		"level": func(float64) float64 { return 50 }, "humped": func(hour float64) float64 { return 10 + 60*math.Sin(math.Pi*(hour-8)/10) },
+		"level": func(float64) float64 { return 50 }, "humped": func(hour float64) float64 {
+			return 10 + 60*math.Sin(math.Pi*(hour-8)/10)
+		},
 	} {
 		random := rand.New(rand.NewPCG(1, 2))
 		tool := sampledCSV(21*288, 5*time.Minute, func(at time.Time) float64 {
@@ -39,7 +41,8 @@ func TestAPlanScalesToZero(t *testing.T) {
 			}
 			return busy(float64(at.Hour())+float64(at.Minute())/60) + 2*random.NormFloat64()
 		})
-		got := runLine(t, tool, "backtest --format csv --horizon 1h --every 1d --period 7d --per-replica 100 --min-replicas 0 -")
+		got := runLine(t, tool,
+			"backtest --format csv --horizon 1h --every 1d --period 7d --per-replica 100 --min-replicas 0 -")
 		plan := rowWhere(t, got.records(t), "table", "plans", "method", "auto")
 		require.Less(t, figure(t, plan, "replica_hours"), 65.0, name)
 		require.Zero(t, figure(t, plan, "time_in_violation"), name)
@@ -62,7 +65,8 @@ func TestBacktestFitsItsDefaultsToAShortHistory(t *testing.T) {
 }
 
 func TestNumbersMayHaveUnits(t *testing.T) {
-	got := runLine(t, hourlyCSV("time,a", 24, func(int) string { return "9000000" }), "predict --horizon 1h --above 8MiB --max 1GB -")
+	got := runLine(t, hourlyCSV("time,a", 24, func(int) string { return "9000000" }),
+		"predict --horizon 1h --above 8MiB --max 1GB -")
 	require.Equal(t, "1", got.records(t)[0]["breach_probability"], got.err)
 }
 
@@ -70,19 +74,27 @@ func TestBacktestAndCheckTakeAnObjective(t *testing.T) {
 	const points = 4 * 288
 	series := func(metric string, value func(load float64) float64) promtest.Series {
 		return promtest.Series{
-			Metric: metric, Start: time.Now().Truncate(5 * time.Minute).Add(-(points - 1) * 5 * time.Minute), Step: 5 * time.Minute,
-			Values: promtest.Values(points, func(i int) float64 { return value(70 + 40*math.Sin(2*math.Pi*float64(i)/288)) }),
+			Metric: metric, Start: time.Now().Truncate(5 * time.Minute).Add(-(points - 1) * 5 * time.Minute),
+			Step: 5 * time.Minute,
+			Values: promtest.Values(points, func(i int) float64 {
+				return value(70 + 40*math.Sin(2*math.Pi*float64(i)/288))
+			}),
 		}
 	}
 	server := sourcetest.New(t,
-		series("requests", func(load float64) float64 { return 4 * load }), series("replicas", func(float64) float64 { return 4 }),
+		series("requests", func(load float64) float64 {
+			return 4 * load
+		}), series("replicas", func(float64) float64 { return 4 }),
 		series("latency", func(load float64) float64 { return 0.05 / (1 - load/120) }),
 	)
 	config := fmt.Sprintf(`
 sources: [{url: %q}]
 forecasts: [{name: requests, query: requests, history: 3d, horizons: [1h]}]
-capacity: [{name: web, current: replicas, demand: [{forecast: requests, objective: {query: latency, below: 0.3}}]}]`, server.URL)
-	inFolderWith(t, map[string]string{"config.yaml": config, "typo.yaml": strings.Replace(config, "query: latency", "query: latancy", 1)})
+capacity: [{name: web, current: replicas, demand: [{forecast: requests, objective: {query: latency, below: 0.3}}]}]`,
+		server.URL)
+	inFolderWith(t, map[string]string{
+		"config.yaml": config, "typo.yaml": strings.Replace(config, "query: latency", "query: latancy", 1),
+	})
 
 	got := runLine(t, "", "backtest --format csv --period 1d --every 6h")
 	require.Regexp(t, `as if a replica served (9[6-9]|10[0-2])`, got.err)
@@ -91,5 +103,6 @@ capacity: [{name: web, current: replicas, demand: [{forecast: requests, objectiv
 	require.InDelta(t, 24*3.4, figure(t, plan, "replica_hours"), 8)
 
 	require.Zero(t, runLine(t, "", "check --online").status)
-	require.Contains(t, runLine(t, "", "check --online --config.file typo.yaml").out, "the objective of requests matches no series")
+	require.Contains(t, runLine(t, "", "check --online --config.file typo.yaml").out,
+		"the objective of requests matches no series")
 }

@@ -20,11 +20,14 @@ func predictCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 		"predict --horizon 7d --below 0 --format json --url http://localhost:9090 --query node_filesystem_avail_bytes")
 	var request predict.Request
 	config := &request.Forecaster
-	cmd.Flag("horizon", "How far ahead to forecast, such as 24h.").PlaceHolder("DURATION").Required().SetValue((*durationFlag)(&request.Horizon))
+	cmd.Flag("horizon", "How far ahead to forecast, such as 24h.").PlaceHolder("DURATION").Required().
+		SetValue((*durationFlag)(&request.Horizon))
 	modelText := cmd.Flag("model", modelHelp).PlaceHolder("MODEL").String()
 	quantiles := cmd.Flag("quantiles", "The quantiles to print beside the median.").Default("0.05,0.95").String()
-	cmd.Flag("above", "Also print the chance of rising above this limit.").PlaceHolder("X").SetValue(optionalNumber{&request.Above})
-	cmd.Flag("below", "Also print the chance of falling below this limit.").PlaceHolder("X").SetValue(optionalNumber{&request.Below})
+	cmd.Flag("above", "Also print the chance of rising above this limit.").PlaceHolder("X").
+		SetValue(optionalNumber{&request.Above})
+	cmd.Flag("below", "Also print the chance of falling below this limit.").PlaceHolder("X").
+		SetValue(optionalNumber{&request.Below})
 	addBoundFlags(cmd, config)
 	format := cmd.Flag("format", "The output: csv or json.").Default("csv").Enum("csv", "json")
 	input := addInputFlags(cmd)

@@ -37,7 +37,9 @@ func TestPredictWarnsOfAHorizonLongerThanTheHistory(t *testing.T) {
 func TestPredictBreachProbability(t *testing.T) {
 	// It falls from 23 to 0 each day, and ends at 0.
 	sawtooth := hourlyCSV("time,a", 10*24, func(hour int) string { return fmt.Sprint(23 - hour%24) })
-	for limit, want := range map[string]string{"--above 1000": "0", "--above=-1": "1", "--below 0": "1", "--below 0 --min=-5": "0"} {
+	for limit, want := range map[string]string{
+		"--above 1000": "0", "--above=-1": "1", "--below 0": "1", "--below 0 --min=-5": "0",
+	} {
 		first := runLine(t, sawtooth, "predict --model seasonal_naive --horizon 1h - "+limit).records(t)[0]
 		require.Equal(t, want, first["breach_probability"], limit)
 	}
@@ -45,7 +47,9 @@ func TestPredictBreachProbability(t *testing.T) {
 
 func TestPredictTakesTheCalendar(t *testing.T) {
 	const event = `{"name":"launch","start":"2024-03-05T01:00","end":"2024-03-05","factor":%d}`
-	steady, line := hourlyCSV("time,a", 24, func(int) string { return "10" }), "predict --horizon 2h --holidays US,DE-BY - --event="+event
+	steady, line := hourlyCSV("time,a", 24, func(int) string {
+		return "10"
+	}), "predict --horizon 2h --holidays US,DE-BY - --event="+event
 	rows := runLine(t, steady, fmt.Sprintf(line, 3)).records(t)
 	require.Equal(t, []string{"10", "30"}, []string{rows[0]["value"], rows[1]["value"]})
 	require.Contains(t, runLine(t, steady, fmt.Sprintf(line, 0)).err, "--event: factor: must be a number above zero")

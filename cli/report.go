@@ -29,24 +29,32 @@ type reportFlags struct {
 }
 
 func reportCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
-	cmd := app.Command("report", "Review capacity: a row for each series, the most urgent first, with when it reaches its limit and what to size it for. "+
-		"Without files it reads --query, or the forecasts and thresholds of --config.file.")
+	cmd := app.Command("report",
+		"Review capacity: a row for each series, the most urgent first, with when it reaches its limit and what to "+
+			"size it for. "+
+			"Without files it reads --query, or the forecasts and thresholds of --config.file.")
 	addExamples(cmd, "report --below 0 --url http://localhost:9090 --query node_filesystem_avail_bytes",
 		"report --config.file config.yaml --horizon 180d --growth-factor 2 --format html > review.html",
 		"report --until month --above 5000 spend.csv")
 	var f reportFlags
 	r := &f.request
-	cmd.Flag("horizon", "How far to look. By default it is 90d.").PlaceHolder("DURATION").SetValue((*durationFlag)(&r.Horizon.Length))
-	cmd.Flag("until", "Look up to the end of this date instead, or with 'month' of this month.").PlaceHolder("DATE").StringVar(&r.Horizon.Until)
-	const limitHelp = "A limit that series must not go %s: a number, a percentile of the history such as p99, or PromQL. It replaces those of the configuration."
+	cmd.Flag("horizon", "How far to look. By default it is 90d.").PlaceHolder("DURATION").
+		SetValue((*durationFlag)(&r.Horizon.Length))
+	cmd.Flag("until", "Look up to the end of this date instead, or with 'month' of this month.").PlaceHolder("DATE").
+		StringVar(&r.Horizon.Until)
+	const limitHelp = "A limit that series must not go %s: a number, a percentile of the history such as p99, or " +
+		"PromQL. It replaces those of the configuration."
 	cmd.Flag("above", fmt.Sprintf(limitHelp, "above")).PlaceHolder("X").StringVar((*string)(&f.limit.Above))
 	cmd.Flag("below", fmt.Sprintf(limitHelp, "below")).PlaceHolder("X").StringVar((*string)(&f.limit.Below))
-	cmd.Flag("growth-factor", "What if the trend were this many times as steep.").Default("1").Float64Var(&r.GrowthFactor)
+	cmd.Flag("growth-factor", "What if the trend were this many times as steep.").Default("1").
+		Float64Var(&r.GrowthFactor)
 	cmd.Flag("load-factor", "What if the level were this many times as high.").Default("1").Float64Var(&r.LoadFactor)
-	cmd.Flag("format", "The output: table, csv, json or html.").Default("table").EnumVar(&f.format, "table", "csv", "json", "html")
+	cmd.Flag("format", "The output: table, csv, json or html.").Default("table").
+		EnumVar(&f.format, "table", "csv", "json", "html")
 	f.input = addInputFlags(cmd)
 	f.input.addForecastFlag(cmd)
-	cmd.Flag("history", "How much of --query to read. By default it suits the horizon.").PlaceHolder("DURATION").SetValue((*durationFlag)(&f.input.history))
+	cmd.Flag("history", "How much of --query to read. By default it suits the horizon.").PlaceHolder("DURATION").
+		SetValue((*durationFlag)(&f.input.history))
 	return cmd, f.run
 }
 
@@ -66,7 +74,9 @@ func (f *reportFlags) run(ctx context.Context, std streams) error {
 	if len(review.Rows) == 0 {
 		return failures
 	}
-	write := map[string]func(io.Writer) error{"table": review.WriteTable, "csv": review.WriteCSV, "json": review.WriteJSON, "html": review.WriteHTML}
+	write := map[string]func(io.Writer) error{
+		"table": review.WriteTable, "csv": review.WriteCSV, "json": review.WriteJSON, "html": review.WriteHTML,
+	}
 	return errors.Join(write[f.format](std.out), failures)
 }
 

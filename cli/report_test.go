@@ -56,7 +56,8 @@ func TestReportPutsTheMostUrgentFirst(t *testing.T) {
 	got := runLine(t, "", "report --below 0 --format csv .")
 	require.Equal(t, ran{out: got.out}, got)
 	rows := got.records(t)
-	require.Equal(t, []string{"runaway", "in_a_month", "always_full", "next_year", "'=steady", "<young>"}, column(rows, "series"))
+	require.Equal(t, []string{"runaway", "in_a_month", "always_full", "next_year", "'=steady", "<young>"},
+		column(rows, "series"))
 
 	require.InDelta(t, 8*3600, figure(t, rows[0], "time_to_breach_seconds"), 3600)
 	require.InEpsilon(t, -120, figure(t, rows[0], "growth_per_day"), 0.1)
@@ -79,7 +80,8 @@ func TestReportPutsTheMostUrgentFirst(t *testing.T) {
 	require.Equal(t, figure(t, month, "time_to_breach_seconds"), *list[1].Likely)
 	require.Nil(t, list[3].Likely)
 
-	require.Regexp(t, `^2 of 6 series are likely to run out within 90 days\.(?s:.*)[12] Jul 2024 .* in_a_month\n`, runLine(t, "", "report --below 0 .").out)
+	require.Regexp(t, `^2 of 6 series are likely to run out within 90 days\.(?s:.*)[12] Jul 2024 .* in_a_month\n`,
+		runLine(t, "", "report --below 0 .").out)
 	page := runLine(t, "", "report --below 0 --format html .").out
 	for _, want := range []string{"<h2>June 2024</h2>", "<h2>July 2024</h2>", "&lt;young&gt;", `class="sparkline"`} {
 		require.Contains(t, page, want)
@@ -92,7 +94,8 @@ func TestTheWorstCaseIsCrossedWithAChanceOfFivePercent(t *testing.T) {
 		line := "report --format csv - --horizon " + horizon
 		row := runLine(t, traffic, line).records(t)[0]
 		require.Empty(t, row["needed"])
-		require.InDelta(t, 0.05, figure(t, runLine(t, traffic, line+" --above "+row["extreme"]).records(t)[0], "breach_probability"), 0.01, horizon)
+		require.InDelta(t, 0.05, figure(t, runLine(t, traffic, line+" --above "+row["extreme"]).records(t)[0],
+			"breach_probability"), 0.01, horizon)
 		if horizon == "60d" {
 			require.InDelta(t, 200, figure(t, row, "extreme"), 30, "the daily peaks count, and not the mean")
 			require.InDelta(t, 0.25, figure(t, row, "growth_per_day"), 0.08)
@@ -102,11 +105,15 @@ func TestTheWorstCaseIsCrossedWithAChanceOfFivePercent(t *testing.T) {
 
 func TestReportAnswersWhatIf(t *testing.T) {
 	used := quarterCSV(0.1, func(days float64) float64 { return 100 + days })
-	for flags, days := range map[string]float64{"": 56, "--growth-factor 2": 28, "--load-factor 1.3": 20, "--growth-factor 2 --load-factor 1.3": 10, "--load-factor 2": 0} {
+	for flags, days := range map[string]float64{
+		"": 56, "--growth-factor 2": 28, "--load-factor 1.3": 20, "--growth-factor 2 --load-factor 1.3": 10,
+		"--load-factor 2": 0,
+	} {
 		row := runLine(t, used, "report --format csv --above 156 - "+flags).records(t)[0]
 		require.InDelta(t, days, figure(t, row, "time_to_breach_seconds")/86400, 1+days/20, flags)
 	}
-	require.Empty(t, runLine(t, used, "report --format csv --above 156 --growth-factor 0 -").records(t)[0]["time_to_breach_seconds"])
+	require.Empty(t,
+		runLine(t, used, "report --format csv --above 156 --growth-factor 0 -").records(t)[0]["time_to_breach_seconds"])
 }
 
 func TestReportProjectsABudgetToTheEndOfTheMonth(t *testing.T) {
@@ -158,17 +165,23 @@ func TestReportReadsAConfigurationOrAQuery(t *testing.T) {
 	growing := func(days float64) float64 { return 100 + days }
 	server := sourcetest.New(t,
 		series(`used{disk="a"}`, growing), series(`used{disk="b"}`, growing), series(`used{disk="c"}`, growing),
-		series(`size{disk="a"}`, func(float64) float64 { return 1000 }), series(`size{disk="b"}`, func(float64) float64 { return 140 }),
+		series(`size{disk="a"}`, func(float64) float64 {
+			return 1000
+		}), series(`size{disk="b"}`, func(float64) float64 { return 140 }),
 	)
 	inFolderWith(t, map[string]string{"config.yaml": fmt.Sprintf(`
 sources: [{url: %q}]
-forecasts: [{name: used, query: used, slas: [{name: Full, above: size, within: 1h}, {name: Tight, above: 0.9 * size, within: 1h}]}]`, server.URL)})
+forecasts: [{name: used, query: used, slas: [{name: Full, above: size, within: 1h},
+  {name: Tight, above: 0.9 * size, within: 1h}]}]`, server.URL)})
 
-	for flags, days := range map[string]float64{"": 26, "--above size": 40, "--above size --query used --url " + server.URL: 40} {
+	for flags, days := range map[string]float64{
+		"": 26, "--above size": 40, "--above size --query used --url " + server.URL: 40,
+	} {
 		got := runLine(t, "", "report --horizon 50d --format csv "+flags)
 		require.Zero(t, got.status, got.err)
 		rows := got.records(t)
-		require.Equal(t, `used{disk="b"} used{disk="a"} used{disk="c"}`, strings.Join(column(rows, "series"), " "), flags)
+		require.Equal(t, `used{disk="b"} used{disk="a"} used{disk="c"}`,
+			strings.Join(column(rows, "series"), " "), flags)
 		require.InDelta(t, days, figure(t, rows[0], "time_to_breach_seconds")/86400, 1, flags)
 		require.Contains(t, rows[2]["note"], "a threshold matches no series")
 	}

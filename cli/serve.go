@@ -16,8 +16,11 @@ func serveCommand(app *kingpin.Application) (*kingpin.CmdClause, action) {
 	configuration := addConfigFlags(cmd)
 	server := addServerFlags(cmd, ":9797")
 	var options exporter.Options
-	cmd.Flag("web.enable-lifecycle", "Reload the configuration on a POST to /-/reload.").BoolVar(&options.EnableLifecycle)
-	cmd.Flag("web.enable-explore", "Serve /explore, on which whoever can reach it runs queries with the sources' credentials.").BoolVar(&options.EnableExplore)
+	cmd.Flag("web.enable-lifecycle", "Reload the configuration on a POST to /-/reload.").
+		BoolVar(&options.EnableLifecycle)
+	cmd.Flag("web.enable-explore",
+		"Serve /explore, on which whoever can reach it runs queries with the sources' credentials.").
+		BoolVar(&options.EnableExplore)
 	cmd.Flag("shard.index", "This exporter's shard, counted from 0.").Default("0").IntVar(&options.ShardIndex)
 	cmd.Flag("shard.total", "The number of shards.").Default("1").IntVar(&options.ShardTotal)
 

@@ -37,9 +37,14 @@ type server struct {
 }
 
 func addServerFlags(cmd *kingpin.CmdClause, address string) *server {
-	s := &server{web: kingpinflag.AddFlags(cmd, address), log: promslog.Config{Level: promslog.NewLevel(), Format: promslog.NewFormat()}}
-	s.prefix = cmd.Flag("web.route-prefix", "A path before every route, for a proxy that does not strip its own.").PlaceHolder("PATH").String()
-	cmd.Flag("web.external-url", "Where users reach this server. Without TLS, Explore answers under a public DNS name only if it is given here.").
+	s := &server{web: kingpinflag.AddFlags(cmd, address), log: promslog.Config{
+		Level: promslog.NewLevel(), Format: promslog.NewFormat(),
+	}}
+	s.prefix = cmd.Flag("web.route-prefix", "A path before every route, for a proxy that does not strip its own.").
+		PlaceHolder("PATH").String()
+	cmd.Flag("web.external-url",
+		"Where users reach this server. Without TLS, Explore answers under a public DNS name only if it "+
+			"is given here.").
 		PlaceHolder("URL").SetValue(&s.externalURL)
 	cmd.Flag(logflag.LevelFlagName, logflag.LevelFlagHelp).Default("info").SetValue(s.log.Level)
 	cmd.Flag(logflag.FormatFlagName, logflag.FormatFlagHelp).Default("logfmt").SetValue(s.log.Format)

@@ -26,7 +26,9 @@ func untilNow(metric string, length time.Duration, noise float64, at func(hour f
 	random, steps := rand.New(rand.NewPCG(1, uint64(len(metric)))), int(length/step)
 	return promtest.Series{
 		Metric: metric, Start: time.Now().Truncate(step).Add(-length), Step: step,
-		Values: promtest.Values(steps+1, func(i int) float64 { return at(float64(i-steps)*step.Hours()) + noise*random.NormFloat64() }),
+		Values: promtest.Values(steps+1, func(i int) float64 {
+			return at(float64(i-steps)*step.Hours()) + noise*random.NormFloat64()
+		}),
 	}
 }
 
@@ -36,10 +38,16 @@ func fleet() []promtest.Series {
 		return func(h float64) float64 { return 600 + height*math.Cos(2*math.Pi*(h-3)/24) }
 	}
 	return []promtest.Series{
-		untilNow(`disk_percent{job="node", instance="filling"}`, twoWeeks, 0.05, func(h float64) float64 { return 97.5 + h/4 }),
+		untilNow(`disk_percent{job="node", instance="filling"}`, twoWeeks, 0.05, func(h float64) float64 {
+			return 97.5 + h/4
+		}),
 		untilNow(`disk_percent{job="node", instance="flat"}`, twoWeeks, 0.05, func(float64) float64 { return 95 }),
-		untilNow(`disk_percent{job="node", instance="sawtooth"}`, twoWeeks, 0.05, func(h float64) float64 { return 80 + math.Mod(h+339.5, 5) }),
-		untilNow(`disk_percent{job="node", instance="new"}`, 15*time.Minute, 0.05, func(h float64) float64 { return 45 + 140*h }),
+		untilNow(`disk_percent{job="node", instance="sawtooth"}`, twoWeeks, 0.05, func(h float64) float64 {
+			return 80 + math.Mod(h+339.5, 5)
+		}),
+		untilNow(`disk_percent{job="node", instance="new"}`, 15*time.Minute, 0.05, func(h float64) float64 {
+			return 45 + 140*h
+		}),
 		untilNow(`requests{service="checkout", horizon="theirs"}`, twoWeeks, 10, peakIn3Hours(550)),
 		untilNow(`requests{service="search"}`, twoWeeks, 10, peakIn3Hours(300)),
 	}
@@ -100,7 +108,9 @@ func TestAlertsReachTheWebhookAndSurviveARestart(t *testing.T) {
 	var hook webhook
 	alertmanager := startAlertmanager(t, &hook)
 
-	prometheus := promtest.Prometheus(t, promtest.Options{History: fleet(), Files: map[string]string{"own.yml": bandRule}, Flags: []string{"--rules.alert.resend-delay=1s"}})
+	prometheus := promtest.Prometheus(t, promtest.Options{History: fleet(), Files: map[string]string{
+		"own.yml": bandRule,
+	}, Flags: []string{"--rules.alert.resend-delay=1s"}})
 	config := sourceAt(prometheus.URL) + fleetForecasts
 	prometheus.WriteFile(t, "generated.yml", runCommand(t, config, "rules"))
 	exporter := startExporter(t, config)
@@ -112,9 +122,12 @@ alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, alertmanager.
 	watch(exporter)
 
 	const (
-		band     = `{alertname="BandOverLimit", confidence="0.9", exported_horizon="theirs", horizon="3h", service="checkout"}`
-		disk     = `{alertname="DiskWillFill", forecast="disk_percent", instance="filling", job="node", sla="DiskWillFill"}`
-		overload = `{alertname="Overload", exported_horizon="theirs", forecast="requests", service="checkout", severity="page", sla="Overload"}`
+		band = `{alertname="BandOverLimit", confidence="0.9", exported_horizon="theirs", horizon="3h", ` +
+			`service="checkout"}`
+		disk = `{alertname="DiskWillFill", forecast="disk_percent", instance="filling", job="node", ` +
+			`sla="DiskWillFill"}`
+		overload = `{alertname="Overload", exported_horizon="theirs", forecast="requests", service="checkout", ` +
+			`severity="page", sla="Overload"}`
 	)
 	want := []string{"firing " + band, "firing " + disk, "firing " + overload}
 	eventually(t, func(t *assert.CollectT) {
@@ -122,8 +135,11 @@ alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, alertmanager.
 		require.Equal(t, want, got)
 	})
 	_, descriptions := hook.received()
-	require.Regexp(t, `instance="filling" job="node" is (over )?\d+% likely to go above 100% within 1d. It is at [\d.]+% now. Time left: about (9|10) hours`, descriptions)
-	require.Less(t, exporter.scrape(t).Value(t, `observed_requests{service="checkout"}`), 1100.0, "the warning comes before the breach")
+	require.Regexp(t,
+		`instance="filling" job="node" is (over )?\d+% likely to go above 100% within 1d. It is at [\d.]+% now. Time `+
+			`left: about (9|10) hours`, descriptions)
+	require.Less(t, exporter.scrape(t).Value(t, `observed_requests{service="checkout"}`), 1100.0,
+		"the warning comes before the breach")
 
 	// The generated alerts must ride out a kill, and a return as two replicas at other addresses.
 	exporter.kill()
@@ -134,7 +150,9 @@ alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, alertmanager.
 	awaitEvaluations(t, prometheus, `sum(up) == 2`)
 
 	got, _ := hook.received()
-	got = slices.DeleteFunc(got, func(summary string) bool { return summary == "firing "+band || summary == "resolved "+band })
+	got = slices.DeleteFunc(got, func(summary string) bool {
+		return summary == "firing "+band || summary == "resolved "+band
+	})
 	require.Equal(t, want[1:], got)
 	require.Len(t, prometheus.Query(t, `changes(ALERTS_FOR_STATE{sla!=""}[1h]) == 0`), 2)
 }
@@ -163,7 +181,8 @@ forecasts:
     model: naive
     anomaly: {}`, time.Now().Unix()-60)
 	// No test can wait the minute for which an alert is kept.
-	prometheus.WriteFile(t, "rules.yml", strings.ReplaceAll(runCommand(t, config, "rules"), "keep_firing_for: 1m", "keep_firing_for: 1s"))
+	prometheus.WriteFile(t, "rules.yml",
+		strings.ReplaceAll(runCommand(t, config, "rules"), "keep_firing_for: 1m", "keep_firing_for: 1s"))
 	exporter := startExporter(t, config)
 	watch := func() {
 		prometheus.Reload(t, scrapeConfig(exporter)+fmt.Sprintf(`
@@ -181,7 +200,9 @@ alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}`, alertmanager.
 	watch()
 	await("firing " + alert)
 	_, description := hook.received()
-	require.Regexp(t, `^orders is (59|60|61)% below its usual [\d.]+ for this time, since \d\d:\d\d UTC\. It is at [\d.]+ now`, description)
+	require.Regexp(t,
+		`^orders is (59|60|61)% below its usual [\d.]+ for this time, since \d\d:\d\d UTC\. It is at [\d.]+ now`,
+		description)
 	since := exporter.scrape(t).Value(t, "predicted_anomaly_start_timestamp_seconds")
 
 	exporter.kill()

@@ -78,7 +78,9 @@ func TestDashboard(t *testing.T) {
 	check := func(t *testing.T, prometheus *promtest.Server) {
 		prometheus.Reload(t, scrapeConfig(exporter)+remoteReadConfig(exporter.URL))
 		for _, curves := range []string{exporter.URL, prometheus.URL} {
-			v := viewer{t.Context(), map[string]v1.API{"${prometheus}": queryClient(t, prometheus.URL), "${curves}": queryClient(t, curves)}}
+			v := viewer{t.Context(), map[string]v1.API{
+				"${prometheus}": queryClient(t, prometheus.URL), "${curves}": queryClient(t, curves),
+			}}
 			eventually(t, func(t *assert.CollectT) { v.open(t, dashboard) })
 		}
 	}
@@ -94,7 +96,9 @@ type viewer struct {
 
 // open requires data from every query.
 func (v viewer) open(t require.TestingT, dashboard grafanaDashboard) {
-	shown := v1.Range{Start: relativeTime(t, dashboard.Time.From), End: relativeTime(t, dashboard.Time.To), Step: time.Second}
+	shown := v1.Range{
+		Start: relativeTime(t, dashboard.Time.From), End: relativeTime(t, dashboard.Time.To), Step: time.Second,
+	}
 	var chosen []string
 	for _, variable := range dashboard.Templating.List {
 		if variable.Type == "query" {
@@ -103,7 +107,8 @@ func (v viewer) open(t require.TestingT, dashboard grafanaDashboard) {
 	}
 	// Grafana's server replaces its own variables after the browser has replaced the dashboard's.
 	browser := strings.NewReplacer(chosen...)
-	server := strings.NewReplacer("$__range", model.Duration(shown.End.Sub(shown.Start).Round(time.Second)).String(), "$__rate_interval", "4s")
+	server := strings.NewReplacer("$__range", model.Duration(shown.End.Sub(shown.Start).Round(time.Second)).String(),
+		"$__rate_interval", "4s")
 	queries := 0
 	for _, panel := range dashboard.Panels {
 		for _, target := range panel.Targets {
@@ -137,7 +142,8 @@ func (v viewer) run(t require.TestingT, target grafanaTarget, expr string, r v1.
 // onlyOption fills a query_result variable. Grafana writes out each series, escaping nothing, and applies the regex.
 func (v viewer) onlyOption(t require.TestingT, variable grafanaVariable, end time.Time) string {
 	expr := strings.TrimPrefix(variable.Query, "query_result")
-	vector := v.run(t, grafanaTarget{Instant: true, Datasource: variable.Datasource}, expr, v1.Range{End: end}).(model.Vector)
+	vector := v.run(t, grafanaTarget{Instant: true, Datasource: variable.Datasource}, expr,
+		v1.Range{End: end}).(model.Vector)
 	require.Len(t, vector, 1, expr)
 	var pairs []string
 	for name, value := range vector[0].Metric {

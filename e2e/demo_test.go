@@ -25,15 +25,19 @@ func TestDemo(t *testing.T) {
 		require.Positive(t, demo.scrape(t).Value(t, `predicted_required_replicas{plan="nodes"}`))
 	})
 	scrape := demo.scrape(t)
-	require.Equal(t, []string{"true"}, scrape.Select(t, `{__name__=~"(predicted|observed)_.+"}`).LabelValues("synthetic"))
+	require.Equal(t, []string{"true"},
+		scrape.Select(t, `{__name__=~"(predicted|observed)_.+"}`).LabelValues("synthetic"))
 	for _, forecast := range scrape.Select(t, `forecast_exporter_series{state="forecast"}`) {
 		require.Positive(t, forecast.Value, forecast.Labels)
 	}
 
 	filling := scrape.Select(t, `predicted_breach_probability{sla="DiskWillFill"}`)
-	require.Len(t, slices.DeleteFunc(filling, func(s promtest.Sample) bool { return s.Value < 0.8 }), 2, "one disk fills slowly, and one runs away")
+	require.Len(t, slices.DeleteFunc(filling, func(s promtest.Sample) bool { return s.Value < 0.8 }), 2,
+		"one disk fills slowly, and one runs away")
 
-	unusual := slices.DeleteFunc(scrape.Select(t, `predicted_anomaly_score`), func(s promtest.Sample) bool { return s.Value < 1 })
+	unusual := slices.DeleteFunc(scrape.Select(t, `predicted_anomaly_score`), func(s promtest.Sample) bool {
+		return s.Value < 1
+	})
 	require.Equal(t, []string{"synthetic-api-1"}, unusual.LabelValues("instance"))
 
 	_, text := demo.get(t, "/metrics")

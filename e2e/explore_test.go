@@ -25,7 +25,9 @@ func exploreHistory(end time.Time) []promtest.Series {
 	disk := func(name string, gibibytes func(hoursAgo float64) float64) promtest.Series {
 		return promtest.Series{
 			Metric: fmt.Sprintf("disk_free_bytes{disk=%q}", name), Start: end.Add(-hours * time.Hour), Step: time.Hour,
-			Values: promtest.Values(hours+1+ahead, func(i int) float64 { return (gibibytes(float64(hours-i)) + math.Sin(float64(i*i))/20) * (1 << 30) }),
+			Values: promtest.Values(hours+1+ahead, func(i int) float64 {
+				return (gibibytes(float64(hours-i)) + math.Sin(float64(i*i))/20) * (1 << 30)
+			}),
 		}
 	}
 	history := []promtest.Series{
@@ -33,7 +35,9 @@ func exploreHistory(end time.Time) []promtest.Series {
 		disk(markupLabel, func(float64) float64 { return 80 }),
 	}
 	for pod := range 50_000 {
-		history = append(history, promtest.Series{Metric: fmt.Sprintf(`pod_up{pod="%d"}`, pod), Start: end, Step: time.Hour, Values: []float64{1, 1}})
+		history = append(history, promtest.Series{
+			Metric: fmt.Sprintf(`pod_up{pod="%d"}`, pod), Start: end, Step: time.Hour, Values: []float64{1, 1},
+		})
 	}
 	return history
 }
@@ -66,8 +70,10 @@ func TestExplore(t *testing.T) {
 	}
 
 	run("from an empty page to a chart, back in time, and on to serve", http.StatusOK, func(t *testing.T) {
-		b.do(t, chromedp.Navigate(root), chromedp.SendKeys(input("query"), "free"), chromedp.WaitVisible(chromedp.CSS("#completions li")))
-		b.do(t, chromedp.KeyEvent(kb.Tab), chromedp.SendKeys(input("step"), "1h"), chromedp.SendKeys(input("below"), "42949672960"))
+		b.do(t, chromedp.Navigate(root), chromedp.SendKeys(input("query"), "free"),
+			chromedp.WaitVisible(chromedp.CSS("#completions li")))
+		b.do(t, chromedp.KeyEvent(kb.Tab), chromedp.SendKeys(input("step"), "1h"),
+			chromedp.SendKeys(input("below"), "42949672960"))
 		b.follow(t, chromedp.SendKeys(input("query"), kb.Enter))
 		require.Equal(t, "?query=disk_free_bytes&step=1h&below=42949672960", evaluate[string](t, b, "location.search"))
 		require.Regexp(t, `(?s)disk=filling.*In breach.*Actual.*Forecast.*90% band.*below 40 GiB`, b.text(t, "#chart"))
@@ -77,8 +83,10 @@ func TestExplore(t *testing.T) {
 		require.Contains(t, b.text(t, "#chart"), "What happened")
 		require.Regexp(t, `(?s)Chance of a breach\s+>99%.*Time to breach\s+in 1[12] h`, b.text(t, ".tiles"))
 		hindsight := b.text(t, "#hindsight")
-		require.Contains(t, hindsight, "It went past the limit on "+end.Add(-12*time.Hour).UTC().Format("Mon 2 Jan 15:04"))
-		require.Regexp(t, `(?s)The forecast.*Fired 2\d h[^\n]* before.*predict_linear.*Fired \d+ h[^\n]* before`, hindsight)
+		require.Contains(t, hindsight,
+			"It went past the limit on "+end.Add(-12*time.Hour).UTC().Format("Mon 2 Jan 15:04"))
+		require.Regexp(t, `(?s)The forecast.*Fired 2\d h[^\n]* before.*predict_linear.*Fired \d+ h[^\n]* before`,
+			hindsight)
 
 		earlier := evaluate[string](t, b, `document.forms[0].elements.at.value`)
 		b.follow(t, chromedp.MouseClickXY(b.onChart(t, 0.5)))
@@ -100,7 +108,8 @@ func TestExplore(t *testing.T) {
 	})
 
 	run("markup stays text", http.StatusOK, func(t *testing.T) {
-		b.do(t, chromedp.Navigate(address(fmt.Sprintf("disk_free_bytes{disk!=%q} # </textarea>", markupLabel+"x"))+"&below=1&at=1d"))
+		b.do(t, chromedp.Navigate(address(fmt.Sprintf("disk_free_bytes{disk!=%q} # </textarea>", markupLabel+"x"))+
+			"&below=1&at=1d"))
 		b.follow(t, chromedp.Click(chromedp.CSS(".series tr:not([aria-current]) th a")))
 		require.Contains(t, b.text(t, "#chart h2")+b.text(t, ".series"), markupLabel)
 		require.Contains(t, b.text(t, "#yaml"), "</textarea>")
@@ -138,7 +147,8 @@ func TestExplore(t *testing.T) {
 			require.Equal(t, query, evaluate[string](t, b, "document.forms[0].elements.query.value"))
 		})
 	}
-	problem("an invalid query", http.StatusBadRequest, "sum(disk_free_bytes", "Query: 1:20: parse error: unclosed left parenthesis")
+	problem("an invalid query", http.StatusBadRequest, "sum(disk_free_bytes",
+		"Query: 1:20: parse error: unclosed left parenthesis")
 	problem("an empty result", http.StatusOK, "disk_fre_bytes", "did you mean disk_free_bytes?")
 	problem("50,000 series", http.StatusBadRequest, "pod_up", "has 50,000 series, and the limit here is 200")
 	source.Stop()

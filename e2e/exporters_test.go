@@ -38,13 +38,16 @@ func daemon(t *testing.T, address string, args ...string) {
 
 func exporterOf(t *testing.T, program string, flags ...string) string {
 	t.Helper()
-	return promtest.Run(t, promtest.Program{Binary: promtest.Installed(t, program), Args: promtest.Flags("--web.listen-address", flags...), ReadyPath: "/"}, promtest.Options{}).Address
+	return promtest.Run(t, promtest.Program{
+		Binary: promtest.Installed(t, program), Args: promtest.Flags("--web.listen-address", flags...), ReadyPath: "/",
+	}, promtest.Options{}).Address
 }
 
 func startRedis(t *testing.T) string {
 	address := promtest.FreeAddress(t)
 	host, port, _ := net.SplitHostPort(address)
-	daemon(t, address, promtest.Installed(t, "redis-server"), "--bind", host, "--port", port, "--save", "", "--maxmemory", "100mb")
+	daemon(t, address, promtest.Installed(t, "redis-server"), "--bind", host, "--port", port, "--save", "",
+		"--maxmemory", "100mb")
 	return exporterOf(t, "prometheus-redis-exporter", "--redis.addr="+address)
 }
 
@@ -56,7 +59,8 @@ const wraparoundQuery = `pg_database_wraparound:
 func startPostgres(t *testing.T) string {
 	found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/postgres")
 	bin := filepath.Dir(promtest.Installed(t, append(found, "postgres")[0]))
-	dir, err := os.MkdirTemp("", "postgres") //nolint:usetesting // PostgreSQL refuses to run as root, and its own user cannot enter a test's folder.
+	//nolint:usetesting // PostgreSQL refuses to run as root, and its own user cannot enter a test's folder.
+	dir, err := os.MkdirTemp("", "postgres")
 	require.NoError(t, err)
 	t.Cleanup(func() { os.RemoveAll(dir) })
 	var as []string
@@ -81,9 +85,13 @@ func startPostgres(t *testing.T) string {
 		require.NoError(t, err, string(output))
 	})
 	args := func(listen string) []string {
-		return []string{"DATA_SOURCE_NAME=" + url, promtest.Installed(t, "prometheus-postgres-exporter"), "--web.listen-address=" + listen, "--extend.query-path=config.yml"}
+		return []string{
+			"DATA_SOURCE_NAME=" + url, promtest.Installed(t, "prometheus-postgres-exporter"),
+			"--web.listen-address=" + listen, "--extend.query-path=config.yml",
+		}
 	}
-	return promtest.Run(t, promtest.Program{Binary: "env", Args: args, ReadyPath: "/"}, promtest.Options{Config: wraparoundQuery}).Address
+	return promtest.Run(t, promtest.Program{Binary: "env", Args: args, ReadyPath: "/"},
+		promtest.Options{Config: wraparoundQuery}).Address
 }
 
 func startEtcd(t *testing.T) string {
@@ -94,7 +102,8 @@ func startEtcd(t *testing.T) string {
 			"--listen-peer-urls=" + peer, "--initial-advertise-peer-urls=" + peer, "--initial-cluster=default=" + peer,
 		}
 	}
-	return promtest.Run(t, promtest.Program{Binary: promtest.Installed(t, "etcd"), Args: args, ReadyPath: "/health"}, promtest.Options{}).Address
+	return promtest.Run(t, promtest.Program{Binary: promtest.Installed(t, "etcd"), Args: args, ReadyPath: "/health"},
+		promtest.Options{}).Address
 }
 
 func TestRecipesOnRealExporters(t *testing.T) {
@@ -109,13 +118,17 @@ func TestRecipesOnRealExporters(t *testing.T) {
 		scrapes += fmt.Sprintf("  - {job_name: %s, static_configs: [{targets: [%q]}]}\n", job, address)
 	}
 	live.Reload(t, scrapes)
-	eventually(t, func(t *assert.CollectT) { require.Len(t, live.Query(t, "sum_over_time(up[1m]) >= 4"), len(targets)) })
+	eventually(t, func(t *assert.CollectT) {
+		require.Len(t, live.Query(t, "sum_over_time(up[1m]) >= 4"), len(targets))
+	})
 
 	config := runCommand(t, "", "init", "--url", live.URL)
 	require.NotContains(t, config, "is left out:")
 	for _, name := range []string{
-		"disk_free_bytes", "memory_used_bytes", "host_open_files_ratio", "open_files_ratio", "etcd_database_bytes", "redis_memory_bytes",
-		"postgres_connections", "postgres_slot_retained_bytes", "postgres_transaction_id_age", "prometheus_series", "prometheus_storage_bytes",
+		"disk_free_bytes", "memory_used_bytes", "host_open_files_ratio", "open_files_ratio", "etcd_database_bytes",
+		"redis_memory_bytes",
+		"postgres_connections", "postgres_slot_retained_bytes", "postgres_transaction_id_age", "prometheus_series",
+		"prometheus_storage_bytes",
 	} {
 		require.Contains(t, config, "- name: "+name+" #")
 	}
@@ -123,10 +136,12 @@ func TestRecipesOnRealExporters(t *testing.T) {
 
 	// No test can wait for hours of history, so another server has the real series as they are now, for the last day.
 	var history []promtest.Series
-	for _, sample := range live.Query(t, `{__name__=~"(node_(filesystem|memory|filefd|nf|uname|zfs)|process|etcd|pg|redis|prometheus_tsdb)_.+"}`) {
+	for _, sample := range live.Query(t,
+		`{__name__=~"(node_(filesystem|memory|filefd|nf|uname|zfs)|process|etcd|pg|redis|prometheus_tsdb)_.+"}`) {
 		if !strings.HasSuffix(string(sample.Metric[model.MetricNameLabel]), "_bucket") {
 			values := slices.Repeat([]float64{float64(sample.Value)}, 720)
-			history = append(history, promtest.Series{Metric: sample.Metric.String(), Start: time.Now().Add(-719 * 2 * time.Minute), Step: 2 * time.Minute, Values: values})
+			history = append(history, promtest.Series{Metric: sample.Metric.String(), Start: time.Now().
+				Add(-719 * 2 * time.Minute), Step: 2 * time.Minute, Values: values})
 		}
 	}
 	config = strings.Replace(config, live.URL, promtest.Prometheus(t, promtest.Options{History: history}).URL, 1)
@@ -136,7 +151,8 @@ func TestRecipesOnRealExporters(t *testing.T) {
 		require.Positive(t, assessed.Value, assessed.Labels)
 	}
 	// The machine that runs the test may have a full disk of its own.
-	for _, risk := range scrape.Select(t, `{__name__=~"predicted_(breach_probability|anomaly_score)", mountpoint=~"/?"}`) {
+	for _, risk := range scrape.Select(t,
+		`{__name__=~"predicted_(breach_probability|anomaly_score)", mountpoint=~"/?"}`) {
 		require.Less(t, risk.Value, 0.1, risk.Labels)
 	}
 }

@@ -138,7 +138,9 @@ func TestSourceDownAtTheStartAndLater(t *testing.T) {
 
 	// Only the delay of the health alerts is taken out.
 	rules := strings.ReplaceAll(runCommand(t, config, "rules"), "for: 10m", "for: 0s")
-	monitor := promtest.Prometheus(t, promtest.Options{Config: scrapeConfig(exporter) + "rule_files: [rules.yml]", Files: map[string]string{"rules.yml": rules}})
+	monitor := promtest.Prometheus(t, promtest.Options{
+		Config: scrapeConfig(exporter) + "rule_files: [rules.yml]", Files: map[string]string{"rules.yml": rules},
+	})
 	const failing = `ALERTS{alertname="ForecastSourceFailing", alertstate="firing", forecast="x"}`
 	source.Stop()
 	exporter.awaitForecast(t, false)
@@ -162,7 +164,9 @@ func TestPasswordRotation(t *testing.T) {
 	})
 	exporter := newProcess(t, []string{"serve", "--log.level=debug"})
 	exporter.writeFile(t, "password", "first-secret\n")
-	exporter.writeFile(t, "config.yaml", fmt.Sprintf("sources: [{url: %q, basic_auth: {username: u, password_file: password}}]\n%s", source, quickForecast))
+	exporter.writeFile(t, "config.yaml",
+		fmt.Sprintf("sources: [{url: %q, basic_auth: {username: u, password_file: password}}]\n%s", source,
+			quickForecast))
 	exporter.start(t)
 	exporter.awaitReady(t)
 	exporter.awaitForecast(t, true)
@@ -180,8 +184,11 @@ func TestPasswordRotation(t *testing.T) {
 
 func TestTwoStartsGiveTheSameForecasts(t *testing.T) {
 	t.Parallel()
-	source := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{monthly(`load`, func(i int) float64 { return float64(i*i%17 + i) })}})
-	exporter := startExporter(t, sourceAt(source.URL)+monthlyDefaults+`forecasts: [{name: x, query: load, slas: [{name: a, above: 55, within: 90d}]}]`)
+	source := promtest.Prometheus(t, promtest.Options{
+		History: []promtest.Series{monthly(`load`, func(i int) float64 { return float64(i*i%17 + i) })},
+	})
+	exporter := startExporter(t, sourceAt(source.URL)+monthlyDefaults+
+		`forecasts: [{name: x, query: load, slas: [{name: a, above: 55, within: 90d}]}]`)
 	first := exporter.scrape(t).Select(t, forecastGauges)
 	require.Len(t, first, 7)
 

@@ -63,7 +63,8 @@ func dailyLoad() []promtest.Series {
 	const hours = 14 * 24
 	start := time.Now().Truncate(time.Hour).Add(-hours * time.Hour)
 	host := func(name string, peak float64) promtest.Series {
-		return promtest.Series{Metric: `load{host="` + name + `"}`, Start: start, Step: time.Hour, Values: promtest.Values(hours, func(i int) float64 {
+		return promtest.Series{Metric: `load{host="` + name +
+			`"}`, Start: start, Step: time.Hour, Values: promtest.Values(hours, func(i int) float64 {
 			if hour := i % 24; hour >= 4 && hour <= 12 {
 				return peak
 			}
@@ -83,7 +84,9 @@ func TestFuture(t *testing.T) {
 	t.Run("the query API", func(t *testing.T) { checkQueryAPI(t, exporter) })
 	t.Run("too many slow queries", func(t *testing.T) { checkOverload(t, exporter) })
 	t.Run("remote read by the exporter's own source", func(t *testing.T) { checkRemoteRead(t, source, exporter) })
-	t.Run("remote read by Prometheus 2", func(t *testing.T) { checkRemoteRead(t, promtest.Prometheus2(t, options), exporter) })
+	t.Run("remote read by Prometheus 2", func(t *testing.T) {
+		checkRemoteRead(t, promtest.Prometheus2(t, options), exporter)
+	})
 }
 
 // checkWholeCurve looks for a point at every step from now to the horizon, and none after it.
@@ -91,7 +94,8 @@ func checkWholeCurve(t *testing.T, client v1.API) {
 	t.Helper()
 	for _, step := range []time.Duration{time.Minute, 7 * time.Minute, time.Hour} {
 		now := time.Now().Truncate(time.Second)
-		value, warnings, _, err := client.QueryRange(t.Context(), `predicted_load{horizon="curve", host="a"}`, v1.Range{Start: now, End: now.Add(26 * time.Hour), Step: step})
+		value, warnings, _, err := client.QueryRange(t.Context(), `predicted_load{horizon="curve", host="a"}`,
+			v1.Range{Start: now, End: now.Add(26 * time.Hour), Step: step})
 		require.NoError(t, err)
 		require.Empty(t, warnings)
 		matrix := value.(model.Matrix)
@@ -100,7 +104,8 @@ func checkWholeCurve(t *testing.T, client v1.API) {
 		points := matrix[0].Values
 		// The curve counts from the full hour, or from the one before until it is renewed.
 		horizon := now.Truncate(time.Hour).Add(24 * time.Hour)
-		require.Contains(t, []int{int(horizon.Sub(now)/step) + 1, int((horizon.Sub(now)-time.Hour)/step) + 1}, len(points), step)
+		require.Contains(t, []int{int(horizon.Sub(now)/step) + 1, int((horizon.Sub(now)-time.Hour)/step) + 1},
+			len(points), step)
 		require.Equal(t, now.Add(time.Duration(len(points)-1)*step).Unix(), points[len(points)-1].Timestamp.Unix())
 		require.InDelta(t, 10, float64(points[0].Value), 1)
 		require.InDelta(t, 100, float64(points[7*time.Hour/step].Value), 1)
@@ -131,8 +136,11 @@ func checkQueryAPI(t *testing.T, exporter *process) {
 
 	inHours := func(n time.Duration) string { return fmt.Sprint(time.Now().Add(n * time.Hour).Unix()) }
 	for want, args := range map[string][]string{
-		"{} => 100 @":            {"instant", "--time", inHours(7), exporter.URL, "round(max(predicted_load))"},
-		"{} =>\n100 @":           {"range", "--start", inHours(7), "--end", inHours(8), "--step=1m", exporter.URL, "round(max(predicted_load))"},
+		"{} => 100 @": {"instant", "--time", inHours(7), exporter.URL, "round(max(predicted_load))"},
+		"{} =>\n100 @": {
+			"range", "--start", inHours(7), "--end", inHours(8), "--step=1m", exporter.URL,
+			"round(max(predicted_load))",
+		},
 		`confidence="0.9"`:       {"series", "--match=predicted_load_lower", exporter.URL},
 		"\npredicted_load_upper": {"labels", exporter.URL, "__name__"},
 	} {
@@ -176,7 +184,8 @@ func checkRemoteRead(t *testing.T, prometheus *promtest.Server, exporter *proces
 		forward.ServeHTTP(w, r)
 	}))
 	defer counter.Close()
-	config := strings.Replace(scrapeConfig(exporter), "global: {", "global: {external_labels: {cluster: east}, ", 1) + remoteReadConfig(counter.URL)
+	config := strings.Replace(scrapeConfig(exporter), "global: {", "global: {external_labels: {cluster: east}, ", 1) +
+		remoteReadConfig(counter.URL)
 	prometheus.Reload(t, config)
 	client, ctx := queryClient(t, prometheus.URL), t.Context()
 

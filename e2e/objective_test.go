@@ -35,10 +35,13 @@ func (p pool) ServeHTTP(http.ResponseWriter, *http.Request) {
 }
 
 // offer sends requests at random times and at that mean rate, without waiting for replies. It returns their latencies.
-func offer(t *testing.T, client *http.Client, url string, rate float64, length time.Duration, random *rand.Rand) (seconds []float64) {
+func offer(
+	t *testing.T, client *http.Client, url string, rate float64, length time.Duration, random *rand.Rand,
+) (seconds []float64) {
 	var mutex sync.Mutex
 	var replies sync.WaitGroup
-	for at, end := time.Now(), time.Now().Add(length); at.Before(end); at = at.Add(time.Duration(2 * random.Float64() / rate * float64(time.Second))) {
+	for at, end := time.Now(), time.Now().
+		Add(length); at.Before(end); at = at.Add(time.Duration(2 * random.Float64() / rate * float64(time.Second))) {
 		<-time.After(time.Until(at))
 		replies.Go(func() {
 			sent := time.Now()
@@ -56,7 +59,12 @@ func offer(t *testing.T, client *http.Client, url string, rate float64, length t
 
 func TestAnObjectiveOnARealServer(t *testing.T) {
 	t.Parallel()
-	p := pool{make(chan struct{}, workers), prometheus.NewHistogram(prometheus.HistogramOpts{Name: "seconds", Buckets: prometheus.ExponentialBuckets(0.04, 1.15, 30)})}
+	p := pool{
+		make(chan struct{}, workers),
+		prometheus.NewHistogram(prometheus.HistogramOpts{
+			Name: "seconds", Buckets: prometheus.ExponentialBuckets(0.04, 1.15, 30),
+		}),
+	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(p.seconds)
 	server, metrics := httptest.NewServer(p), httptest.NewServer(promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
@@ -89,7 +97,8 @@ capacity:
   - name: pool
     current: up
     startup: 1s
-    demand: [{forecast: requests, objective: {query: 'histogram_quantile(0.99, rate(seconds_bucket[2s]))', below: %v}}]`, slowest))
+    demand: [{forecast: requests,
+      objective: {query: 'histogram_quantile(0.99, rate(seconds_bucket[2s]))', below: %v}}]`, slowest))
 	var learned float64
 	eventually(t, func(t *assert.CollectT) { learned = exporter.scrape(t).Value(t, "predicted_replica_capacity") })
 	t.Logf("learned %.1f, and the clients saw it break at %.1f", learned, truth)

@@ -32,11 +32,14 @@ func startPages(t *testing.T) string {
 	const step, points = 5 * time.Minute, 3 * 288
 	start := time.Now().Truncate(step).Add(-(points - 1) * step)
 	queue := func(name string, level float64) promtest.Series {
-		return promtest.Series{Metric: fmt.Sprintf("queue_bytes{queue=%q}", name), Start: start, Step: step, Values: promtest.Values(points, func(i int) float64 {
+		return promtest.Series{Metric: fmt.Sprintf("queue_bytes{queue=%q}",
+			name), Start: start, Step: step, Values: promtest.Values(points, func(i int) float64 {
 			return (level + math.Sin(2*math.Pi*float64(i)/288) + math.Sin(float64(i*i))/10) * (1 << 20)
 		})}
 	}
-	source := promtest.Prometheus2(t, promtest.Options{History: []promtest.Series{queue(markupLabel, 20), queue("mail", 5), queue(strings.Repeat("long", 60), 3)}})
+	source := promtest.Prometheus2(t, promtest.Options{
+		History: []promtest.Series{queue(markupLabel, 20), queue("mail", 5), queue(strings.Repeat("long", 60), 3)},
+	})
 	p := startExporter(t, fmt.Sprintf(`
 sources:
   - {name: main, url: %q}
@@ -48,7 +51,8 @@ forecasts:
     slas: [{name: QueueFull, above: 10485760, within: 1h}]
   - {name: failing, source: wrong, query: up}
 capacity:
-  - {name: workers, demand: [{forecast: queue_bytes, per_replica: 1e6}], current: vector(4), costs: {replica_hour: 1, shortfall_hour: 9}}
+  - {name: workers, demand: [{forecast: queue_bytes, per_replica: 1e6}], current: vector(4),
+    costs: {replica_hour: 1, shortfall_hour: 9}}
 `, source.URL, strings.Replace(source.URL, "://", "://admin:"+password+"@", 1)+"/wrong", password))
 
 	proxy := httptest.NewServer(http.StripPrefix("/tools/forecasts", promtest.Forward(t, p.URL)))
@@ -146,7 +150,8 @@ func testReadout(t *testing.T, b *browser, seriesURL string) {
 	b.do(t, chromedp.KeyEvent(kb.Escape))
 	require.Empty(t, b.text(t, tip))
 
-	b.do(t, chromedp.EmulateViewport(390, 800, chromedp.EmulateMobile, chromedp.EmulateTouch), chromedp.Navigate(seriesURL))
+	b.do(t, chromedp.EmulateViewport(390, 800, chromedp.EmulateMobile, chromedp.EmulateTouch),
+		chromedp.Navigate(seriesURL))
 	b.do(t, chromedp.TapXY(b.onChart(t, 0.95)))
 	require.Regexp(t, future, b.text(t, tip))
 	require.Equal(t, 390, evaluate[int](t, b, "document.documentElement.scrollWidth"))
@@ -186,15 +191,18 @@ func TestBacktestReportFitsItsWindow(t *testing.T) {
 	dir := t.TempDir()
 	data, report := filepath.Join(dir, "load.csv"), filepath.Join(dir, "report.html")
 	require.NoError(t, os.WriteFile(data, []byte(file.String()), 0o600))
-	runCommand(t, "", "backtest", data, "--report", report, "--per-series", "--above=p95", "--mean-replicas=5", "--model=naive", "--model={type: moving_average, calibrate: false}")
+	runCommand(t, "", "backtest", data, "--report", report, "--per-series", "--above=p95", "--mean-replicas=5",
+		"--model=naive", "--model={type: moving_average, calibrate: false}")
 
 	b := startBrowser(t)
 	b.do(t, chromedp.Navigate("file://"+report))
 	for _, width := range []int64{360, 768, 1400} {
 		b.do(t, chromedp.EmulateViewport(width, 800))
 		require.Equal(t, width, evaluate[int64](t, b, "document.documentElement.scrollWidth"))
-		require.Zero(t, evaluate[int](t, b, `[...document.querySelectorAll(".scroll")].filter((e) => e.scrollWidth > e.clientWidth).length`), width)
-		require.Less(t, evaluate[float64](t, b, `document.querySelector(".chart").getBoundingClientRect().bottom`), 800.0)
+		require.Zero(t, evaluate[int](t, b,
+			`[...document.querySelectorAll(".scroll")].filter((e) => e.scrollWidth > e.clientWidth).length`), width)
+		require.Less(t,
+			evaluate[float64](t, b, `document.querySelector(".chart").getBoundingClientRect().bottom`), 800.0)
 	}
 	require.Contains(t, b.text(t, "h1"), "has the lowest error")
 	require.Empty(t, b.logged())

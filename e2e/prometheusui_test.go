@@ -24,7 +24,8 @@ func TestPrometheusDrawsTheFuture(t *testing.T) {
 	var lines [][2]float64
 	eventually(t, func(c *assert.CollectT) {
 		lines = evaluate[[][2]float64](t, b, `[...document.querySelectorAll(".graph svg path.path")].map(path =>
-			[path.getBBox().x, path.getBBox().x + path.getBBox().width].map(x => x / path.ownerSVGElement.clientWidth))`)
+			[path.getBBox().x, path.getBBox().x + path.getBBox().width]
+				.map(x => x / path.ownerSVGElement.clientWidth))`)
 		require.Len(c, lines, 3)
 	})
 	for _, line := range lines {

@@ -86,23 +86,39 @@ func TestQuirksOfOtherSystemsChangeNoForecast(t *testing.T) {
 		// missing is the reason for which the oldest quarter of the history is lacking, if it is.
 		missing string
 	}{
-		"mimir_look_back":    {quirk: lookBackTo(edge), missing: "retention"},
-		"google":             {quirk: refuseIf(unknownParameter, 400, `{"error":{"code":400,"message":"Unknown name","status":"INVALID_ARGUMENT"}}`)},
-		"cortex_chunks":      {quirk: refuseIf(long, 422, `{"errorType":"execution","error":"the query hit the max number of chunks limit"}`)},
-		"cortex_length":      {quirk: refuseIf(long, 400, "the query time range exceeds the limit")},
-		"victoria_timeout":   {quirk: refuseIf(long, 422, `{"errorType":"422","error":"timeout exceeded"}`)},
-		"victoria_retention": {quirk: refuseIf(old, 503, "outside the allowed -retentionPeriod"), missing: "server_error"},
-		"store_down":         {quirk: refuseIf(old, 500, "failed to fetch some blocks"), missing: "server_error"},
-		"proxy":              {quirk: refuseIf(func(r rangeRequest) bool { return r.Method == http.MethodPost }, 405, "")},
+		"mimir_look_back": {quirk: lookBackTo(edge), missing: "retention"},
+		"google": {
+			quirk: refuseIf(unknownParameter, 400,
+				`{"error":{"code":400,"message":"Unknown name","status":"INVALID_ARGUMENT"}}`),
+		},
+		"cortex_chunks": {
+			quirk: refuseIf(long, 422,
+				`{"errorType":"execution","error":"the query hit the max number of chunks limit"}`),
+		},
+		"cortex_length":    {quirk: refuseIf(long, 400, "the query time range exceeds the limit")},
+		"victoria_timeout": {quirk: refuseIf(long, 422, `{"errorType":"422","error":"timeout exceeded"}`)},
+		"victoria_retention": {
+			quirk: refuseIf(old, 503, "outside the allowed -retentionPeriod"), missing: "server_error",
+		},
+		"store_down": {quirk: refuseIf(old, 500, "failed to fetch some blocks"), missing: "server_error"},
+		"proxy": {
+			quirk: refuseIf(func(r rangeRequest) bool { return r.Method == http.MethodPost }, 405, ""),
+		},
 		"amazon": {
-			quirk:    refuseIf(func(r rangeRequest) bool { return !promtest.HasSigV4(r.Request, "secret", "eu-west-1/aps") }, 403, ""),
+			quirk: refuseIf(func(r rangeRequest) bool {
+				return !promtest.HasSigV4(r.Request, "secret", "eu-west-1/aps")
+			}, 403, ""),
 			settings: "sigv4: {region: eu-west-1, access_key: AKID, secret_key: secret}",
 		},
 	}
 	sources := fmt.Sprintf("sources:\n- {name: plain, url: %q}\n", prometheus.URL)
-	forecasts := "forecasts:\n- {name: whole, source: plain, query: load}\n- {name: newer, source: plain, query: load, history: 900d}\n"
+	forecasts := "forecasts:\n- {name: whole, source: plain, query: load}\n- {name: newer, source: plain, " +
+		"query: load, " +
+		"history: 900d}\n"
 	for name, system := range systems {
-		address := proxyTo(t, prometheus, func(w http.ResponseWriter, r *http.Request) bool { return system.quirk(w, parseRangeRequest(r)) })
+		address := proxyTo(t, prometheus, func(w http.ResponseWriter, r *http.Request) bool {
+			return system.quirk(w, parseRangeRequest(r))
+		})
 		sources += fmt.Sprintf("- {name: %s, url: %q, %s}\n", name, address, system.settings)
 		forecasts += fmt.Sprintf("- {name: %[1]s, source: %[1]s, query: load}\n", name)
 	}
@@ -119,7 +135,8 @@ func TestQuirksOfOtherSystemsChangeNoForecast(t *testing.T) {
 				require.Equal(t, scrape.Value(t, "predicted_"+same+gauge), scrape.Value(t, "predicted_"+name+gauge))
 			}
 			for _, missing := range scrape.Select(t, `forecast_exporter_history_missing_ratio{forecast="`+name+`"}`) {
-				require.Equal(t, map[bool]float64{true: 0.25}[missing.Labels.Get("reason") == system.missing], missing.Value, missing.Labels)
+				require.Equal(t, map[bool]float64{true: 0.25}[missing.Labels.Get("reason") == system.missing],
+					missing.Value, missing.Labels)
 			}
 		})
 	}

@@ -41,7 +41,8 @@ func TestReleasedNamesHold(t *testing.T) {
 		text, err := os.ReadFile(list)
 		require.NoError(t, err)
 		released := strings.Split(strings.TrimSpace(string(text)), "\n")
-		require.Empty(t, slices.DeleteFunc(released, func(name string) bool { return names[name] }), "these names of %s are gone", list)
+		require.Empty(t, slices.DeleteFunc(released, func(name string) bool { return names[name] }),
+			"these names of %s are gone", list)
 	}
 }
 
@@ -63,7 +64,8 @@ func (n nameSet) addFlags(t *testing.T) {
 		if command == "help" {
 			continue
 		}
-		for _, name := range submatches(`(?m)^ {2,6}(?:-\w, )?--(?:\[no-\])?([\w.-]+)`, runCommand(t, "", command, "--help")) {
+		for _, name := range submatches(`(?m)^ {2,6}(?:-\w, )?--(?:\[no-\])?([\w.-]+)`,
+			runCommand(t, "", command, "--help")) {
 			n.addf("flag %s --%s", command, name)
 		}
 	}
@@ -141,7 +143,8 @@ func (n nameSet) addServed(t *testing.T) {
 func (n nameSet) addOutputs(t *testing.T) {
 	var wave strings.Builder
 	for hour := range 400 {
-		fmt.Fprintf(&wave, "%d,%.2f\n", 1_000_000_800+3600*hour, 10+3*math.Cos(2*math.Pi*float64(hour)/24)+float64(hour%7)/7)
+		fmt.Fprintf(&wave, "%d,%.2f\n", 1_000_000_800+3600*hour,
+			10+3*math.Cos(2*math.Pi*float64(hour)/24)+float64(hour%7)/7)
 	}
 	file := filepath.Join(t.TempDir(), "wave.csv")
 	require.NoError(t, os.WriteFile(file, []byte(wave.String()), 0o600))

@@ -34,7 +34,9 @@ func disks(count int) (history []promtest.Series) {
 }
 
 func reportOf(url string) []string {
-	return []string{"report", "--url", url, "--query", "last_over_time(free_bytes[1h])", "--below", "0", "--format", "html"}
+	return []string{
+		"report", "--url", url, "--query", "last_over_time(free_bytes[1h])", "--below", "0", "--format", "html",
+	}
 }
 
 func TestReportPageSortsByAnyColumn(t *testing.T) {
@@ -44,7 +46,8 @@ func TestReportPageSortsByAnyColumn(t *testing.T) {
 
 	b := startBrowser(t)
 	order := func() []string {
-		return evaluate[[]string](t, b, `[...document.querySelectorAll("tbody th")].map(th => th.innerText.match(/db-\d/)[0])`)
+		return evaluate[[]string](t, b,
+			`[...document.querySelectorAll("tbody th")].map(th => th.innerText.match(/db-\d/)[0])`)
 	}
 	sortBy := func(column int) {
 		evaluate[bool](t, b, fmt.Sprintf(`document.querySelectorAll("thead button")[%d].click(), true`, column))

@@ -19,8 +19,10 @@ import (
 )
 
 var (
-	laterSteps = flag.Int("steps", 0, "how many real 5-minute steps the benchmarks of scale wait for after the first load")
-	baseline   = flag.String("baseline", "", "another binary, such as that of a release, for the benchmarks of scale to run beside this one")
+	laterSteps = flag.Int("steps", 0,
+		"how many real 5-minute steps the benchmarks of scale wait for after the first load")
+	baseline = flag.String("baseline", "",
+		"another binary, such as that of a release, for the benchmarks of scale to run beside this one")
 )
 
 const scaleStep = 5 * time.Minute
@@ -44,21 +46,26 @@ func BenchmarkTenThousandSeries(b *testing.B) {
 // BenchmarkGeneratedSeries shows how the cost grows with the series.
 func BenchmarkGeneratedSeries(b *testing.B) {
 	for _, series := range []int{10_000, 100_000} {
-		b.Run(strconv.Itoa(series), func(b *testing.B) { measureScale(b, promtest.Generated(b, series, twoWeeksAgo()), series) })
+		b.Run(strconv.Itoa(series), func(b *testing.B) {
+			measureScale(b, promtest.Generated(b, series, twoWeeksAgo()), series)
+		})
 	}
 }
 
-// BenchmarkRestart has a real Prometheus watch ten firing alerts while the exporter is killed, and then loads 100,000 series.
-// Their names sort far apart, so they are forecast early and late in that load.
+// BenchmarkRestart has a real Prometheus watch ten firing alerts while the exporter is killed, and then loads 100,000
+// series. Their names sort far apart, so they are forecast early and late in that load.
 func BenchmarkRestart(b *testing.B) {
 	const alerts, series = 10, 100_000
 	configFor := func(series int) string {
 		return sourceAt(promtest.Generated(b, series, twoWeeksAgo())) +
-			fmt.Sprintf(`forecasts: [{name: x, query: load, max_series: %d, gauges: [breach], slas: [{name: Full, above: 1, within: 6h, for: 0s}]}]`, series)
+			fmt.Sprintf(
+				`forecasts: [{name: x, query: load, max_series: %d, gauges: [breach], slas: [{name: Full, above: 1, `+
+					`within: 6h, for: 0s}]}]`, series)
 	}
 	few, all := configFor(alerts), configFor(series)
 	for b.Loop() {
-		prometheus := promtest.Prometheus(b, promtest.Options{Files: map[string]string{"rules.yml": runCommand(b, all, "rules")}})
+		prometheus := promtest.Prometheus(b,
+			promtest.Options{Files: map[string]string{"rules.yml": runCommand(b, all, "rules")}})
 		exporter := startExporter(b, few)
 		watch := func() {
 			prometheus.Reload(b, fmt.Sprintf(`
@@ -96,7 +103,9 @@ scrape_configs:
 // The baseline loads after it, and they then take their steps side by side.
 func measureScale(b *testing.B, url string, series int) {
 	promtest.PeakResidentBytes(b, os.Getpid()) // Without /proc, this skips before the long wait.
-	config := sourceAt(url) + fmt.Sprintf(`forecasts: [{name: x, query: load, max_series: %d, slas: [{name: Full, above: 160, within: 6h}]}]`, series)
+	config := sourceAt(url) +
+		fmt.Sprintf(`forecasts: [{name: x, query: load, max_series: %d, slas: [{name: Full, above: 160, within: 6h}]}]`,
+			series)
 	for b.Loop() {
 		var runs []*scaleRun
 		scrapeUntil := func(done func(*scaleRun) bool) {
@@ -113,7 +122,10 @@ func measureScale(b *testing.B, url string, series int) {
 			if program.path == "" {
 				continue
 			}
-			r := &scaleRun{process: newProcess(b, []string{"serve"}), prefix: program.prefix, series: float64(series), started: time.Now()}
+			r := &scaleRun{
+				process: newProcess(b, []string{"serve"}), prefix: program.prefix, series: float64(series),
+				started: time.Now(),
+			}
 			r.binary = program.path
 			r.writeFile(b, "config.yaml", config)
 			r.start(b)
@@ -167,7 +179,8 @@ func (r *scaleRun) observe(b *testing.B) {
 			r.toReady = time.Since(r.started)
 		}
 		r.lastSuccess, r.cpuAtSteps = success, append(r.cpuAtSteps, scrape.Value(b, `process_cpu_seconds_total`))
-		b.Logf("%s%.0f s of CPU after %s, and a peak of %.0f MB", r.prefix, r.cpuAtSteps[len(r.cpuAtSteps)-1], time.Since(r.started).Round(time.Second), r.peakResidentBytes(b)/1e6)
+		b.Logf("%s%.0f s of CPU after %s, and a peak of %.0f MB", r.prefix, r.cpuAtSteps[len(r.cpuAtSteps)-1],
+			time.Since(r.started).Round(time.Second), r.peakResidentBytes(b)/1e6)
 	}
 }
 

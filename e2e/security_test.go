@@ -25,10 +25,16 @@ func TestTLSAndBasicAuthCoverEveryRoute(t *testing.T) {
 	hash, err := bcrypt.GenerateFromPassword([]byte("secret"), bcrypt.MinCost)
 	require.NoError(t, err)
 
-	exporter := newProcess(t, []string{"serve", "--web.config.file=web.yml", "--web.enable-lifecycle", "--web.enable-explore", "--web.route-prefix=/forecasts/"})
-	exporter.writeFile(t, "cert.pem", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw})))
+	exporter := newProcess(t,
+		[]string{
+			"serve", "--web.config.file=web.yml", "--web.enable-lifecycle", "--web.enable-explore",
+			"--web.route-prefix=/forecasts/",
+		})
+	exporter.writeFile(t, "cert.pem",
+		string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw})))
 	exporter.writeFile(t, "key.pem", string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})))
-	exporter.writeFile(t, "web.yml", fmt.Sprintf("tls_server_config: {cert_file: cert.pem, key_file: key.pem}\nbasic_auth_users: {sre: %q}", hash))
+	exporter.writeFile(t, "web.yml",
+		fmt.Sprintf("tls_server_config: {cert_file: cert.pem, key_file: key.pem}\nbasic_auth_users: {sre: %q}", hash))
 	exporter.writeFile(t, "config.yaml", sourceAt(promtest.Prometheus(t, promtest.Options{}).URL)+quickForecast)
 	exporter.start(t)
 
@@ -44,13 +50,15 @@ func TestTLSAndBasicAuthCoverEveryRoute(t *testing.T) {
 		require.Equal(t, http.StatusOK, call(t, http.MethodGet, "sre:secret@", "/forecasts/-/ready"))
 	})
 	for path, method := range map[string]string{
-		"/": "GET", "/metrics": "GET", "/-/healthy": "GET", "/-/ready": "GET", "/-/reload": "POST", "/api/v1/labels": "GET", "/api/v1/read": "POST",
+		"/": "GET", "/metrics": "GET", "/-/healthy": "GET", "/-/ready": "GET", "/-/reload": "POST",
+		"/api/v1/labels": "GET", "/api/v1/read": "POST",
 		"/explore": "GET", "/explore/metrics": "GET",
 	} {
 		path = "/forecasts" + path
 		require.Equal(t, http.StatusUnauthorized, call(t, method, "", path), path)
 		require.Equal(t, http.StatusUnauthorized, call(t, method, "sre:wrong@", path), path)
-		require.NotContains(t, []int{http.StatusUnauthorized, http.StatusNotFound}, call(t, method, "sre:secret@", path), path)
+		require.NotContains(t, []int{http.StatusUnauthorized, http.StatusNotFound},
+			call(t, method, "sre:secret@", path), path)
 		plain, _ := exporter.get(t, path)
 		require.Equal(t, http.StatusBadRequest, plain, path)
 	}

@@ -29,8 +29,11 @@ const monthlyDefaults = "defaults: {step: 30d, history: 1200d}\n"
 
 func TestEveryServerAndProtocolGivesTheSameForecast(t *testing.T) {
 	t.Parallel()
-	history := promtest.Options{History: []promtest.Series{untilNow(`load{service="web"}`, 48*time.Hour, 0, func(h float64) float64 { return 500 + 6*h })}}
-	v3, v2, victoria := promtest.Prometheus(t, history), promtest.Prometheus2(t, history), promtest.VictoriaMetrics(t, history)
+	history := promtest.Options{History: []promtest.Series{
+		untilNow(`load{service="web"}`, 48*time.Hour, 0, func(h float64) float64 { return 500 + 6*h }),
+	}}
+	v3, v2, victoria := promtest.Prometheus(t, history), promtest.Prometheus2(t, history),
+		promtest.VictoriaMetrics(t, history)
 	exporter := startExporter(t, fmt.Sprintf(`
 sources:
   - {name: v3, url: %[1]q}
@@ -65,12 +68,14 @@ func TestShardsShareOutEverySeriesOnce(t *testing.T) {
 	config := sourceAt(promtest.Prometheus(t, promtest.Options{History: history}).URL) + monthlyDefaults + `
 forecasts:
   - {name: cpu, query: cpu, partition_by: service, slas: [{name: Full, above: limit, on: [service], within: 60d}]}
-  - {name: memory, query: sum by (service) (memory), partition_by: service, slas: [{name: Full, above: max(limit), within: 60d}]}
+  - {name: memory, query: sum by (service) (memory), partition_by: service,
+    slas: [{name: Full, above: max(limit), within: 60d}]}
   - {name: total_cpu, query: sum(cpu)}
   - {name: total_memory, query: sum(memory)}
   - {name: total_limit, query: sum(limit)}
 capacity:
-  - {name: each, on: [service], current: limit, demand: [{forecast: cpu, per_replica: 2}, {forecast: memory, per_replica: 4}]}
+  - {name: each, on: [service], current: limit,
+    demand: [{forecast: cpu, per_replica: 2}, {forecast: memory, per_replica: 4}]}
   - {name: all, demand: [{forecast: total_cpu, per_replica: 2}, {forecast: total_memory, per_replica: 4}]}
 `
 	single := startExporter(t, config)

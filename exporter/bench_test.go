@@ -24,7 +24,8 @@ func fleet(b *testing.B, series int, length time.Duration, settings string) (url
 	var all []promtest.Series
 	for i := range series {
 		metric := fmt.Sprintf(`load{job="api", instance="host-%d:9100", service="service-%d"}`, i, i%100)
-		all = append(all, between(metric, -length, 0, func(hour float64) float64 { return daily(hour) + 5*random.NormFloat64() }))
+		all = append(all,
+			between(metric, -length, 0, func(hour float64) float64 { return daily(hour) + 5*random.NormFloat64() }))
 	}
 	forecast = fmt.Sprintf(`- {name: x, query: load, history: %dh, %s}`, int(length.Hours()), settings)
 	return promtest.Prometheus(b, promtest.Options{History: all}).URL, forecast
@@ -113,7 +114,8 @@ func BenchmarkWorkers(b *testing.B) {
 	b.ReportMetric(one.Seconds()/renewal.Seconds(), "renewals-per-fit")
 }
 
-// BenchmarkGrowth loads, fits and publishes ten times the series, and ten times the history, beside 200 series of 14 days.
+// BenchmarkGrowth loads, fits and publishes ten times the series, and ten times the history, beside 200 series of 14
+// days.
 func BenchmarkGrowth(b *testing.B) {
 	cost := func(series int, length time.Duration) (seconds, bytes float64) {
 		url, forecast := fleet(b, series, length, withSLA)

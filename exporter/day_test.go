@@ -18,8 +18,8 @@ import (
 
 var daySeries = flag.Int("series", 10_000, "how many series BenchmarkDayOfSteps follows")
 
-// BenchmarkDayOfSteps finds the peak memory of the first load and 288 steps, on a clock that does not wait between them.
-// Run it alone, and with GOGC=5 as serve sets it.
+// BenchmarkDayOfSteps finds the peak memory of the first load and 288 steps, on a clock that does not wait between
+// them. Run it alone, and with GOGC=5 as serve sets it.
 func BenchmarkDayOfSteps(b *testing.B) {
 	url := sourceInChildProcess(b)
 	request := httptest.NewRequest(http.MethodGet, "/metrics", nil)

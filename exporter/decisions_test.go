@@ -29,10 +29,12 @@ func TestThresholdsAreMatchedByLabel(t *testing.T) {
   slas: [{name: Full, above: limit * limit / limit, within: 3h}]`)
 
 	require.Len(t, r.labelValues(`predicted_x`, "id"), 5)
-	require.Equal(t, []string{"far", "near"}, r.labelValues(`predicted_breach_probability{forecast="x", sla="Full"}`, "id"))
+	require.Equal(t, []string{"far", "near"},
+		r.labelValues(`predicted_breach_probability{forecast="x", sla="Full"}`, "id"))
 	require.Equal(t, 120.0, r.value(`predicted_breach_threshold{id="near"}`))
 	require.Greater(t, r.value(`predicted_breach_probability{id="near"}`), 0.9)
-	require.InDelta(t, math.Asin(0.4)/(2*math.Pi)*day.Seconds(), r.value(`predicted_time_to_breach_seconds{id="near"}`), 2*step.Seconds())
+	require.InDelta(t, math.Asin(0.4)/(2*math.Pi)*day.Seconds(), r.value(`predicted_time_to_breach_seconds{id="near"}`),
+		2*step.Seconds())
 	require.Less(t, r.value(`predicted_breach_probability{id="far"}`), 0.05)
 	require.Equal(t, math.Inf(1), r.value(`predicted_time_to_breach_seconds{id="far"}`))
 	for _, state := range []string{"threshold_unmatched", "threshold_ambiguous", "threshold_not_a_number"} {
@@ -43,16 +45,19 @@ func TestThresholdsAreMatchedByLabel(t *testing.T) {
 
 func TestAFailingThresholdCostsNoForecast(t *testing.T) {
 	source := sourcetest.New(t,
-		lasting(`load`, daily), lasting(`limit{copy="1"}`, level(500)), between(`limit{copy="2"}`, step, day, level(500)),
+		lasting(`load`, daily), lasting(`limit{copy="1"}`, level(500)), between(`limit{copy="2"}`, step, day,
+			level(500)),
 	)
 	// The threshold fails once it has two series on one side of the match.
-	r := newRig(t, source.URL, `- {name: x, query: load, horizons: [1h], slas: [{name: Full, above: "load * 0 + on () limit", within: 1h}]}`)
+	r := newRig(t, source.URL,
+		`- {name: x, query: load, horizons: [1h], slas: [{name: Full, above: "load * 0 + on () limit", within: 1h}]}`)
 	r.advance(step)
 	require.Zero(t, r.value(`forecast_exporter_last_query_successful`))
 	require.Equal(t, 500.0, r.value(`predicted_breach_threshold`), "it lasts for max_age")
 	renewed := r.value(`forecast_exporter_last_success_timestamp_seconds`)
 	r.advance(time.Second)
-	require.Equal(t, renewed, r.value(`forecast_exporter_last_success_timestamp_seconds`), "a retry asks for the threshold alone")
+	require.Equal(t, renewed, r.value(`forecast_exporter_last_success_timestamp_seconds`),
+		"a retry asks for the threshold alone")
 
 	r.advance(time.Hour)
 	require.Equal(t, 1.0, r.value(`forecast_exporter_sla_series{state="threshold_unavailable"}`))
@@ -61,16 +66,19 @@ func TestAFailingThresholdCostsNoForecast(t *testing.T) {
 
 func TestInputsAreMatchedByLabel(t *testing.T) {
 	source := sourcetest.New(t,
-		lasting(`load{id="a"}`, daily), lasting(`load{id="b"}`, daily), between(`users{id="a", zone="1"}`, -day, -step, daily),
+		lasting(`load{id="a"}`, daily), lasting(`load{id="b"}`, daily), between(`users{id="a", zone="1"}`, -day,
+			-step, daily),
 	)
-	r := newRig(t, source.URL, `- {name: x, query: load, history: 2d, horizons: [15m], model: arima, inputs: [{name: users, query: users}]}`)
+	r := newRig(t, source.URL,
+		`- {name: x, query: load, history: 2d, horizons: [15m], model: arima, inputs: [{name: users, query: users}]}`)
 	require.InDelta(t, daily(0.25), r.value(`predicted_x{id="a"}`), 3)
 	require.Equal(t, 1, r.skipped("input_missing"))
 }
 
 func TestPlans(t *testing.T) {
 	source := sourcetest.New(t,
-		lasting(`cpu{service="cpu-bound"}`, level(9)), lasting(`memory{service="cpu-bound"}`, level(10)), lasting(`replicas{service="cpu-bound"}`, level(7)),
+		lasting(`cpu{service="cpu-bound"}`, level(9)), lasting(`memory{service="cpu-bound"}`, level(10)),
+		lasting(`replicas{service="cpu-bound"}`, level(7)),
 		lasting(`cpu{service="memory-bound"}`, level(1)), between(`memory{service="memory-bound"}`, -day, 0, level(75)),
 		lasting(`cpu{service="half-known"}`, level(1)),
 	)
@@ -105,7 +113,8 @@ capacity:
 }
 
 func TestLiveAccuracy(t *testing.T) {
-	// Repeating the last value of a ramp is off by the slope times the horizon, and repeating yesterday by a day's worth.
+	// Repeating the last value of a ramp is off by the slope times the horizon, and repeating yesterday by a day's
+	// worth.
 	ramp := func(hour float64) float64 { return 1000 + hour }
 	jump := func(hour float64) float64 { return 5 + max(0, hour) }
 	source := sourcetest.New(t, lasting(`ramp`, ramp), lasting(`jump`, jump), lasting(`flat`, level(4)))

@@ -24,7 +24,9 @@ func ExploreHandler(sources []query.Config, externalURL *url.URL) (http.Handler,
 		}
 		source.Close()
 	}
-	explorer := explore.New(explore.Options{Sources: func() []query.Config { return sources }, Now: time.Now, Workers: runtime.GOMAXPROCS(0)})
+	explorer := explore.New(explore.Options{Sources: func() []query.Config {
+		return sources
+	}, Now: time.Now, Workers: runtime.GOMAXPROCS(0)})
 	mux := http.NewServeMux()
 	mux.HandleFunc("/-/healthy", serveHealthy)
 	mux.Handle("/", web.New(web.Options{Explorer: explorer, ExternalURL: externalURL}))
@@ -39,5 +41,7 @@ func (e *Exporter) newExplorer() *explore.Explorer {
 		}
 		return all
 	}
-	return explore.New(explore.Options{Sources: sources, Now: e.options.clock.Now, Workers: 1, Yield: e.cores.AwaitIdle})
+	return explore.New(explore.Options{
+		Sources: sources, Now: e.options.clock.Now, Workers: 1, Yield: e.cores.AwaitIdle,
+	})
 }

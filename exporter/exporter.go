@@ -32,7 +32,8 @@ type Options struct {
 	EnableLifecycle bool
 	// EnableExplore serves /explore, on which whoever can reach it runs queries with the sources' credentials.
 	EnableExplore bool
-	// ExternalURL is where users reach the exporter. Without TLS, Explore answers under a public DNS name only if it is this one's.
+	// ExternalURL is where users reach the exporter. Without TLS, Explore answers under a public DNS name only if it is
+	// this one's.
 	ExternalURL *url.URL
 	// Notice is shown at the top of every web page.
 	Notice string

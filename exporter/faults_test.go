@@ -169,15 +169,21 @@ func TestTimeSpentWaitingIsExposed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		e, err := Start(Options{
 			ReadFile: func(string) ([]byte, error) {
-				return []byte("sources: [{url: 'http://localhost'}]\nforecasts: [{name: x, query: load, slas: [{name: a, above: limit, within: 1h}]}]"), nil
+				return []byte(
+					"sources: [{url: 'http://localhost'}]\nforecasts: [{name: x, query: load, slas: " +
+						"[{name: a, above: " +
+						"limit, within: 1h}]}]"), nil
 			},
-			follow: func(*query.Source) history.Source { return func(query.Request) history.Follower { return queued{} } },
+			follow: func(*query.Source) history.Source {
+				return func(query.Request) history.Follower { return queued{} }
+			},
 		})
 		require.NoError(t, err)
 		defer e.Close()
 		synctest.Wait()
 		r := rig{Exporter: e, t: t}
-		require.Equal(t, 2.0, r.value(`forecast_exporter_wait_seconds_total{resource="source"}`), "for the series and for the threshold")
+		require.Equal(t, 2.0, r.value(`forecast_exporter_wait_seconds_total{resource="source"}`),
+			"for the series and for the threshold")
 		require.Zero(t, r.value(`forecast_exporter_wait_seconds_total{resource="cpu"}`))
 	})
 }

@@ -84,9 +84,11 @@ func (j *job) run(ctx context.Context) {
 		}
 		ended := j.clock.Now()
 		// Sub is monotonic, so a clock that is set meanwhile skips nothing.
-		if missed := times.turn(started.Add(ended.Sub(started))) - times.turn(started); missed > 0 && ended.Sub(started) > times.step/2 {
+		if missed := times.turn(started.Add(ended.Sub(started))) - times.turn(started); missed > 0 &&
+			ended.Sub(started) > times.step/2 {
 			j.skipped += int(missed)
-			j.logger.Warn("Skipping steps, as the last one took too long", "took", ended.Sub(started), "skipped", missed)
+			j.logger.Warn("Skipping steps, as the last one took too long", "took", ended.Sub(started),
+				"skipped", missed)
 		}
 		wait := times.until(ended)
 		if soon := retry.next(err); soon > 0 {

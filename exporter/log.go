@@ -13,7 +13,8 @@ import (
 func logChanges(logger *slog.Logger, before, after *snapshot.Forecast) {
 	logStatus(logger, before.Status, after.Status)
 	if before.LastSuccess.IsZero() && !after.LastSuccess.IsZero() {
-		logger.Info("First forecast is ready", "series", after.Forecasted, "took", after.QueryDuration+after.ModelDuration)
+		logger.Info("First forecast is ready", "series", after.Forecasted, "took",
+			after.QueryDuration+after.ModelDuration)
 	}
 	for _, reason := range engine.Reasons {
 		if reason == engine.Ended || before.Skipped[reason] > 0 || after.Skipped[reason] == 0 {
@@ -24,12 +25,14 @@ func logChanges(logger *slog.Logger, before, after *snapshot.Forecast) {
 			log = logger.Info
 		}
 		if s := find(after.Series, func(s *engine.Series) bool { return s.Skipped == reason }); s != nil {
-			log("Series without a forecast", "reason", reason, "count", after.Skipped[reason], "example", s.Labels, "detail", s.Detail)
+			log("Series without a forecast", "reason", reason, "count", after.Skipped[reason], "example", s.Labels,
+				"detail", s.Detail)
 		}
 	}
 	if before.OldFits == 0 && after.OldFits > 0 {
 		s := find(after.Series, func(s *engine.Series) bool { return s.RefitFailure != "" })
-		logger.Warn("Series go on with their old fits", "count", after.OldFits, "example", s.Labels, "err", s.RefitFailure)
+		logger.Warn("Series go on with their old fits", "count", after.OldFits, "example", s.Labels, "err",
+			s.RefitFailure)
 	}
 	logThresholds(logger, before, after)
 }
@@ -41,8 +44,11 @@ func logThresholds(logger *slog.Logger, before, after *snapshot.Forecast) {
 			if state == engine.Assessed || state == engine.NoForecast || counts.States[state] == 0 || known {
 				continue
 			}
-			s := find(after.Series, func(s *engine.Series) bool { return s.Breaches != nil && s.Breaches[i].State == state })
-			logger.Warn("Series without a threshold", "sla", after.Config.SLAs[i].Name, "count", counts.States[state], "example", s.Labels, "detail", s.Breaches[i].Detail)
+			s := find(after.Series, func(s *engine.Series) bool {
+				return s.Breaches != nil && s.Breaches[i].State == state
+			})
+			logger.Warn("Series without a threshold", "sla", after.Config.SLAs[i].Name, "count", counts.States[state],
+				"example", s.Labels, "detail", s.Breaches[i].Detail)
 		}
 	}
 }
@@ -65,8 +71,10 @@ func logStatus(logger *slog.Logger, before, after snapshot.Status) {
 func logPlanChanges(logger *slog.Logger, before, after []engine.PlanSeries) {
 	for _, state := range engine.PlanStates {
 		inState := func(s engine.PlanSeries) bool { return s.State == state }
-		if i := slices.IndexFunc(after, inState); i >= 0 && state != engine.Planned && !slices.ContainsFunc(before, inState) {
-			logger.Warn("Series without a whole plan", "state", state, "example", after[i].Labels, "detail", after[i].Detail)
+		if i := slices.IndexFunc(after, inState); i >= 0 && state != engine.Planned &&
+			!slices.ContainsFunc(before, inState) {
+			logger.Warn("Series without a whole plan", "state", state, "example", after[i].Labels, "detail",
+				after[i].Detail)
 		}
 	}
 }

@@ -39,7 +39,10 @@ func TestMissingHistoryIsShownAndFilledIn(t *testing.T) {
 	require.NotEmpty(t, r.scrape().Select(t, `predicted_x`))
 	require.Equal(t, 0.75, r.value(missing))
 	require.Equal(t, 1.0, r.value(`forecast_exporter_last_query_successful`))
-	for _, text := range []string{"1 forecast lacks history", "History missing", "3 d of its 4 d of history could not be read", "the store is down"} {
+	for _, text := range []string{
+		"1 forecast lacks history", "History missing", "3 d of its 4 d of history could not be read",
+		"the store is down",
+	} {
 		require.Contains(t, r.request(http.MethodGet, "/").Body.String(), text)
 	}
 	require.Equal(t, 4*time.Minute, r.wake(80*time.Second), "it does not wait for the next step")
@@ -55,7 +58,10 @@ func TestMissingHistoryIsShownAndFilledIn(t *testing.T) {
 
 func TestARefusedQueryIsAskedForAtMostSoOften(t *testing.T) {
 	history := sourcetest.New(t)
-	for _, code := range []int{http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests, http.StatusServiceUnavailable} {
+	for _, code := range []int{
+		http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests,
+		http.StatusServiceUnavailable,
+	} {
 		proxy := proxyTo(t, history)
 		proxy.fail(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) })
 		r := newRig(t, proxy.url, `- {name: x, query: load}`)

@@ -21,16 +21,19 @@ func TestAPlanLearnsWhatAReplicaServes(t *testing.T) {
 	const plans = `
 - {name: requests, query: requests}
 capacity:
-- {name: guessed, current: replicas, demand: [{forecast: requests, per_replica: 20, objective: {query: latency, below: 0.3}}]}
+- {name: guessed, current: replicas,
+  demand: [{forecast: requests, per_replica: 20, objective: {query: latency, below: 0.3}}]}
 - {name: learned, current: replicas, demand: [{forecast: requests, objective: {query: latency, below: 0.3}}]}`
 	r := newRig(t, source.URL, plans)
 	check := func() {
 		r.awaitPlans()
 		for selector, want := range map[string]float64{
-			`plan="guessed", service="old"`: 70, `plan="guessed", service="new"`: 20, `plan="guessed", service="unmeasured"`: 20,
-			`plan="learned", service="old"`: 70, `plan="learned", service="new"`: 54,
+			`plan="guessed", service="old"`: 70, `plan="guessed", service="new"`: 20,
+			`plan="guessed", service="unmeasured"`: 20,
+			`plan="learned", service="old"`:        70, `plan="learned", service="new"`: 54,
 		} {
-			require.InEpsilon(t, want, r.value(`predicted_replica_capacity{forecast="requests", `+selector+`}`), 0.03, selector)
+			require.InEpsilon(t, want, r.value(`predicted_replica_capacity{forecast="requests", `+selector+`}`),
+				0.03, selector)
 		}
 		require.Equal(t, 2.0, r.value(`predicted_required_replicas{plan="guessed", service="old"}`))
 		require.Equal(t, 6.0, r.value(`predicted_required_replicas{plan="guessed", service="new"}`))

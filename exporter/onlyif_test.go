@@ -23,7 +23,8 @@ func TestOnlyIfSuppressesTheAlertAlone(t *testing.T) {
 	source := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch query := promtest.PeekForm(r).Get("query"); {
 		case strings.Contains(query, "gate") && failing.Load():
-			http.Error(w, `{"status": "error", "errorType": "execution", "error": "no"}`, http.StatusUnprocessableEntity)
+			http.Error(w, `{"status": "error", "errorType": "execution", "error": "no"}`,
+				http.StatusUnprocessableEntity)
 			return
 		case query == "load":
 			historyReads.Add(1)
@@ -54,7 +55,8 @@ func TestOnlyIfSuppressesTheAlertAlone(t *testing.T) {
 
 func TestTypeAndUnitLabelsAreIgnored(t *testing.T) {
 	source := sourcetest.New(t,
-		lasting(`load{id="a", __type__="gauge", __unit__="bytes"}`, level(9)), lasting(`limit{id="a", __type__="unknown"}`, level(5)),
+		lasting(`load{id="a", __type__="gauge", __unit__="bytes"}`, level(9)),
+		lasting(`limit{id="a", __type__="unknown"}`, level(5)),
 	)
 	r := newRig(t, source.URL, "- {name: x, query: load, slas: [{name: Over, above: limit, within: 1h}]}")
 	require.Equal(t, 1.0, r.value(`predicted_breach_probability`))

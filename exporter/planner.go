@@ -35,7 +35,8 @@ type planner struct {
 }
 
 func (e *Exporter) newPlanner(plan rules.Capacity, demands []*job, from *source) *planner {
-	p := &planner{config: plan, demands: demands, source: from, wake: make(chan struct{}, 1), clock: e.options.clock, logger: e.options.Logger.With("plan", plan.Name)}
+	p := &planner{config: plan, demands: demands, source: from, wake: make(chan struct{},
+		1), clock: e.options.clock, logger: e.options.Logger.With("plan", plan.Name)}
 	if plan.Current != "" {
 		p.current = history.NewLookup(demands[0].config, from.follow, plan.Current, plan.On, e.partitions())
 	}

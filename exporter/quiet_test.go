@@ -21,7 +21,8 @@ func TestAJoinThatFailedYesterdayLeavesAGap(t *testing.T) {
 		between(`info{pod="a", team="web", instance="new"}`, -day, day, level(1)),
 	)
 	for _, protocol := range []string{"query_range", "remote_read"} {
-		r := newRig(t, source.URL+"', protocol: '"+protocol, `- {name: x, query: "load * on (pod) group_left (team) info", horizons: [1h]}`)
+		r := newRig(t, source.URL+"', protocol: '"+protocol,
+			`- {name: x, query: "load * on (pod) group_left (team) info", horizons: [1h]}`)
 		r.advance(step)
 		require.InDelta(t, daily(1+1.0/12), r.value(`predicted_x{team="web"}`), 2)
 		require.Equal(t, 1.0, r.value(`forecast_exporter_last_query_successful`))
@@ -38,7 +39,8 @@ func TestADiskYoungerThanItsWindowCanAlert(t *testing.T) {
 		between(`free`, -10*time.Hour, 0, func(hour float64) float64 { return 10 * (3 - hour) }),
 	)
 	const sla = "slas: [{name: Full, below: 0, within: 24h}]"
-	r := newRig(t, source.URL, "- {name: x, query: free, "+sla+"}\n- {name: patient, query: free, min_history: 12h, "+sla+"}")
+	r := newRig(t, source.URL,
+		"- {name: x, query: free, "+sla+"}\n- {name: patient, query: free, min_history: 12h, "+sla+"}")
 	require.Equal(t, []string{"x"}, r.labelValues(`predicted_breach_probability`, "forecast"))
 	require.GreaterOrEqual(t, r.value(`predicted_breach_probability`), 0.8, "the alert's probability")
 	require.InDelta(t, 3, r.value(`predicted_time_to_breach_seconds`)/3600, 0.5)
@@ -55,7 +57,8 @@ func TestARestartedExporterHandsOver(t *testing.T) {
 			between(name+`{id="a", instance="new"}`, step, day, level(6)))
 	}
 	r := newRig(t, sourcetest.New(t, history...).URL, `
-- {name: x, query: load, history: 1d, model: arima, inputs: [{name: users, query: users}], slas: [{name: Over, above: limit, within: 1h}]}
+- {name: x, query: load, history: 1d, model: arima, inputs: [{name: users, query: users}],
+  slas: [{name: Over, above: limit, within: 1h}]}
 capacity: [{name: p, demand: [{forecast: x, per_replica: 100}], current: replicas}]`)
 	for range 8 {
 		r.advance(step)
@@ -71,7 +74,10 @@ func TestUnwatchedSeriesAreCounted(t *testing.T) {
 	source := sourcetest.New(t,
 		lasting(`load{id="watched"}`, daily), lasting(`limit{id="watched"}`, level(500)),
 		lasting(`load{id="no limit"}`, daily),
-		promtest.Series{Metric: `load{id="sparse"}`, Start: start.Add(-5 * time.Hour), Step: time.Hour, Values: []float64{1, 2, 3, 4, 5, 6}},
+		promtest.Series{
+			Metric: `load{id="sparse"}`, Start: start.Add(-5 * time.Hour), Step: time.Hour,
+			Values: []float64{1, 2, 3, 4, 5, 6},
+		},
 		lasting(`limit{id="sparse"}`, level(500)),
 		between(`load{id="new"}`, -30*time.Minute, day, daily),
 		between(`load{id="ended"}`, -day, -time.Hour, daily),

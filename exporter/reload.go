@@ -66,7 +66,8 @@ func (e *Exporter) load() error {
 	for _, warning := range cfg.Warnings {
 		e.options.Logger.Warn("Check the configuration", "file", e.options.ConfigFile, "warning", warning)
 	}
-	e.options.Logger.Info("Loaded the configuration", "file", e.options.ConfigFile, "forecasts", len(next.jobs), "plans", len(next.planners))
+	e.options.Logger.Info("Loaded the configuration", "file", e.options.ConfigFile, "forecasts", len(next.jobs),
+		"plans", len(next.planners))
 	return nil
 }
 

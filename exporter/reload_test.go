@@ -91,7 +91,8 @@ capacity: [{name: p, demand: [{forecast: x, per_replica: 1}, {forecast: y, per_r
 func TestAReloadOfDecisionsReadsAndFitsNothing(t *testing.T) {
 	proxy := newFaultyProxy(t, lasting(`load`, daily), lasting(`limit`, level(140)), lasting(`replicas`, level(7)))
 	forecasts := `
-- {name: x, query: load, labels: {team: a}, slas: [{name: Full, above: limit, within: 6h, annotations: {runbook: old}}, {name: Over, above: 200, within: 1h}]}
+- {name: x, query: load, labels: {team: a},
+  slas: [{name: Full, above: limit, within: 6h, annotations: {runbook: old}}, {name: Over, above: 200, within: 1h}]}
 capacity: [{name: p, demand: [{forecast: x, per_replica: 1}], current: replicas, max_replicas: 50}]`
 	r := newRig(t, proxy.url, forecasts)
 	r.awaitPlans()
@@ -99,7 +100,9 @@ capacity: [{name: p, demand: [{forecast: x, per_replica: 1}], current: replicas,
 	r.awaitPlans()
 	requests := proxy.requests.Load()
 
-	for _, edit := range [][2]string{{"max_replicas: 50", "max_replicas: 60"}, {"old", "new"}, {"team: a", "team: b"}, {"200", "50"}, {"6h", "12h"}} {
+	for _, edit := range [][2]string{
+		{"max_replicas: 50", "max_replicas: 60"}, {"old", "new"}, {"team: a", "team: b"}, {"200", "50"}, {"6h", "12h"},
+	} {
 		forecasts = strings.Replace(forecasts, edit[0], edit[1], 1)
 		r.configure(forecasts)
 		r.clock.add(time.Second)
@@ -122,7 +125,9 @@ capacity: [{name: p, demand: [{forecast: x, per_replica: 1}], current: replicas,
 
 func TestMetricsAreCompressedOnRequest(t *testing.T) {
 	r := newRig(t, sourcetest.New(t).URL, `- {name: x, query: vector(7), history: 1h}`)
-	for accepted, want := range map[string]string{"br, gzip": "gzip", "gzip;q=0.5": "gzip", "gzip;q=0": "", "identity": ""} {
+	for accepted, want := range map[string]string{
+		"br, gzip": "gzip", "gzip;q=0.5": "gzip", "gzip;q=0": "", "identity": "",
+	} {
 		request, reply := httptest.NewRequest(http.MethodGet, "/metrics", nil), httptest.NewRecorder()
 		request.Header.Set("Accept-Encoding", accepted)
 		r.ServeHTTP(reply, request)

@@ -29,11 +29,14 @@ const (
 // start is when a rig's exporter starts. Synthetic history lies before and after it.
 var start = time.Date(2026, 3, 2, 12, 0, 0, 0, time.UTC)
 
-// between is a synthetic series from and to those times after start. Its values are a function of the hours since start.
+// between is a synthetic series from and to those times after start. Its values are a function of the hours since
+// start.
 func between(metric string, from, to time.Duration, at func(hour float64) float64) promtest.Series {
 	return promtest.Series{
 		Metric: metric, Start: start.Add(from), Step: step,
-		Values: promtest.Values(int((to-from)/step)+1, func(i int) float64 { return at((from + time.Duration(i)*step).Hours()) }),
+		Values: promtest.Values(int((to-from)/step)+1, func(i int) float64 {
+			return at((from + time.Duration(i)*step).Hours())
+		}),
 	}
 }
 

@@ -16,8 +16,11 @@ func (e *Exporter) newRoutes() http.Handler {
 	mux.HandleFunc("/-/healthy", serveHealthy)
 	mux.HandleFunc("/-/ready", e.serveReady)
 	mux.HandleFunc("/-/reload", e.serveReload)
-	mux.Handle(promapi.Prefix, promapi.New(curves.New(e.snapshot), promapi.Options{Now: e.options.clock.Now, Logger: e.options.Logger, Help: curves.Help(e.snapshot)}))
-	mux.Handle("/", web.New(web.Options{Snapshot: e.snapshot, Notice: e.options.Notice, Explorer: e.explorer, ExternalURL: e.options.ExternalURL}))
+	mux.Handle(promapi.Prefix, promapi.New(curves.New(e.snapshot),
+		promapi.Options{Now: e.options.clock.Now, Logger: e.options.Logger, Help: curves.Help(e.snapshot)}))
+	mux.Handle("/", web.New(web.Options{
+		Snapshot: e.snapshot, Notice: e.options.Notice, Explorer: e.explorer, ExternalURL: e.options.ExternalURL,
+	}))
 	return mux
 }
 

@@ -23,7 +23,8 @@ func TestTheRunwayRecipe(t *testing.T) {
 	var history []promtest.Series
 	add := func(mount string, values []float64) {
 		history = append(history, promtest.Series{
-			Metric: fmt.Sprintf(`node_filesystem_avail_bytes{mountpoint=%q}`, mount), Start: start.Add(-past * day), Step: sample, Values: values,
+			Metric: fmt.Sprintf(`node_filesystem_avail_bytes{mountpoint=%q}`, mount), Start: start.Add(-past * day),
+			Step: sample, Values: values,
 		})
 	}
 	for i := range disks {
@@ -39,13 +40,16 @@ func TestTheRunwayRecipe(t *testing.T) {
 	}
 	add("/idle", promtest.Values(past*4+1, func(int) float64 { return 5e11 + 1e8*random.Float64() }))
 
-	r := newRig(t, sourcetest.New(t, history...).URL, strings.TrimPrefix(recipe.File("disk_runway_bytes"), "forecasts:\n"))
+	r := newRig(t, sourcetest.New(t, history...).URL,
+		strings.TrimPrefix(recipe.File("disk_runway_bytes"), "forecasts:\n"))
 	days := func(gauge, mount string) float64 {
-		return r.value(fmt.Sprintf(`predicted_%s_seconds{forecast="disk_runway_bytes", mountpoint=%q}`, gauge, mount)) / 86400
+		return r.value(fmt.Sprintf(`predicted_%s_seconds{forecast="disk_runway_bytes", mountpoint=%q}`, gauge,
+			mount)) / 86400
 	}
 	held, bounded, miss := 0, 0, 0.0
 	for mount, left := range daysLeft {
-		earliest, likely, latest := days("earliest_breach", mount), days("time_to_breach", mount), days("latest_breach", mount)
+		earliest, likely, latest := days("earliest_breach", mount), days("time_to_breach", mount),
+			days("latest_breach", mount)
 		require.Less(t, earliest, likely)
 		require.Less(t, likely, latest)
 		require.Greater(t, earliest, left/4)
@@ -57,7 +61,8 @@ func TestTheRunwayRecipe(t *testing.T) {
 		}
 		miss += math.Abs(likely/left-1) / disks
 	}
-	t.Logf("the range held %d of %d, %d ranges ended within 180 days, and the likely time was off by %.0f%%", held, disks, bounded, 100*miss)
+	t.Logf("the range held %d of %d, %d ranges ended within 180 days, and the likely time was off by %.0f%%", held,
+		disks, bounded, 100*miss)
 	require.GreaterOrEqual(t, held, disks*8/10)
 	require.Greater(t, bounded, disks/3)
 	require.Less(t, miss, 0.2)

@@ -41,31 +41,38 @@ func TestSeries(t *testing.T) {
 	).URL
 
 	t.Run("gauges", func(t *testing.T) {
-		r := newRig(t, source, `- {name: x, query: load, horizons: [1h, 360m], confidence: [0.5, 0.9], labels: {team: sre}}`)
+		r := newRig(t, source,
+			`- {name: x, query: load, horizons: [1h, 360m], confidence: [0.5, 0.9], labels: {team: sre}}`)
 		const identity = `job="api", instance="a:1", exported_horizon="far", team="sre"`
 		require.InDelta(t, 100, r.value(`observed_x{`+identity+`}`), 1e-9)
 		require.InDelta(t, daily(1), r.value(`predicted_x{horizon="1h", `+identity+`}`), 1)
 		require.InDelta(t, daily(6), r.value(`predicted_x{horizon="360m"}`), 1)
 		require.IsNonDecreasing(t, []float64{
-			r.value(`predicted_x_lower{horizon="1h", confidence="0.9"}`), r.value(`predicted_x_lower{horizon="1h", confidence="0.5"}`),
+			r.value(`predicted_x_lower{horizon="1h", confidence="0.9"}`),
+			r.value(`predicted_x_lower{horizon="1h", confidence="0.5"}`),
 			r.value(`predicted_x{horizon="1h"}`),
-			r.value(`predicted_x_upper{horizon="1h", confidence="0.5"}`), r.value(`predicted_x_upper{horizon="1h", confidence="0.9"}`),
+			r.value(`predicted_x_upper{horizon="1h", confidence="0.5"}`),
+			r.value(`predicted_x_upper{horizon="1h", confidence="0.9"}`),
 		})
 	})
 
 	t.Run("a constant lies inside its own band", func(t *testing.T) {
 		r := newRig(t, source, `- {name: x, query: constant, horizons: [1h]}`)
-		require.IsNonDecreasing(t, []float64{r.value(`predicted_x_lower`), r.value(`observed_x`), r.value(`predicted_x_upper`)})
+		require.IsNonDecreasing(t,
+			[]float64{r.value(`predicted_x_lower`), r.value(`observed_x`), r.value(`predicted_x_upper`)})
 		require.Contains(t, r.request(http.MethodGet, "/metrics").Body.String(), `observed_x{instance="",job=""} 42.1`)
 	})
 
 	t.Run("young series wait for history", func(t *testing.T) {
-		r := newRig(t, source, `- {name: x, query: young, slas: [{name: Full, above: 100, within: 4h}, {name: Over, above: 40, within: 4h}]}`)
+		r := newRig(t, source,
+			`- {name: x, query: young, slas: [{name: Full, above: 100, within: 4h}, {name: Over, above: 40, `+
+				`within: 4h}]}`)
 		require.Equal(t, 2, r.skipped("short_history"))
 		require.Equal(t, []string{"hours"}, r.labelValues(`predicted_x`, "id"))
 		require.Equal(t, []string{"15m", "1h"}, r.labelValues(`predicted_x`, "horizon"))
 		require.Equal(t, []string{"hours"}, r.labelValues(`predicted_breach_probability{sla="Full"}`, "id"))
-		require.Equal(t, 1.0, r.value(`predicted_breach_probability{sla="Over", id="single"}`), "an actual breach counts at any age")
+		require.Equal(t, 1.0, r.value(`predicted_breach_probability{sla="Over", id="single"}`),
+			"an actual breach counts at any age")
 	})
 
 	t.Run("min_history replaces that rule", func(t *testing.T) {
@@ -124,7 +131,8 @@ func TestSeries(t *testing.T) {
 		r := newRig(t, source, `- {name: x, query: nothing}`)
 		r.advance(step)
 		require.Equal(t, 2.0, r.value(`forecast_exporter_query_errors_total{reason="empty_result"}`))
-		require.Equal(t, 1, strings.Count(r.logs.String(), "the query returns no series, as the source has no metric named nothing now"))
+		require.Equal(t, 1, strings.Count(r.logs.String(),
+			"the query returns no series, as the source has no metric named nothing now"))
 	})
 }
 
@@ -132,7 +140,8 @@ func TestALargeForecastIsPublishedInParts(t *testing.T) {
 	const count = 1200
 	var all []promtest.Series
 	for i := range count {
-		all = append(all, between(fmt.Sprintf(`load{id="%04d"}`, i), -2*time.Hour, time.Hour, func(hour float64) float64 { return 60 * hour }))
+		all = append(all, between(fmt.Sprintf(`load{id="%04d"}`, i), -2*time.Hour, time.Hour,
+			func(hour float64) float64 { return 60 * hour }))
 	}
 	r := newRig(t, sourcetest.New(t, all...).URL, `- {name: x, query: load, model: naive, history: 3h, horizons: [5m]}`)
 	j := r.running.Load().jobs[0]
@@ -160,16 +169,19 @@ func TestALargeForecastIsPublishedInParts(t *testing.T) {
 	j.start(func(context.Context) {})
 	restarted.jobs = []*job{j}
 	r.running.Store(&restarted)
-	require.Equal(t, [][2]int{{0, 512}, {0, 1024}}, countsDuringStep(), "after a start, the first need not wait for the last")
+	require.Equal(t, [][2]int{{0, 512}, {0, 1024}}, countsDuringStep(),
+		"after a start, the first need not wait for the last")
 	require.Zero(t, r.value(`forecast_exporter_last_success_timestamp_seconds`))
 }
 
 func TestGaugesCanBeLeftOut(t *testing.T) {
 	source := sourcetest.New(t, lasting(`load{id="a"}`, daily))
 	for choice, want := range map[string]int{"null": 13, "[breach]": 3, "[breach, observed, median]": 7} {
-		r := newRig(t, source.URL, `- {name: x, query: load, slas: [{name: Full, above: 160, within: 6h}], gauges: `+choice+`}`)
+		r := newRig(t, source.URL,
+			`- {name: x, query: load, slas: [{name: Full, above: 160, within: 6h}], gauges: `+choice+`}`)
 		require.Len(t, r.scrape().Select(t, `{id="a"}`), want)
 		require.Equal(t, want, r.running.Load().jobs[0].config.GaugesPerSeries())
-		require.Contains(t, r.request(http.MethodGet, `/api/v1/query?query=predicted_x_upper`).Body.String(), `"id":"a"`, "the curves stay")
+		require.Contains(t, r.request(http.MethodGet, `/api/v1/query?query=predicted_x_upper`).Body.String(),
+			`"id":"a"`, "the curves stay")
 	}
 }

@@ -58,7 +58,9 @@ func TestSoakWithChurn(t *testing.T) {
 	}
 	source := httptest.NewServer(churningPods(t))
 	defer source.Close()
-	r := newRig(t, source.URL, `- {name: x, query: load, model: naive, history: 2h, horizons: [15m], refit_interval: 5m, slas: [{name: a, above: 11, within: 15m}]}`)
+	r := newRig(t, source.URL,
+		`- {name: x, query: load, model: naive, history: 2h, horizons: [15m], refit_interval: 5m, slas: [{name: a, `+
+			`above: 11, within: 15m}]}`)
 	var settled float64
 	for i := range 200 {
 		if r.advance(step); i == 49 {

@@ -62,7 +62,8 @@ func (w *weekWorld) add(metric string, from, to time.Duration, at func(hour floa
 func (w *weekWorld) addRestarting(name, labels string, from, to time.Duration, value float64) {
 	for instance := 0; from < to; instance++ {
 		restart := from + w.between(3*time.Hour, day)
-		w.add(fmt.Sprintf(`%s{%s, instance="%d"}`, name, labels, instance), from, min(restart+w.between(0, 40*time.Minute)-2*step, to), level(value))
+		w.add(fmt.Sprintf(`%s{%s, instance="%d"}`, name, labels, instance), from,
+			min(restart+w.between(0, 40*time.Minute)-2*step, to), level(value))
 		from = restart
 	}
 }
@@ -73,8 +74,11 @@ func newWeekWorld(seed uint64) *weekWorld {
 	// The query fails wherever two of these overlap.
 	w.addRestarting("info", `cluster="a"`, -3*day, week, 1)
 	for i := range 24 {
-		disk := weekDisk{id: fmt.Sprint("filling-", i), fullAt: w.between(12*time.Hour, week-time.Hour), hasLimit: i%8 != 0}
-		born, gone := disk.fullAt-w.between(4*time.Hour, []time.Duration{12 * time.Hour, 2 * day}[i%2]), disk.fullAt+time.Hour
+		disk := weekDisk{
+			id: fmt.Sprint("filling-", i), fullAt: w.between(12*time.Hour, week-time.Hour), hasLimit: i%8 != 0,
+		}
+		born, gone := disk.fullAt-w.between(4*time.Hour, []time.Duration{12 * time.Hour, 2 * day}[i%2]),
+			disk.fullAt+time.Hour
 		w.add(`free{disk="`+disk.id+`"}`, born, gone, func(hour float64) float64 {
 			return reserve + 100*(disk.fullAt.Hours()-hour)/(disk.fullAt-born).Hours() + 0.1*w.NormFloat64()
 		})
@@ -121,7 +125,8 @@ func (w *weekWorld) serve(t *testing.T, url string) (scrapes []promtest.Scrape) 
 	defer e.Close()
 	for range week / step {
 		synctest.Wait()
-		scrapes = append(scrapes, (&rig{Exporter: e, t: t}).scrape().Select(t, `{__name__=~"predicted_breach_probability|forecast_exporter_.+"}`))
+		scrapes = append(scrapes, (&rig{Exporter: e, t: t}).scrape().
+			Select(t, `{__name__=~"predicted_breach_probability|forecast_exporter_.+"}`))
 		if w.IntN(60) == 0 {
 			revision++
 			require.NoError(t, e.Reload())
@@ -145,12 +150,15 @@ func TestNoDiskFillsUnannouncedInAWeekOfTrouble(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) { test.Scrapes = w.serve(t, url) })
 
 	last := test.Scrapes[len(test.Scrapes)-1]
-	for _, trouble := range []string{`query_errors_total{reason="bad_query"}`, "query_warnings_total", "skipped_steps_total"} {
+	for _, trouble := range []string{
+		`query_errors_total{reason="bad_query"}`, "query_warnings_total", "skipped_steps_total",
+	} {
 		require.Positive(t, last.Value(t, "forecast_exporter_"+trouble), "the week must have held this trouble")
 	}
 	for _, disk := range w.filling {
 		// Only a fault that touches this disk may stand in for its own alert.
-		alerts := `ALERTS{alertstate="firing", alertname=~"ForecastStale|ForecastSourceFailing"} or ALERTS{alertstate="firing", disk="` + disk.id + `"}`
+		alerts := `ALERTS{alertstate="firing", alertname=~"ForecastStale|ForecastSourceFailing"} or ` +
+			`ALERTS{alertstate="firing", disk="` + disk.id + `"}`
 		if !disk.hasLimit {
 			alerts = `ALERTS{alertstate="firing", alertname=~"ForecastStale|ForecastSeriesUnwatched"}`
 		}

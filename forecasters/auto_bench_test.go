@@ -10,7 +10,9 @@ import (
 
 // The benchmarks use 14 days at 5 minutes, and look a day ahead.
 func benchmarkHistory(span time.Duration) History {
-	return synthetic{signal: func(days float64) float64 { return dailyLoad(days) + days/2 }, noise: 5, span: span}.history()
+	return synthetic{signal: func(days float64) float64 {
+		return dailyLoad(days) + days/2
+	}, noise: 5, span: span}.history()
 }
 
 // fastest is the least time that many runs of work take, which other processes disturb least.
@@ -92,7 +94,9 @@ func BenchmarkAutoFitTenTimesTheHistory(b *testing.B) {
 // BenchmarkAutoRenewWithScenarios reports the time of a renewal as a multiple of that of a series which has none.
 func BenchmarkAutoRenewWithScenarios(b *testing.B) {
 	usual := renewing(b, benchmarkHistory(14*day))
-	for name, s := range map[string]signal{"growth": line(50, 1), "runaway": leaking(80, 5, 3), "outage": outage(90), "sawtooth": collected(1, 0)} {
+	for name, s := range map[string]signal{
+		"growth": line(50, 1), "runaway": leaking(80, 5, 3), "outage": outage(90), "sawtooth": collected(1, 0),
+	} {
 		renew := renewing(b, synthetic{signal: s, noise: 0.05}.history())
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

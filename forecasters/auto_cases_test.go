@@ -105,13 +105,15 @@ func TestALogThatIsNoLongerRecycledWarnsAtAnyHour(t *testing.T) {
 			return sum
 		}
 		size, since := 50.0, -2-float64(i)/5
-		h := synthetic{noise: 0.05, seed: uint64(i), end: midnight(2).Add(time.Duration(hour) * time.Hour), signal: func(days float64) float64 {
+		h := synthetic{noise: 0.05, seed: uint64(i), end: midnight(2).
+			Add(time.Duration(hour) * time.Hour), signal: func(days float64) float64 {
 			if days > since {
 				size += written(days, days+0.5/perDay)
 			}
 			return size
 		}}.history()
-		require.GreaterOrEqual(t, last(forecast(t, h, perDay).ChanceAbove(size+written(0, 16.0/24)*0.9)), alertChance, "at %v:00", hour)
+		require.GreaterOrEqual(t, last(forecast(t, h, perDay).ChanceAbove(size+written(0, 16.0/24)*0.9)), alertChance,
+			"at %v:00", hour)
 	}
 }
 
@@ -120,7 +122,8 @@ func TestGrowingPeaksRunOutOnMonday(t *testing.T) {
 		// Nights leave 200 addresses free. It is early on Monday.
 		now := 2 + float64(seed)
 		lows := []float64{84, 75, 66, 57, 48, 190, 190, 39, 30, 21, 13, 8, 190, 190, 0}
-		h := synthetic{noise: noise, seed: seed, end: midnight(0).Add(time.Duration(now) * time.Hour), signal: func(days float64) float64 {
+		h := synthetic{noise: noise, seed: seed, end: midnight(0).
+			Add(time.Duration(now) * time.Hour), signal: func(days float64) float64 {
 			days += 14 + now/24
 			return 200 - (200-lows[int(days)])*(officeLoad(phase(days, 1))-15)/98.7
 		}}.history()
@@ -143,7 +146,8 @@ func TestABacklogDrains(t *testing.T) {
 func TestAWorkdayRushIsCoveredAllAlong(t *testing.T) {
 	vary(t, 4, func(t *testing.T, noise float64, seed uint64) {
 		weekday := int(seed)
-		h := synthetic{noise: noise, seed: seed, end: midnight(weekday).Add(9*time.Hour - usualStep), signal: func(days float64) float64 {
+		h := synthetic{noise: noise, seed: seed, end: midnight(weekday).
+			Add(9*time.Hour - usualStep), signal: func(days float64) float64 {
 			days += float64(weekday) + (9*60-5)/1440.0
 			if minute := 1440 * phase(days, 1); phase(days, 7) < 5.0/7 && minute >= 9*60 && minute < 9*60+20 {
 				return 1000
@@ -179,7 +183,8 @@ func TestTheWorkdayAfterAnUndeclaredLongWeekend(t *testing.T) {
 	vary(t, 1, func(t *testing.T, noise float64, seed uint64) {
 		// It is early on Tuesday, and Monday was like a Sunday.
 		now := 2 + float64(seed)
-		h := synthetic{noise: noise, seed: seed, end: midnight(1).Add(time.Duration(now) * time.Hour), signal: func(days float64) float64 {
+		h := synthetic{noise: noise, seed: seed, end: midnight(1).
+			Add(time.Duration(now) * time.Hour), signal: func(days float64) float64 {
 			if days += 1 + now/24; days >= 0 && days < 1 {
 				days--
 			}
@@ -203,11 +208,13 @@ func TestTheWordsAreTrueOfTheChart(t *testing.T) {
 
 func TestSeriesUnlikeAnyInTrainingGetSaneForecasts(t *testing.T) {
 	for name, s := range map[string]synthetic{
-		"a step of a millisecond": {signal: func(days float64) float64 { return 5 + wave(days, 1e-6) }, step: time.Millisecond, span: 3 * time.Second},
-		"a step of a month":       {signal: line(500, 0.01), noise: 1, step: 30 * day, span: 9000 * day},
-		"100,000 samples":         {signal: dailyLoad, noise: 1, step: 10 * time.Second, span: 1e6 * time.Second},
-		"a chirp":                 {signal: func(days float64) float64 { return wave(days*days, 1) }},
-		"twelve decades":          {signal: func(days float64) float64 { return math.Pow(10, 6*wave(days, 0.37)) }},
+		"a step of a millisecond": {signal: func(days float64) float64 {
+			return 5 + wave(days, 1e-6)
+		}, step: time.Millisecond, span: 3 * time.Second},
+		"a step of a month": {signal: line(500, 0.01), noise: 1, step: 30 * day, span: 9000 * day},
+		"100,000 samples":   {signal: dailyLoad, noise: 1, step: 10 * time.Second, span: 1e6 * time.Second},
+		"a chirp":           {signal: func(days float64) float64 { return wave(days*days, 1) }},
+		"twelve decades":    {signal: func(days float64) float64 { return math.Pow(10, 6*wave(days, 0.37)) }},
 	} {
 		h := s.history()
 		d, low, high := forecast(t, h, 100), slices.Min(h.Values), slices.Max(h.Values)

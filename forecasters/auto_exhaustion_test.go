@@ -22,7 +22,8 @@ func followed(t *testing.T, h History, steps int, chance func(*Distribution) []f
 	var chances []float64
 	for end := len(h.Values) - steps + 1; end <= len(h.Values); end++ {
 		first := max(end-int(14*day/h.Step), 0)
-		d, err := tracker.Forecast(t.Context(), History{Start: h.Start.Add(time.Duration(first) * h.Step), Step: h.Step, Values: h.Values[first:end]})
+		d, err := tracker.Forecast(t.Context(),
+			History{Start: h.Start.Add(time.Duration(first) * h.Step), Step: h.Step, Values: h.Values[first:end]})
 		require.NoError(t, err)
 		chances = append(chances, last(chance(d)))
 	}
@@ -72,10 +73,13 @@ func TestARunawayGoesOn(t *testing.T) {
 		d := forecast(t, h, perDay)
 		require.InDelta(t, free(0.25/24), d.Quantile(3, 0.5), 0.5)
 		require.InDelta(t, 1.24, 24*daysToBreach(full(d)), 0.15)
-		require.Regexp(t, `^([6-9]\d|100)% it has been falling by 1[3-5] an hour for (40|45|50) minutes, and goes on$`, stories(d)[0])
+		require.Regexp(t, `^([6-9]\d|100)% it has been falling by 1[3-5] an hour for (40|45|50) minutes, and goes on$`,
+			stories(d)[0])
 		requireOneAlert(t, followed(t, h, 9, full), 8)
 
-		used := synthetic{signal: func(days float64) float64 { return 100 - free(days) }, noise: noise, seed: seed}.history()
+		used := synthetic{signal: func(days float64) float64 {
+			return 100 - free(days)
+		}, noise: noise, seed: seed}.history()
 		requireOneAlert(t, followed(t, used, 9, above(100)), 8)
 	})
 }
@@ -103,7 +107,9 @@ func TestAFirstLeakGivesOneAlert(t *testing.T) {
 func TestALeakIsCaughtOnRoughDisks(t *testing.T) {
 	const hours = 15
 	disk := func(seed uint64, step time.Duration, free signal) History {
-		return synthetic{signal: free, noise: 0.05, seed: seed, step: step, span: 5 * day, end: endingAt(seed)}.history()
+		return synthetic{
+			signal: free, noise: 0.05, seed: seed, step: step, span: 5 * day, end: endingAt(seed),
+		}.history()
 	}
 	for seed := range uint64(3) {
 		random, leak, written := rand.New(rand.NewPCG(seed, 11)), leaking(80, 5, hours), 80.0
@@ -136,7 +142,9 @@ func TestTwoCleanUpsByHandAreNotCountedOn(t *testing.T) {
 			}
 			return 5.5 - 11*days
 		}
-		h := synthetic{signal: free, noise: noise, seed: seed, span: 11*day + 20*time.Hour, end: endingAt(seed)}.history()
+		h := synthetic{
+			signal: free, noise: noise, seed: seed, span: 11*day + 20*time.Hour, end: endingAt(seed),
+		}.history()
 		require.InDelta(t, 0.5, daysToBreach(full(forecast(t, h, perDay))), 0.05)
 		requireOneAlert(t, followed(t, h, 6*12, full), 0)
 	})
@@ -158,7 +166,9 @@ func collected(seed uint64, until float64) signal {
 
 func TestAutomaticCleanUpsAreCountedOn(t *testing.T) {
 	for seed := range uint64(4) {
-		h := synthetic{signal: collected(seed, 0), noise: 0.05, seed: seed, span: 16 * day, end: endingAt(seed)}.history()
+		h := synthetic{
+			signal: collected(seed, 0), noise: 0.05, seed: seed, span: 16 * day, end: endingAt(seed),
+		}.history()
 		require.Less(t, slices.Max(followed(t, h, 2*perDay, full)), 0.3, "seed %d", seed)
 	}
 }
@@ -166,7 +176,9 @@ func TestAutomaticCleanUpsAreCountedOn(t *testing.T) {
 func TestACleanUpThatIsOverdueIsNotCountedOn(t *testing.T) {
 	for seed := range uint64(4) {
 		h := synthetic{signal: collected(seed, 3), noise: 0.05, seed: seed, span: 17 * day}.history()
-		overdue, empty := slices.IndexFunc(h.Values, func(v float64) bool { return v < 14 }), slices.IndexFunc(h.Values, func(v float64) bool { return v < 1 })
+		overdue, empty := slices.IndexFunc(h.Values, func(v float64) bool {
+			return v < 14
+		}), slices.IndexFunc(h.Values, func(v float64) bool { return v < 1 })
 		requireOneAlert(t, followed(t, upTo(h, empty), empty-overdue, full), 2*12)
 	}
 	vary(t, 0.05, func(t *testing.T, noise float64, seed uint64) {
@@ -187,7 +199,9 @@ func TestAResetAtTheLimitIsTheBreach(t *testing.T) {
 	const limit, hours = 100.0, 7
 	vary(t, 0.1, func(t *testing.T, noise float64, seed uint64) {
 		elapsed := 0.3 + 1.3*float64(seed)
-		h := synthetic{noise: noise, seed: seed, signal: func(days float64) float64 { return 20 + 80*phase(24*days+elapsed, hours) }}.history()
+		h := synthetic{noise: noise, seed: seed, signal: func(days float64) float64 {
+			return 20 + 80*phase(24*days+elapsed, hours)
+		}}.history()
 		for i, v := range h.Values {
 			h.Values[i] = min(v, limit-0.01)
 		}

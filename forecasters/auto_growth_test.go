@@ -53,7 +53,8 @@ func TestCompoundGrowth(t *testing.T) {
 	vary(t, 0.1, func(t *testing.T, noise float64, seed uint64) {
 		for _, monthly := range []float64{1.05, 1.1, 1.2} {
 			size := func(days float64) float64 { return 50 * math.Pow(monthly, days/30) }
-			d := forecast(t, synthetic{signal: size, noise: noise, seed: seed, step: time.Hour, span: 365 * day}.history(), ahead*24)
+			d := forecast(t,
+				synthetic{signal: size, noise: noise, seed: seed, step: time.Hour, span: 365 * day}.history(), ahead*24)
 			require.InEpsilon(t, size(ahead)-50, d.Quantile(ahead*24, 0.5)-50, 0.06+1.3*(monthly-1.05), "%v", monthly)
 			require.Less(t, d.Quantile(ahead*24, 0.05), size(ahead)*1.0001, "%v", monthly)
 			require.Greater(t, d.Quantile(ahead*24, 0.95), size(ahead)/1.0001, "%v", monthly)

@@ -72,7 +72,8 @@ func TestChancesAgreeWithQuantiles(t *testing.T) {
 			require.Less(t, d.ChanceBelow(d.Quantile(1, p))[0], p+0.02, "%s at %v", name, p)
 			require.Less(t, d.ChanceAbove(d.Quantile(1, p))[0], 1-p+0.02, "%s at %v", name, p)
 			for _, step := range []int{12, 100, perDay} {
-				require.Greater(t, d.ChanceBelow(d.Quantile(step, p))[step-1], p-0.06, "%s at %v, step %d", name, p, step)
+				require.Greater(t, d.ChanceBelow(d.Quantile(step, p))[step-1], p-0.06, "%s at %v, step %d",
+					name, p, step)
 			}
 		}
 	}
@@ -101,7 +102,10 @@ func TestAnOrdinarySeriesHasNoScenarios(t *testing.T) {
 
 func TestOnlyModelsWithAutoInThemWeighScenarios(t *testing.T) {
 	h := synthetic{signal: leaking(30, 10, 2), noise: 0.05, span: 2 * day}.history()
-	for model, want := range map[string]bool{"{type: ensemble, members: [auto, naive]}": true, "{type: ensemble, members: [mean, naive]}": false, "naive": false} {
+	for model, want := range map[string]bool{
+		"{type: ensemble, members: [auto, naive]}": true, "{type: ensemble, members: [mean, naive]}": false,
+		"naive": false,
+	} {
 		_, d := fitAndForecast(t, modelOf(t, model), h, perDay)
 		require.Equal(t, want, slices.Min(d.Curve(0.5)) == 0, model)
 	}
@@ -111,11 +115,15 @@ func TestOnlyModelsWithAutoInThemWeighScenarios(t *testing.T) {
 func randomStock(seed uint64) History {
 	random := rand.New(rand.NewPCG(seed, 14))
 	maybe := func(size float64) float64 { return size * random.Float64() * float64(random.IntN(2)) }
-	step := []time.Duration{15 * time.Second, usualStep, 7 * time.Minute, time.Hour, 13 * time.Hour, day, 7 * day}[random.IntN(7)]
+	step := []time.Duration{
+		15 * time.Second, usualStep, 7 * time.Minute, time.Hour, 13 * time.Hour, day, 7 * day,
+	}[random.IntN(7)]
 	samples := int(12 * math.Pow(100, random.Float64()))
-	level, slope, pauses, resets, jumps, gaps := maybe(100), random.NormFloat64(), maybe(0.9), maybe(0.2), maybe(0.02), maybe(0.5)
+	level, slope, pauses, resets, jumps, gaps := maybe(100), random.NormFloat64(), maybe(0.9), maybe(0.2), maybe(0.02),
+		maybe(0.5)
 	start := level
-	return synthetic{noise: maybe(0.3), seed: seed, step: step, span: time.Duration(samples) * step, signal: func(float64) float64 {
+	return synthetic{noise: maybe(0.3), seed: seed, step: step, span: time.Duration(samples) *
+		step, signal: func(float64) float64 {
 		if random.Float64() < 3/float64(samples) {
 			slope = random.NormFloat64() * maybe(3)
 		}

@@ -27,7 +27,10 @@ func TestFlatSeriesStayFlat(t *testing.T) {
 
 func TestAFewFlatSamplesDoNotExplode(t *testing.T) {
 	for seed := range uint64(40) {
-		d := forecast(t, synthetic{signal: constant(10), noise: 0.01, seed: seed, span: time.Duration(11+seed/2) * usualStep}.history(), 10)
+		d := forecast(t,
+			synthetic{
+				signal: constant(10), noise: 0.01, seed: seed, span: time.Duration(11+seed/2) * usualStep,
+			}.history(), 10)
 		require.Less(t, worstError(d, usualStep, constant(10)), 0.05, "seed %d", seed)
 		require.Less(t, d.Quantile(10, 0.95)-d.Quantile(10, 0.05), 0.5, "seed %d", seed)
 	}
@@ -47,11 +50,13 @@ func TestGapsKeepTheSeasonInPhase(t *testing.T) {
 }
 
 func TestAYoungSeriesSaysWhatItLacks(t *testing.T) {
-	fitted, d := fitAndForecast(t, Config{}, synthetic{signal: dailyLoad, noise: 1, span: 30 * time.Hour}.history(), perDay)
+	fitted, d := fitAndForecast(t, Config{},
+		synthetic{signal: dailyLoad, noise: 1, span: 30 * time.Hour}.history(), perDay)
 	require.Equal(t, "follows the recent level; a daily pattern needs 2 days of history", fitted.String())
 	require.Less(t, worstError(d, usualStep, constant(100)), 35.0)
 
-	fitted, d = fitAndForecast(t, Config{}, synthetic{signal: dailyLoad, noise: 1, span: 60 * time.Hour}.history(), perDay)
+	fitted, d = fitAndForecast(t, Config{},
+		synthetic{signal: dailyLoad, noise: 1, span: 60 * time.Hour}.history(), perDay)
 	require.Equal(t, "daily pattern", fitted.String())
 	require.Less(t, worstError(d, usualStep, dailyLoad), 5.0)
 }
@@ -68,7 +73,9 @@ func TestAShortRecurringSpikeIsForecast(t *testing.T) {
 				}
 				return 20
 			}
-			d := forecast(t, synthetic{signal: load, noise: noise, seed: seed, span: time.Duration(spike.days) * day}.history(), perDay)
+			d := forecast(t,
+				synthetic{signal: load, noise: noise, seed: seed, span: time.Duration(spike.days) * day}.history(),
+				perDay)
 			// A job that has run only a few times may not run again.
 			quantile, due := 0.5, 0.8
 			if spike.days/spike.everyDays < 5 {
@@ -97,7 +104,8 @@ func TestAJobThatDidNotStartIsNotForecastToRun(t *testing.T) {
 }
 
 func TestGapsBesideAJobDoNotHideIt(t *testing.T) {
-	// The job takes one step, an hour from now on every day. The samples from two to four hours after it are always missing.
+	// The job takes one step, an hour from now on every day. The samples from two to four hours after it are always
+	// missing.
 	h := synthetic{signal: constant(10), noise: 0.3, span: 7 * day}.history()
 	for i := len(h.Values) - 1 + 12 - perDay; i >= 0; i -= perDay {
 		h.Values[i] = 160
@@ -122,7 +130,8 @@ func TestOneIncidentDoesNotComeBack(t *testing.T) {
 					}
 					return dailyLoad(days)
 				}}.history()
-				require.Less(t, worstError(forecast(t, h, perDay), usualStep, dailyLoad), max(6, size/500), "%v, %v days ago, from %v", size, ago, span)
+				require.Less(t, worstError(forecast(t, h, perDay), usualStep, dailyLoad), max(6, size/500),
+					"%v, %v days ago, from %v", size, ago, span)
 			}
 		}
 	}
@@ -132,7 +141,8 @@ func TestPeriodsOffTheCalendar(t *testing.T) {
 	vary(t, 0.5, func(t *testing.T, noise float64, seed uint64) {
 		for _, minutes := range []float64{35, 47, 170, 7 * 60, 31 * 60, 80 * 60} {
 			load := func(days float64) float64 { return 50 + 10*wave(days, minutes/1440) }
-			fitted, d := fitAndForecast(t, Config{}, synthetic{signal: load, noise: noise, seed: seed}.history(), perDay)
+			fitted, d := fitAndForecast(t, Config{},
+				synthetic{signal: load, noise: noise, seed: seed}.history(), perDay)
 			require.Less(t, worstError(d, usualStep, load), 1+3*noise, "%v minutes: %v", minutes, fitted)
 			require.Contains(t, fitted.String(), "repeats every")
 		}
@@ -166,7 +176,8 @@ func TestALevelShiftIsFollowed(t *testing.T) {
 			} else {
 				require.Less(t, worstError(d, usualStep, load), 15.0, "%v days ago", ago)
 			}
-			require.Greater(t, last(d.ChanceAbove(210)), 0.85, "days that never came near must not hold the chance down")
+			require.Greater(t, last(d.ChanceAbove(210)), 0.85,
+				"days that never came near must not hold the chance down")
 			require.Less(t, last(d.ChanceBelow(140)), 0.2, "nor may days that were always below hold it up")
 		}
 	})

@@ -22,10 +22,13 @@ func raised(ago ...time.Duration) History {
 }
 
 func TestASettingStaysWhereItWasPut(t *testing.T) {
-	for _, last := range []time.Duration{0, usualStep, 20 * time.Minute, 3 * time.Hour, 20 * time.Hour, 45 * time.Hour} {
+	for _, last := range []time.Duration{
+		0, usualStep, 20 * time.Minute, 3 * time.Hour, 20 * time.Hour, 45 * time.Hour,
+	} {
 		for _, earlier := range [][]time.Duration{nil, {5 * day}, {11 * day, 230 * time.Hour, 50 * time.Hour}} {
 			h := raised(append(earlier, last)...)
-			require.Equal(t, slices.Repeat([]float64{h.latest()}, perDay), forecast(t, h, perDay).Curve(0.5), "%v, then %s ago", earlier, last)
+			require.Equal(t, slices.Repeat([]float64{h.latest()}, perDay), forecast(t, h, perDay).Curve(0.5),
+				"%v, then %s ago", earlier, last)
 		}
 	}
 }

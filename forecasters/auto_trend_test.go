@@ -49,7 +49,9 @@ func TestALeakUnderADailyCycleIsCaught(t *testing.T) {
 
 func TestARampThatHasEndedIsNotCarriedOn(t *testing.T) {
 	vary(t, 0.02, func(t *testing.T, noise float64, seed uint64) {
-		for _, ramp := range []struct{ from, to float64 }{{-0.3, -0.04}, {-1.5, -0.5}, {-3, -0.1}, {-3, -0.5}, {-6, -0.5}, {-14, -4}, {-14, -1}} {
+		for _, ramp := range []struct{ from, to float64 }{
+			{-0.3, -0.04}, {-1.5, -0.5}, {-3, -0.1}, {-3, -0.5}, {-6, -0.5}, {-14, -4}, {-14, -1},
+		} {
 			used := func(days float64) float64 {
 				return 50 + 20*(min(max(days, ramp.from), ramp.to)-ramp.to)/(ramp.to-ramp.from)
 			}
@@ -115,7 +117,8 @@ func TestACleanUpKeepsTheSlope(t *testing.T) {
 				}
 				return 40 + days
 			}
-			fitted, d := fitAndForecast(t, Config{}, synthetic{signal: used, noise: noise, seed: seed}.history(), 3*perDay)
+			fitted, d := fitAndForecast(t, Config{},
+				synthetic{signal: used, noise: noise, seed: seed}.history(), 3*perDay)
 			off, undone := 0.7, 0.1
 			if ago < 1.0/24 {
 				// In its first hour, a drop may yet be a dip.
@@ -145,7 +148,8 @@ func TestSlowGrowthIsSeenWeeksAhead(t *testing.T) {
 func TestTimeToBreach(t *testing.T) {
 	vary(t, 0.05, func(t *testing.T, noise float64, seed uint64) {
 		days := func(s signal, span time.Duration) float64 {
-			return daysToBreach(forecast(t, synthetic{signal: s, noise: noise, seed: seed, span: span}.history(), perDay).ChanceAbove(100))
+			return daysToBreach(forecast(t, synthetic{signal: s, noise: noise, seed: seed, span: span}.history(),
+				perDay).ChanceAbove(100))
 		}
 		for _, span := range []time.Duration{12 * time.Hour, 3 * day, 14 * day} {
 			require.Equal(t, math.Inf(1), days(constant(90), span))
@@ -173,8 +177,10 @@ func TestGrowthUnderADailyCycle(t *testing.T) {
 	vary(t, 1, func(t *testing.T, noise float64, seed uint64) {
 		for _, span := range []time.Duration{6 * day, 14 * day} {
 			load := func(days float64) float64 { return 100 + 2*days + 30*wave(days+float64(seed)/5, 1) }
-			fitted, d := fitAndForecast(t, Config{}, synthetic{signal: load, noise: noise, seed: seed, span: span}.history(), 7*perDay)
-			require.Less(t, worstError(d, usualStep, load), (1+2.5*noise)*float64(14*day)/float64(span), "from %v", span)
+			fitted, d := fitAndForecast(t, Config{},
+				synthetic{signal: load, noise: noise, seed: seed, span: span}.history(), 7*perDay)
+			require.Less(t, worstError(d, usualStep, load), (1+2.5*noise)*float64(14*day)/float64(span),
+				"from %v", span)
 			require.Regexp(t, `^daily pattern, rising (2|1\.9|2\.1) a day$`, fitted.String())
 		}
 	})

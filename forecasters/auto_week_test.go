@@ -27,7 +27,9 @@ func TestWeekendsAreForecast(t *testing.T) {
 				busy := map[bool]float64{true: 100, false: 30}[phase(days+float64(weekday), 7) < 5.0/7]
 				return 20 + busy*(1+wave(days+0.75, 1)*float64(day-step)/float64(day))/2
 			}
-			h := synthetic{signal: load, noise: 1, step: step, span: max(14*day, 42*step), end: midnight(weekday)}.history()
+			h := synthetic{
+				signal: load, noise: 1, step: step, span: max(14*day, 42*step), end: midnight(weekday),
+			}.history()
 			fitted, d := fitAndForecast(t, Config{}, h, int(3*day/step))
 			require.Less(t, worstError(d, step, load), 10.0, "%v at %v", midnight(weekday).Weekday(), step)
 			require.Contains(t, fitted.String(), "weekly pattern")
@@ -55,8 +57,10 @@ func TestOfficeHoursFromEveryDayOfTheWeek(t *testing.T) {
 					return officeLoad(float64(weekday) + (float64(hour)+c.hours)/24 + days)
 				}
 				end := midnight(weekday).Add(time.Duration(hour) * time.Hour)
-				fitted, d := fitAndForecast(t, Config{}, synthetic{signal: load, noise: 1, span: days * day, end: end}.history(), perDay)
-				require.Less(t, worstError(d, usualStep, load), 12.0, "%s, on %v after %d days: %v", c.name, end.Weekday(), days, fitted)
+				fitted, d := fitAndForecast(t, Config{},
+					synthetic{signal: load, noise: 1, span: days * day, end: end}.history(), perDay)
+				require.Less(t, worstError(d, usualStep, load), 12.0, "%s, on %v after %d days: %v", c.name,
+					end.Weekday(), days, fitted)
 			}
 		}
 	}
@@ -68,7 +72,8 @@ func TestAWeekThatTailsOffIsNotATrend(t *testing.T) {
 			days += float64(weekday)
 			return officeLoad(days) * (1 - 0.03*math.Floor(7*phase(days, 7)))
 		}
-		fitted, _ := fitAndForecast(t, Config{}, synthetic{signal: load, noise: 1, end: midnight(weekday)}.history(), perDay)
+		fitted, _ := fitAndForecast(t, Config{},
+			synthetic{signal: load, noise: 1, end: midnight(weekday)}.history(), perDay)
 		require.Equal(t, "daily and weekly pattern", fitted.String(), midnight(weekday).Weekday())
 	}
 }
@@ -76,6 +81,7 @@ func TestAWeekThatTailsOffIsNotATrend(t *testing.T) {
 func TestAShortCycleOverADailyOne(t *testing.T) {
 	for _, minutes := range []float64{50, 85, 170} {
 		load := func(days float64) float64 { return 100 + 5*wave(days, 1) + 20*wave(days, minutes/1440) }
-		require.Less(t, worstError(forecast(t, synthetic{signal: load, noise: 1}.history(), perDay), usualStep, load), 8.0, "%v minutes", minutes)
+		require.Less(t, worstError(forecast(t, synthetic{signal: load, noise: 1}.history(), perDay), usualStep, load),
+			8.0, "%v minutes", minutes)
 	}
 }

@@ -40,9 +40,11 @@ func (e Event) validate() error {
 	case e.Name == "":
 		return setting.Errorf("name", "is required")
 	case e.Factor != nil && !(*e.Factor > 0 && finite(*e.Factor)):
-		return setting.Errorf("factor", "must be a number above zero, such as 3 for three times the usual load or 0.5 for half")
+		return setting.Errorf("factor",
+			"must be a number above zero, such as 3 for three times the usual load or 0.5 for half")
 	case e.Factor != nil && e.Holiday:
-		return errors.New("has both factor and holiday: keep factor if you know the load, or holiday to have it learned")
+		return errors.New(
+			"has both factor and holiday: keep factor if you know the load, or holiday to have it learned")
 	}
 	return nil
 }
@@ -119,5 +121,7 @@ func (d *dates) between(from, to time.Time) []calendar.Span {
 		}
 		spans = append(spans, calendar.Span{Kind: calendar.Holiday, Name: h.Name, Start: midnight(0), End: midnight(1)})
 	}
-	return slices.DeleteFunc(append(spans, d.events...), func(s calendar.Span) bool { return s.Start.After(to) || !s.End.After(from) })
+	return slices.DeleteFunc(append(spans, d.events...), func(s calendar.Span) bool {
+		return s.Start.After(to) || !s.End.After(from)
+	})
 }

@@ -115,7 +115,8 @@ func TestAnUndeclaredWeekOffMayEnd(t *testing.T) {
 
 func TestAWeekendIsNoLull(t *testing.T) {
 	for _, now := range []string{"2026-08-09 12:00", "2026-08-10 06:00", "2026-08-10 12:00"} {
-		require.NotContains(t, fmt.Sprint(stories(outlookOf(t, "", office.upTo(now, 14*day, usualStep), day).Distribution)), "quiet", now)
+		require.NotContains(t,
+			fmt.Sprint(stories(outlookOf(t, "", office.upTo(now, 14*day, usualStep), day).Distribution)), "quiet", now)
 	}
 }
 
@@ -125,7 +126,10 @@ func anomalies(t *testing.T, config string, l timeline, first, last string) (ale
 	tracker := Tracker{Model: newModel(t, configOf(t, config)), Steps: 14, RefitInterval: 6 * time.Hour}
 	all := l.upTo(last, 14*day+at(last).Sub(at(first)), usualStep)
 	for end := 14 * perDay; end+14 < len(all.Values); end += 12 {
-		h := History{Start: all.Start.Add(time.Duration(end-14*perDay) * usualStep), Step: usualStep, Values: all.Values[end-14*perDay : end+1]}
+		h := History{
+			Start: all.Start.Add(time.Duration(end-14*perDay) * usualStep), Step: usualStep,
+			Values: all.Values[end-14*perDay : end+1],
+		}
 		d, err := tracker.Forecast(t.Context(), h)
 		require.NoError(t, err)
 		if !slices.ContainsFunc([]int{12, 13, 14}, func(step int) bool {
@@ -133,7 +137,8 @@ func anomalies(t *testing.T, config string, l timeline, first, last string) (ale
 			return lower <= all.Values[end+step] && all.Values[end+step] <= upper
 		}) {
 			lower, upper := d.Unsurprising(13, 0.995)
-			alerts = append(alerts, fmt.Sprintf("%s: %.1f, not %.1f to %.1f", h.End().Add(time.Hour).Format(time.DateTime), all.Values[end+13], lower, upper))
+			alerts = append(alerts, fmt.Sprintf("%s: %.1f, not %.1f to %.1f",
+				h.End().Add(time.Hour).Format(time.DateTime), all.Values[end+13], lower, upper))
 		}
 	}
 	return alerts
@@ -144,16 +149,19 @@ func TestAPublicHolidayOnAThursday(t *testing.T) {
 	h := office.upTo("2026-05-13 18:00", 12*day, usualStep)
 	with, without := outlookOf(t, config, h, 2*day), outlookOf(t, "", h, 2*day)
 	require.InEpsilon(t, 28, with.at(ascension+" 12:00", 0.5), 0.1)
-	require.InEpsilon(t, without.at("2026-05-15 12:00", 0.9), with.at("2026-05-15 12:00", 0.9), 0.01, "Friday is as ever")
+	require.InEpsilon(t, without.at("2026-05-15 12:00", 0.9), with.at("2026-05-15 12:00", 0.9), 0.01,
+		"Friday is as ever")
 	width := func(o outlook) float64 { return o.at(ascension+" 12:00", 0.95) - o.at(ascension+" 12:00", 0.05) }
 	require.Greater(t, width(with), 1.5*width(without))
 	require.Less(t, with.ChanceAbove(90)[with.step(ascension+" 23:00")], 0.15)
 	require.Greater(t, with.ChanceAbove(90)[with.step("2026-05-15 13:00")], 0.7)
 
 	worked := outlookOf(t, config, office.upTo(ascension+" 09:00", 12*day, usualStep), day)
-	require.InEpsilon(t, 100, worked.at(ascension+" 12:00", 0.5), 0.15, "by the morning it is plain that this one is worked")
+	require.InEpsilon(t, 100, worked.at(ascension+" 12:00", 0.5), 0.15,
+		"by the morning it is plain that this one is worked")
 
-	after := outlookOf(t, config, office.except(ascension, ascension, dayOff).upTo("2026-05-20 18:00", 14*day, usualStep), day)
+	after := outlookOf(t, config,
+		office.except(ascension, ascension, dayOff).upTo("2026-05-20 18:00", 14*day, usualStep), day)
 	require.InEpsilon(t, 100, after.at("2026-05-21 12:00", 0.5), 0.05, "it does not teach the next Thursday")
 }
 
@@ -161,7 +169,8 @@ func TestTheAnomalyAlertKnowsTheCalendar(t *testing.T) {
 	skipIfShort(t)
 	const first, ascension, last = "2026-05-13 22:00", "2026-05-14", "2026-05-15 14:00"
 	then := func(l timeline) timeline { return office.except(ascension, ascension, l) }
-	const launch, exclude = "events: [{name: launch, start: 2026-05-14, end: 2026-05-14, factor: 3}]", "exclude: [{start: 2026-05-14, end: 2026-05-14}]"
+	const launch, exclude = "events: [{name: launch, start: 2026-05-14, end: 2026-05-14, factor: 3}]",
+		"exclude: [{start: 2026-05-14, end: 2026-05-14}]"
 	require.NotEmpty(t, anomalies(t, "", then(dayOff), first, last))
 	for _, c := range []struct {
 		name, config string
@@ -185,9 +194,13 @@ func TestTheAnomalyAlertKnowsTheCalendar(t *testing.T) {
 		require.Equal(t, c.alerts, len(scored) > 0, "%s: %v", c.name, scored)
 	}
 	weekOff := office.except("2026-08-03", "2026-08-07", dayOff)
-	for _, config := range []string{"events: [{name: off, start: 2026-08-03, end: 2026-08-07, holiday: true}]", "exclude: [{start: 2026-08-03, end: 2026-08-07}]"} {
+	for _, config := range []string{
+		"events: [{name: off, start: 2026-08-03, end: 2026-08-07, holiday: true}]",
+		"exclude: [{start: 2026-08-03, end: 2026-08-07}]",
+	} {
 		require.Empty(t, anomalies(t, config, weekOff, "2026-08-02", "2026-08-12"), config)
-		require.Empty(t, alertsOf(newDetector(t, config, usualOptions), weekOff.upTo("2026-08-12", 24*day, usualStep), 240), config)
+		require.Empty(t,
+			alertsOf(newDetector(t, config, usualOptions), weekOff.upTo("2026-08-12", 24*day, usualStep), 240), config)
 	}
 }
 
@@ -233,14 +246,17 @@ func TestALaunchIsSeenComingByEveryModel(t *testing.T) {
 		with, without := outlookOf(t, launch+model, h, day), outlookOf(t, model, h, day)
 		for _, p := range []float64{0.05, 0.5, 0.95} {
 			for when, factor := range map[string]float64{"08:00": 1, "09:00": 3, "17:00": 3, "18:00": 1} {
-				require.InDelta(t, factor*without.at("2026-06-23 "+when, p), with.at("2026-06-23 "+when, p), 1e-9, kind.name)
+				require.InDelta(t, factor*without.at("2026-06-23 "+when, p), with.at("2026-06-23 "+when, p), 1e-9,
+					kind.name)
 			}
 		}
 		limit := 2 * without.at("2026-06-23 12:00", 0.5)
 		require.GreaterOrEqual(t, last(with.ChanceAbove(limit)), 0.5, kind.name)
 
-		holiday := outlookOf(t, "events: [{name: off, start: 2026-06-23, end: 2026-06-23, holiday: true}]\n"+model, h, day)
-		require.InDelta(t, 0.28, holiday.at("2026-06-23 12:00", 0.5)/without.at("2026-06-23 12:00", 0.5), 0.08, kind.name)
+		holiday := outlookOf(t,
+			"events: [{name: off, start: 2026-06-23, end: 2026-06-23, holiday: true}]\n"+model, h, day)
+		require.InDelta(t, 0.28, holiday.at("2026-06-23 12:00", 0.5)/without.at("2026-06-23 12:00", 0.5), 0.08,
+			kind.name)
 	}
 }
 
@@ -259,9 +275,11 @@ func TestEventsOfThePast(t *testing.T) {
 	require.Equal(t, plain.at(noon, 0.5), other.at(noon, 0.5))
 	require.Greater(t, other.at(noon, 0.95), 1.3*plain.at(noon, 0.95))
 	require.Less(t, other.at(noon, 0.05), 0.8*plain.at(noon, 0.05))
-	require.InDelta(t, 0.05, other.ChanceAbove(other.at(noon, 0.95))[other.step(noon)], 0.05, "chances agree with the band")
+	require.InDelta(t, 0.05, other.ChanceAbove(other.at(noon, 0.95))[other.step(noon)], 0.05,
+		"chances agree with the band")
 
-	long := outlookOf(t, "events: [{name: season, start: 2026-05-01, end: 2026-06-22, factor: 2}]", office.times(2).upTo("2026-06-22 18:00", 14*day, usualStep), day)
+	long := outlookOf(t, "events: [{name: season, start: 2026-05-01, end: 2026-06-22, factor: 2}]",
+		office.times(2).upTo("2026-06-22 18:00", 14*day, usualStep), day)
 	require.InEpsilon(t, 100, long.at(noon, 0.5), 0.05, "an event that fills the history is divided out")
 }
 
@@ -282,7 +300,8 @@ func TestTheLaterOfTwoEventsWins(t *testing.T) {
 holidays: DE
 events:
   - {name: week, start: 2026-05-13, end: 2026-05-15, factor: 2}
-  - {name: hour, start: 2026-05-15 12:00, end: 2026-05-15 13:00, factor: 5}`, office.upTo("2026-05-12 23:00", 11*day, time.Hour), 3*day)
+  - {name: hour, start: 2026-05-15 12:00, end: 2026-05-15 13:00, factor: 5}`, office.upTo("2026-05-12 23:00", 11*day,
+		time.Hour), 3*day)
 	require.InEpsilon(t, 200, o.at("2026-05-14 12:00", 0.5), 0.05, "and an event over a holiday")
 	require.InEpsilon(t, 500, o.at("2026-05-15 12:00", 0.5), 0.05)
 	require.InEpsilon(t, 2*office(at("2026-05-15 13:00")), o.at("2026-05-15 13:00", 0.5), 0.05)
@@ -292,7 +311,9 @@ func TestADateIsADayOfTheWallClock(t *testing.T) {
 	for zone, c := range map[string]struct {
 		date  string
 		hours int
-	}{"Europe/Berlin": {"2026-03-29", 23}, "America/New_York": {"2026-11-01", 25}, "America/Santiago": {"2026-09-06", 23}} {
+	}{"Europe/Berlin": {"2026-03-29", 23}, "America/New_York": {"2026-11-01", 25}, "America/Santiago": {
+		"2026-09-06", 23,
+	}} {
 		config := "timezone: " + zone + "\nevents: [{name: e, start: " + c.date + ", end: " + c.date + ", factor: 2}]"
 		h := synthetic{signal: constant(1), step: time.Hour, end: at(c.date).Add(-day)}.history()
 		occasion := configOf(t, config).Occasions(h.End(), h.End().Add(3*day))[0]
@@ -309,13 +330,16 @@ func TestObservedDays(t *testing.T) {
 	for _, o := range configOf(t, "holidays: [US, us]").Occasions(at("2027-12-20"), at("2028-01-05")) {
 		dates = append(dates, o.Start.Format("Mon Jan 2 ")+o.Name)
 	}
-	require.Equal(t, []string{"Fri Dec 24 Christmas Day", "Sat Dec 25 Christmas Day", "Fri Dec 31 New Year's Day", "Sat Jan 1 New Year's Day"}, dates)
+	require.Equal(t, []string{
+		"Fri Dec 24 Christmas Day", "Sat Dec 25 Christmas Day", "Fri Dec 31 New Year's Day", "Sat Jan 1 New Year's Day",
+	}, dates)
 }
 
 func TestBadCalendars(t *testing.T) {
 	const event = "events: [{name: e, start: 2026-06-23, "
 	for config, message := range map[string]string{
-		"holidays: UK":                             `holidays: there are no holidays for "UK": the nearest known codes are GB. Other days`,
+		"holidays: UK": `holidays: there are no holidays for "UK": ` +
+			`the nearest known codes are GB. Other days`,
 		"holidays: [US-CA]":                        "the nearest known codes are US.",
 		"holidays: AU":                             "the nearest known codes are AU-ACT, AU-NSW,",
 		"holidays: KR":                             "AR, BR, FR, GR, HR, KE.",
@@ -379,9 +403,12 @@ func TestAnyCalendarGivesAnOrderedForecast(t *testing.T) {
 		runs = 40
 	}
 	for run := range runs {
-		step := []time.Duration{20 * time.Minute, 47 * time.Minute, time.Hour, 6 * time.Hour, day, 36 * time.Hour, 7 * day}[run%7]
+		step := []time.Duration{
+			20 * time.Minute, 47 * time.Minute, time.Hour, 6 * time.Hour, day, 36 * time.Hour, 7 * day,
+		}[run%7]
 		shift := []float64{0, 0, -30, -200}[random.IntN(4)]
-		h := timeline(func(t time.Time) float64 { return office(t) + shift }).upTo("2026-03-27 13:00", time.Duration(12+random.IntN(700))*step, step)
+		h := timeline(func(t time.Time) float64 { return office(t) + shift }).
+			upTo("2026-03-27 13:00", time.Duration(12+random.IntN(700))*step, step)
 		for range random.IntN(4) {
 			from := random.IntN(len(h.Values))
 			for i := from; i < min(from+random.IntN(60), len(h.Values)); i++ {
@@ -391,7 +418,9 @@ func TestAnyCalendarGivesAnOrderedForecast(t *testing.T) {
 		c := Config{Timezone: "Europe/Berlin", Holidays: Regions{"DE"}}
 		for range random.IntN(6) {
 			start := h.End().Add(time.Duration(30-random.IntN(len(h.Values)+30)) * step)
-			period := Period{start.Format(time.RFC3339), start.Add(time.Duration(1+random.IntN(200)) * step).Format(time.RFC3339)}
+			period := Period{
+				start.Format(time.RFC3339), start.Add(time.Duration(1+random.IntN(200)) * step).Format(time.RFC3339),
+			}
 			switch event := (Event{Name: fmt.Sprint(random.IntN(2)), Period: period}); random.IntN(4) {
 			case 0:
 				c.Exclude = append(c.Exclude, period)
@@ -412,7 +441,8 @@ func TestAnyCalendarGivesAnOrderedForecast(t *testing.T) {
 		for i, chance := range d.ChanceAbove(60) {
 			lower, upper := d.Unsurprising(i+1, 0.9)
 			values := []float64{lower, d.Quantile(i+1, 0.06), d.Quantile(i+1, 0.5), d.Quantile(i+1, 0.94), upper}
-			require.True(t, slices.IsSorted(values) && finite(lower) && finite(upper) && chance >= 0 && chance <= 1, "run %d: %v, %v", run, values, chance)
+			require.True(t, slices.IsSorted(values) && finite(lower) && finite(upper) && chance >= 0 && chance <= 1,
+				"run %d: %v, %v", run, values, chance)
 		}
 	}
 }

@@ -88,7 +88,9 @@ func TestChancesAreThoseOfWholePaths(t *testing.T) {
 
 func TestBandsFollowTheTimeOfDay(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 8))
-	d := forecast(t, synthetic{signal: func(days float64) float64 { return 100 + (5.5+4.5*wave(days, 1))*random.NormFloat64() }}.history(), perDay)
+	d := forecast(t, synthetic{signal: func(days float64) float64 {
+		return 100 + (5.5+4.5*wave(days, 1))*random.NormFloat64()
+	}}.history(), perDay)
 	width := func(step int) float64 { return d.Quantile(step, 0.95) - d.Quantile(step, 0.05) }
 	require.InEpsilon(t, 33, width(perDay/4), 0.3)
 	require.Less(t, width(3*perDay/4), 9.0)
@@ -120,7 +122,9 @@ func TestBandsFarAheadKeepToTheScaleOfTheHistory(t *testing.T) {
 			{"a step in two weeks", synthetic{signal: stepped(1)}, 15},
 			{"a step in two days", synthetic{signal: stepped(0.3), span: 2 * day}, 25},
 			{"a step in five hours", synthetic{signal: stepped(0.07), span: 5 * time.Hour}, 50},
-			{"twelve samples on the way to 300", synthetic{signal: line(12, perDay), noise: 0.1, span: 11 * usualStep}, 500},
+			{"twelve samples on the way to 300", synthetic{
+				signal: line(12, perDay), noise: 0.1, span: 11 * usualStep,
+			}, 500},
 		} {
 			_, d := fitAndForecast(t, modelOf(t, model), c.history(), perDay)
 			require.Less(t, d.Quantile(perDay, 0.95), c.most, "%s by %s", c.name, model)
@@ -192,7 +196,9 @@ func TestCalibrationSeesNothingAfterAnOrigin(t *testing.T) {
 	for i := changed; i < len(after); i++ {
 		after[i] += 0.01 * math.Sin(float64(i*i))
 	}
-	for _, model := range []string{"auto", "holt_winters", "arima", "{type: ensemble, members: [naive, auto, linear]}"} {
+	for _, model := range []string{
+		"auto", "holt_winters", "arima", "{type: ensemble, members: [naive, auto, linear]}",
+	} {
 		want, got := trials(model, before), trials(model, after)
 		require.Greater(t, len(want), 300, model)
 		// The pool holds errors in single precision, where rounding can differ by this much.

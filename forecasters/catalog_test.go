@@ -66,7 +66,8 @@ func requireSound(t *testing.T, d *Distribution, name string) {
 		}
 	}
 	for _, chances := range [][]float64{d.ChanceAbove(d.Quantile(1, 0.9)), d.ChanceBelow(d.Quantile(1, 0.1))} {
-		require.True(t, slices.IsSorted(chances) && chances[0] >= 0 && last(chances) <= 1, "%s: chances %v", name, chances)
+		require.True(t, slices.IsSorted(chances) && chances[0] >= 0 && last(chances) <= 1, "%s: chances %v",
+			name, chances)
 	}
 }
 
@@ -126,10 +127,14 @@ func (c *cancelledLater) Err() error {
 func randomHistory(seed uint64) History {
 	random := rand.New(rand.NewPCG(seed, 5))
 	maybe := func(size float64) float64 { return size * random.NormFloat64() * float64(random.IntN(2)) }
-	steps := []time.Duration{15 * time.Second, usualStep, 7 * time.Minute, time.Hour, 6 * time.Hour, 13 * time.Hour, day, 2 * day, 7 * day, 30 * day}
+	steps := []time.Duration{
+		15 * time.Second, usualStep, 7 * time.Minute, time.Hour, 6 * time.Hour, 13 * time.Hour, day, 2 * day,
+		7 * day, 30 * day,
+	}
 	step, samples := steps[random.IntN(len(steps))], int(30*math.Pow(50, random.Float64()))
 	level, slope, swing, wander, spike, gaps := maybe(100), maybe(0.1), maybe(20), maybe(1), maybe(500), maybe(0.1)
-	return synthetic{noise: 0.1 + random.Float64(), seed: seed, step: step, span: time.Duration(samples) * step, signal: func(days float64) float64 {
+	return synthetic{noise: 0.1 + random.Float64(), seed: seed, step: step, span: time.Duration(samples) *
+		step, signal: func(days float64) float64 {
 		level += slope + wander*random.NormFloat64()
 		switch chance := random.Float64(); {
 		case chance < gaps:
@@ -146,14 +151,16 @@ func TestRandomSeriesGiveSoundForecastsThatScale(t *testing.T) {
 		h, steps := randomHistory(seed), 1+int(seed*seed%200)
 		fitted, d := fitAndForecast(t, Config{}, h, steps)
 		requireSound(t, d, fmt.Sprint("seed ", seed))
-		if shorter, err := fitted.Forecast(t.Context(), upTo(h, len(h.Values)/(1+int(seed%5)))); !errors.Is(err, ErrShortHistory) {
+		if shorter, err := fitted.Forecast(t.Context(), upTo(h, len(h.Values)/(1+int(seed%5)))); !errors.Is(err,
+			ErrShortHistory) {
 			require.NoError(t, err, "seed %d", seed)
 			requireSound(t, shorter, fmt.Sprint("a shorter window, seed ", seed))
 		}
 		by := math.Pow(7.3, float64(seed%41)-20)
 		bigger := forecast(t, scaled(h, by), steps)
 		for _, p := range []float64{0.05, 0.5, 0.95} {
-			require.InDelta(t, d.Quantile(steps, p), bigger.Quantile(steps, p)/by, 1e-4+2e-4*math.Abs(d.Quantile(steps, p)), "seed %d", seed)
+			require.InDelta(t, d.Quantile(steps, p), bigger.Quantile(steps, p)/by,
+				1e-4+2e-4*math.Abs(d.Quantile(steps, p)), "seed %d", seed)
 		}
 	}
 }

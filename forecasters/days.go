@@ -47,7 +47,9 @@ func (m *pipeline) days(h History, s method.Series, monthDays []calendar.MonthDa
 }
 
 // projectDays forecasts a series that has a calendar.
-func (d *Distribution) projectDays(days *calendar.Days, leads int, project func(method.Series) (*projection, error)) (err error) {
+func (d *Distribution) projectDays(
+	days *calendar.Days, leads int, project func(method.Series) (*projection, error),
+) (err error) {
 	ordinary := days.Ordinary()
 	d.usual, err = project(ordinary)
 	d.present = d.usual

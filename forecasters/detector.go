@@ -78,7 +78,8 @@ func (d *Detector) Judge(h History, values int) (v Verdict, ok bool) {
 		return Incident{at(i.From), at(i.To)}
 	}
 
-	if patience := anomaly.Patience(h.Step); patience <= len(h.Values) && math.IsNaN(History{Values: h.Values[len(h.Values)-patience:]}.latest()) {
+	if patience := anomaly.Patience(h.Step); patience <= len(h.Values) &&
+		math.IsNaN(History{Values: h.Values[len(h.Values)-patience:]}.latest()) {
 		absence, score := anomaly.Absence(s)
 		if score >= 1 && d.Options.Absent {
 			return Verdict{Score: score, Incidents: []Incident{incidentOf(absence)}}, true

@@ -29,7 +29,8 @@ func windowTo(h History, end int) History {
 // hours is a time in which an alert fires, in hours after the first step that was judged.
 type hours struct{ from, to float64 }
 
-// alertsOf judges each step of the last so many hours of h, as the exporter would. Like the rule, it bridges 10 minutes.
+// alertsOf judges each step of the last so many hours of h, as the exporter would. Like the rule, it bridges 10
+// minutes.
 func alertsOf(d Detector, h History, length float64) (alerts []hours) {
 	first, step := len(h.Values)-1-int(length/h.Step.Hours()), h.Step.Hours()
 	for i := first; i < len(h.Values); i++ {
@@ -89,7 +90,8 @@ func eachSeed(t *testing.T, check func(t *testing.T, d Detector, seed uint64)) {
 	}
 }
 
-// requireAlert checks for just one, which starts at most late hours after hour 1, and ends within 20 minutes of hour to.
+// requireAlert checks for just one, which starts at most late hours after hour 1, and ends within 20 minutes of hour
+// to.
 func requireAlert(t *testing.T, alerts []hours, late, to float64) {
 	t.Helper()
 	require.Len(t, alerts, 1)
@@ -102,7 +104,8 @@ func TestAnIncidentAlertsThroughoutAndHasNoEcho(t *testing.T) {
 		for _, length := range []float64{2, 4, 15} {
 			requireAlert(t, alertsOf(d, noisy(incidentAt(constant(100), 50, length, 3), 0.05, seed), 51), 0, 1+length)
 			for _, l := range []timeline{office, dayOff} {
-				requireAlert(t, alertsOf(d, noisy(incidentAt(onClock(l, seed), 50, length, 0.5), 0.03, seed), 51), 0.25, 1+length)
+				requireAlert(t, alertsOf(d, noisy(incidentAt(onClock(l, seed), 50, length, 0.5), 0.03, seed), 51),
+					0.25, 1+length)
 			}
 		}
 	})
@@ -208,7 +211,8 @@ func TestASeriesThatStopsAlertsForADay(t *testing.T) {
 	often := stopped(stopped(stopped(noisy(constant(100), 0.05, 0), 3, 2), 50, 2), 100, 2)
 	require.Empty(t, alertsOf(d, often, 4), "it often pauses that long")
 	const maintenance = "exclude: [{start: 2026-06-17 09:00, end: 2026-06-17 11:00}]"
-	require.Empty(t, alertsOf(newDetector(t, maintenance, usualOptions), stopped(noisy(constant(100), 0.05, 0), 3, 2), 4))
+	require.Empty(t,
+		alertsOf(newDetector(t, maintenance, usualOptions), stopped(noisy(constant(100), 0.05, 0), 3, 2), 4))
 	require.Empty(t, alertsOf(newDetector(t, "", AnomalyOptions{}), stopped(noisy(constant(100), 0.05, 0), 3, 2), 4))
 }
 
@@ -226,7 +230,8 @@ func TestDirection(t *testing.T) {
 	for direction, factor := range map[int]float64{1: 3, -1: 0.3} {
 		d := newDetector(t, "", AnomalyOptions{Direction: direction})
 		requireAlert(t, alertsOf(d, noisy(incidentAt(constant(100), 6, 3, factor), 0.05, 1), 7), 0, 4)
-		require.Empty(t, alertsOf(d, noisy(incidentAt(constant(100), 6, 3, 1/factor), 0.05, 1), 7), "nor is its end one")
+		require.Empty(t, alertsOf(d, noisy(incidentAt(constant(100), 6, 3, 1/factor), 0.05, 1), 7),
+			"nor is its end one")
 	}
 }
 
@@ -240,7 +245,9 @@ func TestOrdinarySeriesAreQuiet(t *testing.T) {
 		"a nightly job": func(seed uint64) History { return noisy(nightlyJob, 0.05, seed) },
 		"a weekly job":  func(seed uint64) History { return noisy(weekly, 0.05, seed) },
 		"every 47 minutes": func(seed uint64) History {
-			return noisy(func(days float64) float64 { return 10 + 90*math.Floor(phase(days, 47.0/1440)+0.1) }, 0.05, seed)
+			return noisy(func(days float64) float64 {
+				return 10 + 90*math.Floor(phase(days, 47.0/1440)+0.1)
+			}, 0.05, seed)
 		},
 		"steady growth": func(seed uint64) History { return noisy(line(100, 4), 0.002, seed) },
 		"a sawtooth": func(seed uint64) History {
@@ -251,7 +258,9 @@ func TestOrdinarySeriesAreQuiet(t *testing.T) {
 		"counts by day": func(seed uint64) History { return counts(onClock(office.times(0.05), seed), seed) },
 		"a new series": func(seed uint64) History {
 			h := noisy(onClock(dayOff, seed), 0.03, seed)
-			return History{Start: h.End().Add(-days * day), Step: h.Step, Values: h.Values[len(h.Values)-1-days*perDay:]}
+			return History{
+				Start: h.End().Add(-days * day), Step: h.Step, Values: h.Values[len(h.Values)-1-days*perDay:],
+			}
 		},
 	} {
 		var alerts []hours
@@ -315,7 +324,8 @@ func TestVerdictsAreSoundInAnyUnit(t *testing.T) {
 		judged++
 		require.True(t, v.Score >= 0 && finite(v.Score), "seed %d", seed)
 		require.False(t, slices.ContainsFunc(v.Baseline, math.IsNaN), "seed %d", seed)
-		require.Equal(t, v.Score >= 1, len(v.Incidents) > 0 && v.Incidents[len(v.Incidents)-1].End.IsZero(), "seed %d", seed)
+		require.Equal(t, v.Score >= 1, len(v.Incidents) > 0 && v.Incidents[len(v.Incidents)-1].End.IsZero(),
+			"seed %d", seed)
 		for _, unit := range []float64{0x1p-200, 0x1p200} {
 			other, _ := d.Judge(scaled(h, unit), 50)
 			require.Equal(t, v.Score, other.Score, "seed %d", seed)

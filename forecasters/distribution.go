@@ -122,8 +122,8 @@ func (d *Distribution) clip(v float64) float64 {
 }
 
 // Unsurprising is the range outside which the value at that step is an anomaly. It is the central band of that
-// confidence. On holidays, events and excluded periods it reaches from the expected day to the usual one, and where nothing
-// is known of them, from zero to three times that. It is NaN for what [Distribution.Quantile] refuses.
+// confidence. On holidays, events and excluded periods it reaches from the expected day to the usual one, and where
+// nothing is known of them, from zero to three times that. It is NaN for what [Distribution.Quantile] refuses.
 func (d *Distribution) Unsurprising(step int, confidence float64) (lower, upper float64) {
 	low, high := (1-confidence)/2, (1+confidence)/2
 	lower, upper = d.Quantile(step, low), d.Quantile(step, high)
@@ -132,7 +132,8 @@ func (d *Distribution) Unsurprising(step int, confidence float64) (lower, upper 
 	}
 	lead := d.leads[step-1]
 	for _, p := range [...]*projection{d.usual, d.present} {
-		lower, upper = min(lower, p.quantile(lead, calibrate.LevelOf(low))), max(upper, p.quantile(lead, calibrate.LevelOf(high)))
+		lower, upper = min(lower, p.quantile(lead, calibrate.LevelOf(low))),
+			max(upper, p.quantile(lead, calibrate.LevelOf(high)))
 	}
 	if d.effects[lead-1].Unknown {
 		lower, upper = min(0, calendar.UnknownFactor*lower), max(0, calendar.UnknownFactor*upper)
@@ -157,7 +158,8 @@ func (d *Distribution) chance(limit, direction float64) []float64 {
 	if math.IsNaN(limit) || d.Steps() == 0 {
 		return slices.Repeat([]float64{limit}, d.Steps())
 	}
-	b := breach{limit: limit, direction: direction, onBound: direction > 0 && limit == d.ceiling || direction < 0 && limit == d.floor}
+	b := breach{limit: limit, direction: direction, onBound: direction > 0 && limit == d.ceiling ||
+		direction < 0 && limit == d.floor}
 	byLead := d.present.chanceWith(b, d.effects)
 	if d.passes {
 		// A breach counts whether the present goes on or the usual comes back.

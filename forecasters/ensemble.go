@@ -31,7 +31,8 @@ func (e ensembleSettings) Validate() error {
 	}
 	for i, m := range e.Members {
 		if m.uncalibrated {
-			return setting.UnderItem("members", i, setting.Errorf("calibrate", "has no effect on a member: the bands come from the ensemble's own errors"))
+			return setting.UnderItem("members", i,
+				setting.Errorf("calibrate", "has no effect on a member: the bands come from the ensemble's own errors"))
 		}
 		if err := m.orDefault().method.Validate(); err != nil {
 			return setting.UnderItem("members", i, err)
@@ -53,7 +54,9 @@ func (e ensembleSettings) Fit(ctx context.Context, s method.Series, horizon int)
 	return fit, err
 }
 
-func (e ensembleSettings) FitAndTest(ctx context.Context, s method.Series, horizon int) (method.Fit, []method.Test, error) {
+func (e ensembleSettings) FitAndTest(
+	ctx context.Context, s method.Series, horizon int,
+) (method.Fit, []method.Test, error) {
 	members := make([]ensemble.Member, len(e.Members))
 	for i, m := range e.Members {
 		members[i] = ensemble.Member{Name: m.Type(), Method: m.orDefault().method}

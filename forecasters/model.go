@@ -52,7 +52,8 @@ func (m *pipeline) Fit(ctx context.Context, h History, steps int) (_ Fitted, err
 	defer memory.Release()
 	s := f.learnCalendar(h, memory)
 	if n := s.Samples(); n < method.MinSamples {
-		return nil, fmt.Errorf("%w: %d samples outside the excluded periods, and %d are needed", ErrShortHistory, n, method.MinSamples)
+		return nil, fmt.Errorf("%w: %d samples outside the excluded periods, and %d are needed", ErrShortHistory, n,
+			method.MinSamples)
 	}
 	var tests []method.Test
 	f.fit, tests, err = replay.FitAndTest(ctx, m.config.Model.method, s, steps+m.clockChangeSteps(h.Step))
@@ -104,7 +105,9 @@ func (f *fitted) String() string { return f.Describe(method.Amount) }
 // Describe is String with amounts written by format, as for [Scenario.Describe].
 func (f *fitted) Describe(format func(float64) string) string {
 	if describer, ok := f.fit.(method.Describer); ok {
-		return describer.Describe(func(amount float64) string { return format(amount * f.scales.values) }) + describeMonth(f.monthDays)
+		return describer.Describe(func(amount float64) string {
+			return format(amount * f.scales.values)
+		}) + describeMonth(f.monthDays)
 	}
 	return f.fit.String() + describeMonth(f.monthDays)
 }
@@ -142,7 +145,9 @@ func (f *fitted) predict(ctx context.Context, s method.Series, steps int) (metho
 		return prediction, fmt.Errorf("%w: no sample outside the excluded periods", ErrShortHistory)
 	}
 	err := f.fit.Predict(ctx, s, []method.Origin{origin}, func(_ method.Origin, p method.Prediction) { prediction = p })
-	if err == nil && slices.ContainsFunc(prediction.Median, func(v float64) bool { return !finite(v * f.scales.values) }) {
+	if err == nil && slices.ContainsFunc(prediction.Median, func(v float64) bool {
+		return !finite(v * f.scales.values)
+	}) {
 		err = fmt.Errorf("%s gave a forecast that is not finite", f.config.Model.name)
 	}
 	return prediction, err

@@ -72,7 +72,8 @@ func (c *ModelConfig) UnmarshalYAML(unmarshal func(any) error) error {
 	}
 	for _, key := range slices.Sorted(maps.Keys(head.Settings)) {
 		if known := setting.Keys(kind.mapping); !slices.Contains(known, key) {
-			return errorAt(head.Settings[key].Line, fmt.Sprintf("%s has no setting %q%s", kind.name, key, setting.Suggest(key, known)))
+			return errorAt(head.Settings[key].Line,
+				fmt.Sprintf("%s has no setting %q%s", kind.name, key, setting.Suggest(key, known)))
 		}
 	}
 	*c, err = kind.decode(decodeSettings)

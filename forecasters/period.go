@@ -40,7 +40,9 @@ func parseTime(text string, location *time.Location, daysLater int) (time.Time, 
 	if date, err := time.Parse(time.DateOnly, text); err == nil {
 		return startOfDay(date.Year(), date.Month(), date.Day()+daysLater, location), nil
 	}
-	for _, layout := range []string{time.RFC3339, time.DateTime, "2006-01-02 15:04", "2006-01-02T15:04:05", "2006-01-02T15:04"} {
+	for _, layout := range []string{
+		time.RFC3339, time.DateTime, "2006-01-02 15:04", "2006-01-02T15:04:05", "2006-01-02T15:04",
+	} {
 		if t, err := time.ParseInLocation(layout, text, location); err == nil {
 			return t, nil
 		}

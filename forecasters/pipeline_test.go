@@ -32,7 +32,8 @@ func TestForecastsStayWithinBounds(t *testing.T) {
 }
 
 func TestCrossingIsJudgedBeforeClipping(t *testing.T) {
-	_, d := fitAndForecast(t, Config{Max: new(100.0)}, synthetic{signal: line(95, 10), noise: 0.01, span: 3 * day}.history(), perDay)
+	_, d := fitAndForecast(t, Config{Max: new(100.0)},
+		synthetic{signal: line(95, 10), noise: 0.01, span: 3 * day}.history(), perDay)
 	require.InDelta(t, 0.5, daysToBreach(d.ChanceAbove(100)), 0.02)
 	require.InDelta(t, 0.8, daysToBreach(d.ChanceAbove(103)), 0.02)
 
@@ -45,7 +46,9 @@ func TestCrossingIsJudgedBeforeClipping(t *testing.T) {
 
 func TestDistributionTakesOddArguments(t *testing.T) {
 	d := forecast(t, synthetic{signal: dailyLoad, noise: 1}.history(), 3)
-	for _, v := range []float64{d.Quantile(0, 0.5), d.Quantile(4, 0.5), d.Quantile(1, 1), d.Curve(0)[2], d.ChanceAbove(math.NaN())[2]} {
+	for _, v := range []float64{
+		d.Quantile(0, 0.5), d.Quantile(4, 0.5), d.Quantile(1, 1), d.Curve(0)[2], d.ChanceAbove(math.NaN())[2],
+	} {
 		require.True(t, math.IsNaN(v))
 	}
 	require.Equal(t, []float64{0, 0, 0}, d.ChanceAbove(math.Inf(1)))
@@ -66,14 +69,19 @@ func TestDistributionOutlivesItsHistory(t *testing.T) {
 func TestAPeakKeepsItsLocalTimeAcrossClockChanges(t *testing.T) {
 	berlin, err := time.LoadLocation("Europe/Berlin")
 	require.NoError(t, err)
-	for _, change := range []time.Time{time.Date(2026, time.March, 29, 1, 0, 0, 0, time.UTC), time.Date(2026, time.October, 25, 1, 0, 0, 0, time.UTC)} {
-		for _, since := range []time.Duration{-12 * time.Hour, -30 * time.Minute, 30 * time.Minute, 12 * time.Hour, 3 * day} {
+	for _, change := range []time.Time{
+		time.Date(2026, time.March, 29, 1, 0, 0, 0, time.UTC), time.Date(2026, time.October, 25, 1, 0, 0, 0, time.UTC),
+	} {
+		for _, since := range []time.Duration{
+			-12 * time.Hour, -30 * time.Minute, 30 * time.Minute, 12 * time.Hour, 3 * day,
+		} {
 			end := change.Add(since)
 			load := func(days float64) float64 {
 				at := end.Add(time.Duration(math.Round(days*perDay)) * usualStep).In(berlin)
 				return 10 + 100*math.Exp(-math.Pow(float64(at.Hour()*60+at.Minute()-9*60)/30, 2))
 			}
-			_, d := fitAndForecast(t, Config{Timezone: "Europe/Berlin"}, synthetic{signal: load, noise: 0.5, end: end}.history(), perDay)
+			_, d := fitAndForecast(t, Config{Timezone: "Europe/Berlin"},
+				synthetic{signal: load, noise: 0.5, end: end}.history(), perDay)
 			require.Less(t, worstError(d, usualStep, load), 5.0, "from %v", end)
 		}
 	}
@@ -117,7 +125,8 @@ func TestHistoriesThatAreRefused(t *testing.T) {
 	require.ErrorIs(t, fit(Config{}, upTo(h, 0), 1), ErrNoData)
 	require.ErrorIs(t, fit(Config{}, upTo(h, 11), 1), ErrShortHistory)
 	require.NoError(t, fit(Config{MinHistory: model.Duration(day)}, h, 1))
-	require.EqualError(t, fit(Config{MinHistory: model.Duration(day)}, upTo(h, perDay), 1), "too little history: min_history is 1d")
+	require.EqualError(t, fit(Config{MinHistory: model.Duration(day)}, upTo(h, perDay), 1),
+		"too little history: min_history is 1d")
 	require.ErrorIs(t, fit(Config{Exclude: []Period{{Start: "2026-01-01", End: "2026-12-31"}}}, h, 1), ErrShortHistory)
 	require.ErrorContains(t, fit(Config{}, h, 0), "at least one step")
 	require.ErrorContains(t, fit(Config{}, History{Values: h.Values}, 1), "step")
@@ -147,7 +156,9 @@ func (m scripted) Fit(_ context.Context, s method.Series, _ int) (method.Fit, er
 	return m, nil
 }
 
-func (m scripted) Predict(_ context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (m scripted) Predict(
+	_ context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction),
+) error {
 	for _, origin := range origins {
 		emit(origin, m.predict(s, origin))
 	}

@@ -37,13 +37,14 @@ func typicalSize(values []float64) float64 {
 	return size
 }
 
-// memories are arenas for the copy of a history and what is forecast from it, which would otherwise be most of the garbage.
-// They are smaller than the working memory of package scratch, as a caller may never release a [Distribution].
+// memories are arenas for the copy of a history and what is forecast from it, which would otherwise be most of the
+// garbage. They are smaller than the working memory of package scratch, as a caller may never release a [Distribution].
 var memories scratch.Pool
 
 // prepare copies h into the form that methods take. Its values lie in memory, which may be nil.
 func (m *pipeline) prepare(h History, by scales, memory *scratch.Space) method.Series {
-	s := method.Series{Start: m.wallClock(h.Start), Step: h.Step, Values: m.onWallClock(h, divided(memory, h.Values, by.values)), Results: memory}
+	s := method.Series{Start: m.wallClock(h.Start), Step: h.Step, Values: m.onWallClock(h,
+		divided(memory, h.Values, by.values)), Results: memory}
 	for i, input := range h.Inputs {
 		s.Inputs = append(s.Inputs, m.onWallClock(h, divided(memory, input, by.inputs[i])))
 	}

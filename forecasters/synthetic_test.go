@@ -146,7 +146,8 @@ func vary(t *testing.T, little float64, check func(t *testing.T, noise float64, 
 func stories(d *Distribution) []string {
 	var lines []string
 	for _, s := range d.Scenarios() {
-		lines = append(lines, fmt.Sprintf("%.0f%% %s", 100*s.Weight, s.Describe(func(v float64) string { return fmt.Sprintf("%.2g", v) })))
+		lines = append(lines, fmt.Sprintf("%.0f%% %s", 100*s.Weight,
+			s.Describe(func(v float64) string { return fmt.Sprintf("%.2g", v) })))
 	}
 	return lines
 }

@@ -73,7 +73,8 @@ func (t *Tracker) Fitted() (Fitted, time.Time) { return t.fitted, t.fittedAt }
 // Due sets the new samples of h against earlier forecasts, and reports whether h needs a new fit.
 func (t *Tracker) Due(h History) bool {
 	t.watch.observe(h)
-	if t.fitted == nil || t.Steps > t.steps || t.RefitInterval <= 0 || h.End().Before(t.fittedAt) || t.watch.surprised() {
+	if t.fitted == nil || t.Steps > t.steps || t.RefitInterval <= 0 || h.End().Before(t.fittedAt) ||
+		t.watch.surprised() {
 		return true
 	}
 	// A young series soon outgrows its fit.

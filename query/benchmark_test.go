@@ -26,7 +26,11 @@ func BenchmarkFollow(b *testing.B) {
 			values := promtest.Values(points+steps+count, func(int) float64 { return 500 + 50*random.NormFloat64() })
 			var history []promtest.Series
 			for s := range count {
-				history = append(history, promtest.Series{Metric: fmt.Sprintf(`x{s="%d"}`, s), Start: at(1 - points), Step: step, Values: values[s:][:points+steps]})
+				history = append(history,
+					promtest.Series{
+						Metric: fmt.Sprintf(`x{s="%d"}`, s), Start: at(1 - points), Step: step,
+						Values: values[s:][:points+steps],
+					})
 			}
 			debug.SetGCPercent(100)
 			server := promtest.Prometheus(b, promtest.Options{History: history})
@@ -36,7 +40,8 @@ func BenchmarkFollow(b *testing.B) {
 					var load, follow time.Duration
 					stop := watchHeap()
 					for b.Loop() {
-						follower := newSource(b, server.URL, "protocol: "+protocol).Follow(Request{Expr: "x", Step: step, History: points * step})
+						follower := newSource(b, server.URL, "protocol: "+protocol).
+							Follow(Request{Expr: "x", Step: step, History: points * step})
 						start := time.Now()
 						require.Len(b, update(b, follower, epoch).Windows, count)
 						load, start = time.Since(start), time.Now()

@@ -106,7 +106,8 @@ func (c *catchUp) outOfBudget() bool {
 	return len(c.failures) >= maxFailuresPerHour || c.timeInFailures >= maxTimeouts*c.source.client.timeout
 }
 
-// readNewest shows whether the query works at all. That point is never left as a gap, since all series would seem to have ended.
+// readNewest shows whether the query works at all. That point is never left as a gap, since all series would seem to
+// have ended.
 func (c *catchUp) readNewest(ctx context.Context) error {
 	return c.try(ctx, window.Point(c.store.Grid().To))
 }
@@ -178,7 +179,8 @@ func (c *catchUp) try(ctx context.Context, span window.Span) error {
 	err := c.readNarrowed(ctx, q, c.result)
 	// Mimir and Cortex move a start that is before their look-back limit up to that limit, and so answer on another
 	// grid. Ask again from the first of our points after it.
-	if moved, ok := errors.AsType[*window.OffGridError](err); ok && span.From < moved.NextPoint && moved.NextPoint <= span.To {
+	if moved, ok := errors.AsType[*window.OffGridError](err); ok && span.From < moved.NextPoint &&
+		moved.NextPoint <= span.To {
 		q.From = moved.NextPoint
 		if err = c.readNarrowed(ctx, q, c.result); err == nil {
 			c.skipUnread(q.From-1, errRetention)

@@ -83,7 +83,9 @@ func newClient(c Config) (*client, error) {
 	base.RawQuery = params.Encode()
 	if base.User != nil {
 		password, _ := base.User.Password()
-		c.HTTP.BasicAuth, base.User = &config.BasicAuth{Username: base.User.Username(), Password: config.Secret(password)}, nil
+		c.HTTP.BasicAuth, base.User = &config.BasicAuth{
+			Username: base.User.Username(), Password: config.Secret(password),
+		}, nil
 	}
 	if err := validateClient(&c.HTTP); err != nil {
 		return nil, err
@@ -93,12 +95,15 @@ func newClient(c Config) (*client, error) {
 	if err != nil {
 		return nil, err
 	}
-	httpClient := &http.Client{Transport: withCloudAuth(c, markIdempotent(plain.Transport)), CheckRedirect: plain.CheckRedirect}
+	httpClient := &http.Client{
+		Transport: withCloudAuth(c, markIdempotent(plain.Transport)), CheckRedirect: plain.CheckRedirect,
+	}
 	if c.HTTP.FollowRedirects {
 		httpClient.CheckRedirect = checkRedirect
 	}
 	return &client{
-		http: httpClient, closeIdle: plain.CloseIdleConnections, base: base, settings: c.HTTP, timeout: time.Duration(c.Timeout), maxBytes: maxReplyBytes,
+		http: httpClient, closeIdle: plain.CloseIdleConnections, base: base, settings: c.HTTP,
+		timeout: time.Duration(c.Timeout), maxBytes: maxReplyBytes,
 		now: time.Now, wait: sleep,
 	}, nil
 }
@@ -121,7 +126,8 @@ func markIdempotent(next http.RoundTripper) http.RoundTripper {
 func checkRedirect(next *http.Request, via []*http.Request) error {
 	last := via[len(via)-1]
 	downgrade := last.URL.Scheme == "https" && next.URL.Scheme != "https"
-	keepsBody := next.Response.StatusCode == http.StatusTemporaryRedirect || next.Response.StatusCode == http.StatusPermanentRedirect
+	keepsBody := next.Response.StatusCode == http.StatusTemporaryRedirect ||
+		next.Response.StatusCode == http.StatusPermanentRedirect
 	if next.URL.Host != last.URL.Host || downgrade || !keepsBody || len(via) >= 10 {
 		return http.ErrUseLastResponse
 	}
@@ -151,9 +157,12 @@ func (c *client) retryIfBusy(ctx context.Context, attempt func() error) error {
 func isBusy(reason string) bool { return reason == reasonRateLimited || reason == reasonServerError }
 
 // submit sends a form by POST. It falls back to GET on the same statuses as Prometheus's client_golang does.
-func (c *client) submit(ctx context.Context, path string, header http.Header, form url.Values, read func(reply) error) error {
+func (c *client) submit(
+	ctx context.Context, path string, header http.Header, form url.Values, read func(reply) error,
+) error {
 	refusesMethod := func(err error) bool {
-		return slices.Contains([]int{http.StatusForbidden, http.StatusMethodNotAllowed, http.StatusNotImplemented}, statusOf(err).code)
+		return slices.Contains([]int{http.StatusForbidden, http.StatusMethodNotAllowed, http.StatusNotImplemented},
+			statusOf(err).code)
 	}
 	usesGet := c.now().UnixNano() < c.getUntil.Load()
 	if !usesGet {
@@ -175,9 +184,11 @@ func (c *client) submit(ctx context.Context, path string, header http.Header, fo
 // do makes one request, and calls read if its reply is a successful one. Its errors are of type [Error].
 func (c *client) do(ctx context.Context, r request, read func(reply) error) error {
 	if p := c.pause.Load(); p != nil && c.now().Before(p.until) {
-		return errorf(p.cause.Reason, "%s; it asked for no requests until %s", p.cause.Error(), p.until.UTC().Format(time.RFC3339))
+		return errorf(p.cause.Reason, "%s; it asked for no requests until %s", p.cause.Error(),
+			p.until.UTC().Format(time.RFC3339))
 	}
-	ctx, cancel := context.WithTimeoutCause(ctx, c.timeout, fmt.Errorf("no complete reply within the timeout of %s: %w", c.timeout, context.DeadlineExceeded))
+	ctx, cancel := context.WithTimeoutCause(ctx, c.timeout,
+		fmt.Errorf("no complete reply within the timeout of %s: %w", c.timeout, context.DeadlineExceeded))
 	defer cancel()
 
 	resp, err := c.send(ctx, r)

@@ -39,21 +39,24 @@ func withCloudAuth(c Config, next http.RoundTripper) http.RoundTripper {
 	t := &cloudTransport{next: next, secrets: cloudSecrets(c), lock: make(chan struct{}, 1)}
 	switch {
 	case c.SigV4 != nil:
-		t.configKey, t.authenticate = "sigv4", func(ctx context.Context, next http.RoundTripper) (http.RoundTripper, error) {
-			return sigv4.NewSigV4RoundTripper(c.SigV4, next, sigv4.WithContext(ctx))
-		}
-	case c.AzureAD != nil:
-		t.configKey, t.authenticate = "azuread", func(_ context.Context, next http.RoundTripper) (http.RoundTripper, error) {
-			settings, err := azureSettings(*c.AzureAD)
-			if err != nil {
-				return nil, err
+		t.configKey, t.authenticate = "sigv4",
+			func(ctx context.Context, next http.RoundTripper) (http.RoundTripper, error) {
+				return sigv4.NewSigV4RoundTripper(c.SigV4, next, sigv4.WithContext(ctx))
 			}
-			return azuread.NewAzureADRoundTripper(settings, next)
-		}
+	case c.AzureAD != nil:
+		t.configKey, t.authenticate = "azuread",
+			func(_ context.Context, next http.RoundTripper) (http.RoundTripper, error) {
+				settings, err := azureSettings(*c.AzureAD)
+				if err != nil {
+					return nil, err
+				}
+				return azuread.NewAzureADRoundTripper(settings, next)
+			}
 	case c.GoogleIAM != nil:
-		t.configKey, t.authenticate = "google_iam", func(_ context.Context, next http.RoundTripper) (http.RoundTripper, error) {
-			return c.GoogleIAM.transport(time.Duration(c.Timeout), next)
-		}
+		t.configKey, t.authenticate = "google_iam",
+			func(_ context.Context, next http.RoundTripper) (http.RoundTripper, error) {
+				return c.GoogleIAM.transport(time.Duration(c.Timeout), next)
+			}
 	default:
 		return next
 	}
@@ -72,7 +75,8 @@ func azureSettings(c azuread.AzureADConfig) (*azuread.AzureADConfig, error) {
 
 func (c GoogleIAMConfig) transport(timeout time.Duration, next http.RoundTripper) (http.RoundTripper, error) {
 	// The library keeps this context for every later token, so it cannot be that of a request.
-	credentials, err := c.credentials(context.WithValue(context.Background(), oauth2.HTTPClient, &http.Client{Timeout: timeout}))
+	credentials, err := c.credentials(context.WithValue(context.Background(), oauth2.HTTPClient,
+		&http.Client{Timeout: timeout}))
 	if err != nil {
 		return nil, err
 	}
@@ -119,7 +123,8 @@ func (t *cloudTransport) RoundTrip(r *http.Request) (*http.Response, error) {
 		t.current.Store(nil)
 	}
 	if err != nil {
-		return nil, errorf(reasonUnauthorized, "%s has no usable credentials: %s", t.configKey, t.secrets.quote(longToken.ReplaceAllString(err.Error(), hidden)))
+		return nil, errorf(reasonUnauthorized, "%s has no usable credentials: %s", t.configKey,
+			t.secrets.quote(longToken.ReplaceAllString(err.Error(), hidden)))
 	}
 	return resp, nil
 }
@@ -145,7 +150,8 @@ func (t *cloudTransport) transport(ctx context.Context) (http.RoundTripper, erro
 	return created, err
 }
 
-// longToken matches the assertions and session tokens that the libraries make or read for themselves, should a token service echo one.
+// longToken matches the assertions and session tokens that the libraries make or read for themselves, should a token
+// service echo one.
 var longToken = regexp.MustCompile(`[\w+/=.%-]{100,}`)
 
 // cloudSecrets are the credentials that the clouds' libraries may take from the environment or from c.

@@ -30,7 +30,8 @@ func (c cloud) guard(t *testing.T, accepts func(*http.Request) bool) string {
 	return serve(t, func(w http.ResponseWriter, r *http.Request) {
 		if !accepts(r) {
 			w.WriteHeader(http.StatusForbidden)
-			fmt.Fprintf(w, `{"message":"invalid or expired: %s %s"}`, r.Header.Get("Authorization"), r.Header.Get("X-Amz-Security-Token"))
+			fmt.Fprintf(w, `{"message":"invalid or expired: %s %s"}`, r.Header.Get("Authorization"),
+				r.Header.Get("X-Amz-Security-Token"))
 			return
 		}
 		c.prometheus.ServeHTTP(w, r)
@@ -44,7 +45,8 @@ func bearer(token string) func(*http.Request) bool {
 func requireReadsOnBothProtocols(t *testing.T, url string, settings ...string) {
 	t.Helper()
 	for _, protocol := range []string{protocolRange, protocolRemoteRead} {
-		require.Len(t, update(t, newSource(t, url, append(settings, "protocol: "+protocol)...).Follow(oneHour), epoch).Windows, 1)
+		require.Len(t,
+			update(t, newSource(t, url, append(settings, "protocol: "+protocol)...).Follow(oneHour), epoch).Windows, 1)
 	}
 }
 
@@ -77,11 +79,13 @@ func testSigV4(t *testing.T, c cloud) {
 	url := c.guard(t, signed)
 	requireReadsOnBothProtocols(t, url, keys, "params: {a: 'b c'}", "http_headers: {X-Team: {values: [a]}}")
 	onlyGet := c.guard(t, func(r *http.Request) bool { return r.Method == http.MethodGet && signed(r) })
-	require.Len(t, update(t, newSource(t, onlyGet, keys).Follow(Request{Expr: "x + 1", Step: step, History: day}), epoch).Windows, 1)
+	require.Len(t, update(t, newSource(t, onlyGet, keys).Follow(Request{Expr: "x + 1", Step: step, History: day}),
+		epoch).Windows, 1)
 
 	requireRefusedInSecret(t, newSource(t, url, strings.Replace(keys, "hunter2", "hunter22", 1)), "invalid or expired")
 	requireRefusedInSecret(t, newSource(t, url, "sigv4: {region: eu-west-1}"), "sigv4 has no usable credentials")
-	requireFailure(t, newSource(t, "http://"+promtest.FreeAddress(t), keys).Follow(oneHour), epoch, reasonUnreachable, "cannot reach")
+	requireFailure(t, newSource(t, "http://"+promtest.FreeAddress(t), keys).Follow(oneHour), epoch, reasonUnreachable,
+		"cannot reach")
 }
 
 func testSigV4Profile(t *testing.T, c cloud) {
@@ -102,11 +106,16 @@ func testSigV4Role(t *testing.T, c cloud) {
 	t.Setenv("AWS_ENDPOINT_URL", serve(t, func(w http.ResponseWriter, r *http.Request) {
 		if !promtest.HasSigV4(r, "hunter2", "eu-west-1/sts") || r.FormValue("RoleArn") != "arn:aws:iam::1:role/reader" {
 			w.WriteHeader(http.StatusForbidden)
-			fmt.Fprint(w, `<ErrorResponse><Error><Code>AccessDenied</Code><Message>not with hunter2</Message></Error></ErrorResponse>`)
+			fmt.Fprint(w,
+				`<ErrorResponse><Error><Code>AccessDenied</Code><Message>not with `+
+					`hunter2</Message></Error></ErrorResponse>`)
 			return
 		}
-		fmt.Fprintf(w, `<AssumeRoleResponse><AssumeRoleResult><Credentials><AccessKeyId>ROLE</AccessKeyId><SecretAccessKey>assumed</SecretAccessKey>`+
-			`<SessionToken>session</SessionToken><Expiration>%s</Expiration></Credentials></AssumeRoleResult></AssumeRoleResponse>`,
+		fmt.Fprintf(w,
+			`<AssumeRoleResponse><AssumeRoleResult><Credentials><AccessKeyId>ROLE</AccessKeyId>`+
+				`<SecretAccessKey>assumed</SecretAccessKey>`+
+				`<SessionToken>session</SessionToken><Expiration>%s</Expiration>`+
+				`</Credentials></AssumeRoleResult></AssumeRoleResponse>`,
 			time.Now().Add(time.Hour).UTC().Format(time.RFC3339))
 	}))
 	url := c.guard(t, func(r *http.Request) bool { return promtest.HasSigV4(r, "assumed", "eu-west-1/aps") })
@@ -124,14 +133,16 @@ func testAzureAD(t *testing.T, c cloud) {
 			http.Error(w, `{"error":"no such identity for hunter2"}`, http.StatusBadRequest)
 			return
 		}
-		fmt.Fprintf(w, `{"access_token":"hunter2-%s","expires_on":"%d","token_type":"Bearer"}`, r.FormValue("resource"), time.Now().Add(day).Unix())
+		fmt.Fprintf(w, `{"access_token":"hunter2-%s","expires_on":"%d","token_type":"Bearer"}`, r.FormValue("resource"),
+			time.Now().Add(day).Unix())
 	}))
 	identity := func(id, more string) string {
 		return "azuread: {managed_identity: {client_id: " + id + "}" + more + "}"
 	}
 	url := c.guard(t, bearer("hunter2-https://prometheus.monitor.azure.com"))
 	requireReadsOnBothProtocols(t, url, identity(client, ""))
-	requireReadsOnBothProtocols(t, c.guard(t, bearer("hunter2-api://own")), identity(client, ", scope: 'api://own/.default'"))
+	requireReadsOnBothProtocols(t, c.guard(t, bearer("hunter2-api://own")),
+		identity(client, ", scope: 'api://own/.default'"))
 	requireRefusedInSecret(t, newSource(t, url, identity(client, ", cloud: AzureGovernment")), "invalid or expired")
 	requireRefusedInSecret(t, newSource(t, url, identity(stranger, "")), "no such identity")
 }
@@ -155,7 +166,9 @@ func testGoogleKey(t *testing.T, c cloud) {
 	file := filepath.Join(t.TempDir(), "key.json")
 	writeKey := func(account string) {
 		writeFile(t, file, fmt.Sprintf(`{"type":"service_account","client_email":%q,"token_uri":%q,"private_key":%q}`,
-			account, tokens, pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)})))
+			account, tokens, pem.EncodeToMemory(&pem.Block{
+				Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key),
+			})))
 	}
 	url, settings := c.guard(t, bearer("hunter2")), "google_iam: {credentials_file: "+file+"}"
 	source := newSource(t, url, settings)
@@ -177,6 +190,7 @@ func testGoogleMetadata(t *testing.T, c cloud) {
 			fmt.Fprintf(w, `{"access_token":"token%d","token_type":"Bearer","expires_in":1}`, issued)
 		}
 	}), "http://"))
-	requireReadsOnBothProtocols(t, c.guard(t, func(r *http.Request) bool { return bearer(fmt.Sprint("token", issued))(r) }), "google_iam: {}")
+	requireReadsOnBothProtocols(t,
+		c.guard(t, func(r *http.Request) bool { return bearer(fmt.Sprint("token", issued))(r) }), "google_iam: {}")
 	require.Equal(t, 4, issued, "a token that is about to expire is replaced")
 }

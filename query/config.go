@@ -100,11 +100,14 @@ func (c Config) Validate() error {
 	}
 	switch {
 	case c.Protocol != protocolRange && c.Protocol != protocolRemoteRead:
-		return setting.Errorf("protocol", "unknown protocol %q: use %s or %s", c.Protocol, protocolRange, protocolRemoteRead)
+		return setting.Errorf("protocol", "unknown protocol %q: use %s or %s", c.Protocol, protocolRange,
+			protocolRemoteRead)
 	case c.Protocol == protocolRemoteRead && !c.ValidateQueries:
-		return setting.Errorf("validate_queries", "cannot be false with %s, where the exporter itself evaluates PromQL", protocolRemoteRead)
+		return setting.Errorf("validate_queries", "cannot be false with %s, where the exporter itself evaluates PromQL",
+			protocolRemoteRead)
 	case c.Protocol == protocolRemoteRead && c.EnableCompression:
-		return setting.Errorf("enable_compression", "does not apply to %s, which is always compressed", protocolRemoteRead)
+		return setting.Errorf("enable_compression", "does not apply to %s, which is always compressed",
+			protocolRemoteRead)
 	case c.Timeout <= 0:
 		return setting.Errorf("timeout", "must be above zero")
 	case c.ScrapeInterval <= 0:
@@ -127,8 +130,9 @@ func (c Config) Validate() error {
 func (c Config) validateAuthentication(userInURL bool) error {
 	var used []string
 	for key, isUsed := range map[string]bool{
-		"basic_auth": c.HTTP.BasicAuth != nil, "authorization": c.HTTP.Authorization != nil, "oauth2": c.HTTP.OAuth2 != nil,
-		"sigv4": c.SigV4 != nil, "azuread": c.AzureAD != nil, "google_iam": c.GoogleIAM != nil,
+		"basic_auth": c.HTTP.BasicAuth != nil, "authorization": c.HTTP.Authorization != nil,
+		"oauth2": c.HTTP.OAuth2 != nil,
+		"sigv4":  c.SigV4 != nil, "azuread": c.AzureAD != nil, "google_iam": c.GoogleIAM != nil,
 	} {
 		if isUsed {
 			used = append(used, key)

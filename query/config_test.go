@@ -10,7 +10,8 @@ import (
 )
 
 func TestConfigDefaults(t *testing.T) {
-	got, err := decodeConfig("{url: 'http://a', params: {nocache: 1, store: [x, y]}, authorization: {credentials_file: token}}")
+	got, err := decodeConfig(
+		"{url: 'http://a', params: {nocache: 1, store: [x, y]}, authorization: {credentials_file: token}}")
 	require.NoError(t, err)
 	got.SetDirectory("etc")
 	require.Equal(t, "query_range", got.Protocol)
@@ -23,7 +24,8 @@ func TestConfigDefaults(t *testing.T) {
 
 func TestCloudFilesStartAtTheConfigurationsFolder(t *testing.T) {
 	const id = "00000000-0000-0000-0000-000000000001"
-	azure, err := decodeConfig("{url: 'http://a', azuread: {certificate: {client_id: " + id + ", tenant_id: a, certificate_path: a.pem}}}")
+	azure, err := decodeConfig("{url: 'http://a', azuread: {certificate: {client_id: " + id +
+		", tenant_id: a, certificate_path: a.pem}}}")
 	require.NoError(t, err)
 	google, err := decodeConfig("{url: 'http://a', google_iam: {credentials_file: key.json}}")
 	require.NoError(t, err)
@@ -51,9 +53,10 @@ func TestBadConfigs(t *testing.T) {
 		`url: "http://a", timeout: 0`:                                     "timeout: must be above zero",
 		`url: "http://a", scrape_interval: 0`:                             "scrape_interval: must be above zero",
 		`url: "http://a", drop_labels: [a, ""]`:                           `drop_labels[1]: "" is not a label name`,
-		`url: "http://a", params: {query: up}`:                            `params: the parameter "query" is set by the exporter`,
-		`url: "http://a", params: {a: {b: c}}`:                            "cannot unmarshal",
-		`url: "http://a", basic_auth: {}, authorization: {}`:              "at most one of",
+		`url: "http://a", params: {query: up}`: `params: the parameter "query" ` +
+			`is set by the exporter`,
+		`url: "http://a", params: {a: {b: c}}`:               "cannot unmarshal",
+		`url: "http://a", basic_auth: {}, authorization: {}`: "at most one of",
 
 		`url: "http://a", sigv4: {}, basic_auth: {}`:                  "sigv4: cannot be used with basic_auth",
 		`url: "http://a", sigv4: {}, google_iam: {}`:                  "sigv4: cannot be used with google_iam",

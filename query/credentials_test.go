@@ -40,8 +40,10 @@ func TestSecretsStayOutOfMessages(t *testing.T) {
 		return fmt.Sprint(r.RequestURI, r.URL.Query(), r.Header, password)
 	}
 	servers := map[string]string{
-		"down":  "http://" + promtest.FreeAddress(t),
-		"error": serve(t, func(w http.ResponseWriter, r *http.Request) { http.Error(w, echo(r), http.StatusBadRequest) }),
+		"down": "http://" + promtest.FreeAddress(t),
+		"error": serve(t, func(w http.ResponseWriter, r *http.Request) {
+			http.Error(w, echo(r), http.StatusBadRequest)
+		}),
 		"redirect": serve(t, func(w http.ResponseWriter, r *http.Request) {
 			http.Redirect(w, r, "/login?next="+r.RequestURI, http.StatusFound)
 		}),
@@ -58,7 +60,8 @@ func TestSecretsStayOutOfMessages(t *testing.T) {
 			newSource(t, url, "basic_auth: {username: user, password_file: "+file+"}"),
 			newSource(t, url, "authorization: {credentials_file: "+file+"}"),
 			newSource(t, url, "http_headers: {X-Key: {files: ["+file+"]}}"),
-			newSource(t, url, "oauth2: {client_id: user, client_secret: "+secret+", token_url: '"+servers["error"]+"?key=hunter2'}"),
+			newSource(t, url,
+				"oauth2: {client_id: user, client_secret: "+secret+", token_url: '"+servers["error"]+"?key=hunter2'}"),
 			newSource(t, url, "oauth2: {client_id: user, token_url: '"+servers["down"]+"?key=hunter2'}"),
 		} {
 			result, err := source.Follow(oneHour).Update(t.Context(), epoch)
@@ -87,8 +90,10 @@ func TestRedirects(t *testing.T) {
 	})
 	const auth = "basic_auth: {username: u, password: p}"
 	update(t, newSource(t, url+"/moved", auth).Follow(oneHour), epoch)
-	requireFailure(t, newSource(t, url+"/moved", auth, "follow_redirects: false").Follow(oneHour), epoch, reasonBadReply, "not followed")
-	requireFailure(t, newSource(t, url+"/away", auth).Follow(oneHour), epoch, reasonBadReply, other+", which is not followed")
+	requireFailure(t, newSource(t, url+"/moved", auth, "follow_redirects: false").Follow(oneHour), epoch,
+		reasonBadReply, "not followed")
+	requireFailure(t, newSource(t, url+"/away", auth).Follow(oneHour), epoch, reasonBadReply,
+		other+", which is not followed")
 	requireFailure(t, newSource(t, url+"/loop", auth).Follow(oneHour), epoch, reasonBadReply, "not followed")
 }
 
@@ -116,7 +121,8 @@ func TestRotatedPassword(t *testing.T) {
 	})
 	for _, protocol := range []string{protocolRange, protocolRemoteRead} {
 		file := filepath.Join(t.TempDir(), "password")
-		follower := newSource(t, server.URL, "protocol: "+protocol, "basic_auth: {username: user, password_file: "+file+"}").Follow(oneHour)
+		follower := newSource(t, server.URL, "protocol: "+protocol,
+			"basic_auth: {username: user, password_file: "+file+"}").Follow(oneHour)
 		requireFailure(t, follower, epoch, reasonUnauthorized, file)
 		for _, password := range []string{"first", "second"} {
 			hash, err := bcrypt.GenerateFromPassword([]byte(password), bcrypt.MinCost)
@@ -136,7 +142,9 @@ func TestRotatedCertificates(t *testing.T) {
 	server := httptest.NewUnstartedServer(answer(http.StatusOK, "application/json", emptyReply))
 	server.Config.ErrorLog = log.New(io.Discard, "", 0)
 	server.Config.SetKeepAlivesEnabled(false)
-	server.TLS = &tls.Config{GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) { return current.Load(), nil }}
+	server.TLS = &tls.Config{GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) {
+		return current.Load(), nil
+	}}
 	server.StartTLS()
 	defer server.Close()
 
@@ -147,14 +155,17 @@ func TestRotatedCertificates(t *testing.T) {
 		require.NoError(t, err)
 		clients := x509.NewCertPool()
 		clients.AddCert(pair.Leaf)
-		current.Store(&tls.Config{Certificates: []tls.Certificate{pair}, ClientCAs: clients, ClientAuth: tls.RequireAndVerifyClientCert})
+		current.Store(&tls.Config{
+			Certificates: []tls.Certificate{pair}, ClientCAs: clients, ClientAuth: tls.RequireAndVerifyClientCert,
+		})
 		return func() {
 			writeFile(t, certFile, certificate)
 			writeFile(t, keyFile, key)
 		}
 	}
 	rotateServer()()
-	follower := newSource(t, server.URL, fmt.Sprintf("tls_config: {ca_file: %q, cert_file: %[1]q, key_file: %q}", certFile, keyFile)).Follow(oneHour)
+	follower := newSource(t, server.URL,
+		fmt.Sprintf("tls_config: {ca_file: %q, cert_file: %[1]q, key_file: %q}", certFile, keyFile)).Follow(oneHour)
 	update(t, follower, at(0))
 
 	rotateClient := rotateServer()

@@ -81,7 +81,8 @@ func classify(ctx context.Context, err error, fallback string) *Error {
 	switch {
 	case ctx.Err() != nil:
 		return &Error{Reason: reasonTimeout, Err: context.Cause(ctx)}
-	case errors.Is(err, rangereply.ErrTooLarge), errors.Is(err, remoteread.ErrTooLarge), errors.Is(err, window.ErrTooLarge):
+	case errors.Is(err, rangereply.ErrTooLarge), errors.Is(err, remoteread.ErrTooLarge),
+		errors.Is(err, window.ErrTooLarge):
 		return &Error{Reason: reasonTooLarge, Err: err}
 	case errors.Is(err, remoteread.ErrQuery):
 		return &Error{Reason: reasonBadQuery, Err: err}
@@ -118,7 +119,9 @@ func isHTML(resp *http.Response) bool {
 func badStatus(resp *http.Response, body io.Reader, secrets secrets) *Error {
 	code := resp.StatusCode
 	if target, err := resp.Location(); err == nil && code/100 == 3 {
-		return errorf(reasonBadReply, "the source answered %s, to a page on %s://%s, which is not followed: set url to the final address, or check whether a proxy wants a login",
+		return errorf(reasonBadReply,
+			"the source answered %s, to a page on %s://%s, which is not followed: set url to the final address, or "+
+				"check whether a proxy wants a login",
 			status(code), target.Scheme, target.Host)
 	}
 	if code == http.StatusNotFound || code == http.StatusMethodNotAllowed {
@@ -128,7 +131,8 @@ func badStatus(resp *http.Response, body io.Reader, secrets secrets) *Error {
 	text, _ := io.ReadAll(io.LimitReader(body, 4<<20)) // The status is enough, should this fail.
 	var envelope struct{ ErrorType, Error string }
 	// Clouds answer in JSON of their own, which is shown as it is.
-	if _ = json.Unmarshal(text, &envelope); envelope.Error == "" && !isHTML(resp) && !bytes.HasPrefix(text, []byte("<")) {
+	if _ = json.Unmarshal(text, &envelope); envelope.Error == "" && !isHTML(resp) &&
+		!bytes.HasPrefix(text, []byte("<")) {
 		envelope.Error = string(text)
 	}
 	return refusalError(code, envelope.ErrorType, secrets.quote(envelope.Error))
@@ -136,8 +140,9 @@ func badStatus(resp *http.Response, body io.Reader, secrets secrets) *Error {
 
 // tooLargeMessage matches the words in which servers refuse a query for its size. It decides only which reason is
 // reported. What is requested next does not depend on it.
-var tooLargeMessage = regexp.MustCompile(`(?i)too many (samples|points|chunks)|exceeded (maximum resolution|sample limit|the maximum number of)|` +
-	`maxSamplesPer|not enough memory|limit \d+ violated|err-mimir-max-|larger than max|the query hit the`)
+var tooLargeMessage = regexp.MustCompile(
+	`(?i)too many (samples|points|chunks)|exceeded (maximum resolution|sample limit|the maximum number of)|` +
+		`maxSamplesPer|not enough memory|limit \d+ violated|err-mimir-max-|larger than max|the query hit the`)
 
 // refusalError turns a server's status and error message into an [Error] with the right reason.
 func refusalError(code int, errorType, message string) *Error {
@@ -147,7 +152,8 @@ func refusalError(code int, errorType, message string) *Error {
 		reason, message = reasonUnauthorized, strings.TrimSuffix("check its credentials and tenant: "+message, ": ")
 	case code == http.StatusTooManyRequests:
 		reason = reasonRateLimited
-	case code == http.StatusRequestEntityTooLarge || code == http.StatusRequestURITooLong || code == http.StatusRequestHeaderFieldsTooLarge:
+	case code == http.StatusRequestEntityTooLarge || code == http.StatusRequestURITooLong ||
+		code == http.StatusRequestHeaderFieldsTooLarge:
 		reason = reasonBadQuery
 	case errorType == "cost_limit" || tooLargeMessage.MatchString(message):
 		reason = reasonTooLarge

@@ -37,10 +37,13 @@ func (c Config) CheckQuery(expr string, step time.Duration) (warnings []string, 
 	}
 	for _, name := range rawCounters(parsed) {
 		warnings = append(warnings, fmt.Sprintf(
-			"%s looks like a counter, which only grows and falls to zero on a restart: forecast rate(%s[$__rate_interval]) instead", name, name))
+			"%s looks like a counter, which only grows and falls to zero on a restart: forecast "+
+				"rate(%s[$__rate_interval]) instead", name, name))
 	}
 	if dependsOnRange(parsed) {
-		warnings = append(warnings, "start(), end() and range() change from one request to the next, as history is read in parts: use offset or a fixed time")
+		warnings = append(warnings,
+			"start(), end() and range() change from one request to the next, as history is read in parts: use offset "+
+				"or a fixed time")
 	}
 	return warnings, nil
 }
@@ -60,7 +63,8 @@ func parse(expr string) (parser.Expr, error) {
 	parsed, err := promQL.ParseExpr(expr)
 	if err != nil {
 		if variable := anyVariable.FindString(expr); variable != "" {
-			return nil, fmt.Errorf("%w (%s is not expanded: the only variables are $__interval and $__rate_interval)", err, variable)
+			return nil, fmt.Errorf("%w (%s is not expanded: the only variables are $__interval and $__rate_interval)",
+				err, variable)
 		}
 		return nil, err
 	}
@@ -104,7 +108,9 @@ func rawCounters(node parser.Expr) []string {
 			return rawCounters(n.Expr)
 		}
 	case *parser.Call:
-		if slices.Contains([]string{"avg_over_time", "last_over_time", "max_over_time", "min_over_time", "label_replace", "label_join"}, n.Func.Name) {
+		if slices.Contains([]string{
+			"avg_over_time", "last_over_time", "max_over_time", "min_over_time", "label_replace", "label_join",
+		}, n.Func.Name) {
 			return rawCounters(n.Args[0])
 		}
 	case *parser.BinaryExpr:

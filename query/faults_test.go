@@ -31,10 +31,18 @@ func TestBadAnswersOnBothProtocols(t *testing.T) {
 		reason, message string
 		attempts        int64
 	}{
-		"401":        {answer(401, "text/plain", "no org id"), reasonUnauthorized, "401 Unauthorized: check its credentials and tenant: no org id", 1},
-		"403":        {answer(403, "application/json", `{"message":"expired"}`), reasonUnauthorized, "expired", 2},
-		"429":        {answer(429, "text/plain", "too many\n\x1b[1moutstanding requests"), reasonRateLimited, "too many [1moutstanding requests", 4},
-		"503":        {answer(503, "text/plain", "starting"), reasonServerError, "503 Service Unavailable: starting", 4},
+		"401": {
+			answer(401, "text/plain", "no org id"), reasonUnauthorized,
+			"401 Unauthorized: check its credentials and tenant: no org id", 1,
+		},
+		"403": {answer(403, "application/json", `{"message":"expired"}`), reasonUnauthorized, "expired", 2},
+		"429": {
+			answer(429, "text/plain", "too many\n\x1b[1moutstanding requests"), reasonRateLimited,
+			"too many [1moutstanding requests", 4,
+		},
+		"503": {
+			answer(503, "text/plain", "starting"), reasonServerError, "503 Service Unavailable: starting", 4,
+		},
 		"502":        {answer(502, "text/html", "<html>"), reasonServerError, "502 Bad Gateway", 4},
 		"504":        {answer(504, "text/html", "<html>"), reasonTimeout, "504 Gateway Timeout", 2},
 		"long error": {answer(400, "text/plain", strings.Repeat("é", 1e5)+"the cause"), reasonBadQuery, "the cause", 3},
@@ -45,7 +53,9 @@ func TestBadAnswersOnBothProtocols(t *testing.T) {
 			w.Header().Set("Content-Length", "100")
 			answer(200, "application/x-streamed-protobuf", "")(w, r)
 		}, reasonBadReply, "cut short", 2},
-		"hangs up": {func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }, reasonUnreachable, "cannot reach", 2},
+		"hangs up": {func(http.ResponseWriter, *http.Request) {
+			panic(http.ErrAbortHandler)
+		}, reasonUnreachable, "cannot reach", 2},
 	} {
 		for _, protocol := range []string{protocolRange, protocolRemoteRead} {
 			t.Run(name+"/"+protocol, func(t *testing.T) {
@@ -77,10 +87,12 @@ func TestBadRangeReplies(t *testing.T) {
 		points(`[600,"1"],[300,"1"]`): {reasonBadReply, "out of order"},
 		`{"status":"error","errorType":"execution","error":"many-to-many"}`: {reasonBadQuery, "many-to-many"},
 	} {
-		requireFailure(t, newSource(t, serve(t, answer(200, "application/json", body))).Follow(oneHour), epoch, want[0], want[1])
+		requireFailure(t, newSource(t, serve(t, answer(200, "application/json", body))).Follow(oneHour), epoch,
+			want[0], want[1])
 	}
 	strays := points(`[300,"1"],[9000000000,"1"]`)
-	require.Empty(t, update(t, newSource(t, serve(t, answer(200, "application/json", strays))).Follow(oneHour), epoch).Windows)
+	require.Empty(t,
+		update(t, newSource(t, serve(t, answer(200, "application/json", strays))).Follow(oneHour), epoch).Windows)
 }
 
 func TestSourceThatHangsOrDrips(t *testing.T) {
@@ -93,7 +105,8 @@ func TestSourceThatHangsOrDrips(t *testing.T) {
 			}
 			<-r.Context().Done()
 		})
-		requireFailure(t, newSource(t, url, "timeout: 20ms").Follow(oneHour), epoch, reasonTimeout, "within the timeout of 20ms")
+		requireFailure(t, newSource(t, url, "timeout: 20ms").Follow(oneHour), epoch, reasonTimeout,
+			"within the timeout of 20ms")
 	}
 }
 
@@ -124,7 +137,9 @@ func busyFake(retryAfter ...string) *fake {
 }
 
 func TestShortWaitsHappenWithinUpdate(t *testing.T) {
-	for retryAfter, want := range map[string][]time.Duration{"": {firstWait, time.Second}, "1": {time.Second, time.Second}} {
+	for retryAfter, want := range map[string][]time.Duration{
+		"": {firstWait, time.Second}, "1": {time.Second, time.Second},
+	} {
 		follower := busyFake(retryAfter, retryAfter).follow(t, 10, 0)
 		var waits []time.Duration
 		follower.source.client.wait = func(_ context.Context, d time.Duration) { waits = append(waits, d) }
@@ -163,8 +178,11 @@ func TestWhatIsSent(t *testing.T) {
 		last = r
 		fmt.Fprint(w, `{"status":"success","isPartial":true,"warnings":["store down"],"data":{"result":[]}}`)
 	})
-	result := update(t, newSource(t, url+"/prometheus/?a=1", "params: {b: [2, 3]}", "http_headers: {X-Scope-OrgID: {values: [team]}}").Follow(oneHour), epoch)
-	require.Equal(t, []string{"store down", "the reply is partial: some of the source's storage did not answer"}, result.Warnings)
+	result := update(t,
+		newSource(t, url+"/prometheus/?a=1", "params: {b: [2, 3]}", "http_headers: {X-Scope-OrgID: {values: [team]}}").
+			Follow(oneHour), epoch)
+	require.Equal(t, []string{"store down", "the reply is partial: some of the source's storage did not answer"},
+		result.Warnings)
 	require.Equal(t, "POST /prometheus/api/v1/query_range?a=1&b=2&b=3", last.Method+" "+last.RequestURI)
 	require.Equal(t, []string{"team"}, last.Header.Values("X-Scope-OrgID"))
 	require.Empty(t, last.Header.Get("Accept-Encoding"))

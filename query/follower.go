@@ -53,7 +53,9 @@ type Follower struct {
 
 // Follow returns a follower that has read nothing yet.
 func (s *Source) Follow(r Request) *Follower {
-	f := &Follower{source: s, request: r, invalid: r.validate(), querySizes: querySizes, oldWarnings: map[string]int64{}}
+	f := &Follower{
+		source: s, request: r, invalid: r.validate(), querySizes: querySizes, oldWarnings: map[string]int64{},
+	}
 	if f.invalid != nil {
 		return f
 	}
@@ -78,7 +80,8 @@ func (r Request) validate() error {
 	case r.History < r.Step:
 		return errorf(reasonBadQuery, "the history, %s, is shorter than the step", r.History)
 	case r.History/r.Step > MaxPoints:
-		return errorf(reasonTooLarge, "the history has %d steps, and the limit is %d", int64(r.History/r.Step), MaxPoints)
+		return errorf(reasonTooLarge, "the history has %d steps, and the limit is %d", int64(r.History/r.Step),
+			MaxPoints)
 	case r.MaxSeries < 0:
 		return errorf(reasonBadQuery, "the limit on series is negative")
 	}
@@ -171,7 +174,10 @@ func (f *Follower) read(ctx context.Context, expr string, span spanQuery, result
 	}
 	defer leave()
 	batch, histograms := f.store.Begin(span.Span), 0
-	q := rangeQuery{expr: expr, start: f.store.Time(span.From), end: f.store.Time(span.To), step: f.request.Step, retryIfBusy: span.retryIfBusy}
+	q := rangeQuery{
+		expr: expr, start: f.store.Time(span.From), end: f.store.Time(span.To), step: f.request.Step,
+		retryIfBusy: span.retryIfBusy,
+	}
 	stats, err := f.source.read(ctx, q, func(series rangereply.Series) error {
 		if !f.owns(series.Labels) {
 			return nil
@@ -195,7 +201,8 @@ func (f *Follower) read(ctx context.Context, expr string, span spanQuery, result
 	result.Histograms = max(result.Histograms, histograms)
 	result.Dropped = max(result.Dropped, batch.Dropped)
 	if batch.Duplicate != "" {
-		result.warn("more than one series has the labels " + batch.Duplicate + ", and the first is used: check drop_labels")
+		result.warn("more than one series has the labels " + batch.Duplicate +
+			", and the first is used: check drop_labels")
 	}
 	for _, warning := range stats.warnings {
 		result.warn(warning)

@@ -135,7 +135,9 @@ func TestReadingHistoryAgainIsRationed(t *testing.T) {
 
 func TestMaxSeries(t *testing.T) {
 	lives := [][2]int{{5, 99}, {-99, -30}, {-99, -10}, {-99, 10}, {-99, 99}, {3, 99}}
-	source := &fake{series: len(lives), value: func(s, p int) (float64, bool) { return float64(p), lives[s][0] <= p && p <= lives[s][1] }}
+	source := &fake{series: len(lives), value: func(s, p int) (float64, bool) {
+		return float64(p), lives[s][0] <= p && p <= lives[s][1]
+	}}
 	follower := source.follow(t, 60, 3)
 	now := 0
 	for _, want := range []struct {
@@ -153,7 +155,9 @@ func TestMaxSeries(t *testing.T) {
 		}
 		result := update(t, follower, at(now))
 		expected := slices.DeleteFunc(source.windows(60, now), func(w Window) bool {
-			return !slices.ContainsFunc(want.kept, func(s int) bool { return fakeLabels(s).String() == w.Labels.String() })
+			return !slices.ContainsFunc(want.kept, func(s int) bool {
+				return fakeLabels(s).String() == w.Labels.String()
+			})
 		})
 		requireSameWindows(t, expected, result.Windows)
 		require.Equal(t, want.dropped, result.Dropped, want.why)
@@ -193,7 +197,9 @@ func TestImpossibleRequests(t *testing.T) {
 }
 
 func TestSeriesThatDropLabelsMerges(t *testing.T) {
-	source := &fake{series: 2, value: func(s, p int) (float64, bool) { return float64(s), s == 0 && p <= 5 || s == 1 && p > 5 }}
+	source := &fake{series: 2, value: func(s, p int) (float64, bool) {
+		return float64(s), s == 0 && p <= 5 || s == 1 && p > 5
+	}}
 	result := update(t, source.follow(t, 4, 0, "drop_labels: [s]"), at(7))
 	requireSameWindows(t, []Window{{Start: at(4), Values: []float64{0, 0, 1, 1}}}, result.Windows)
 	require.Empty(t, result.Warnings)
@@ -201,5 +207,6 @@ func TestSeriesThatDropLabelsMerges(t *testing.T) {
 	source.value = always
 	result = update(t, source.follow(t, 4, 0, "drop_labels: [s]"), at(7))
 	require.Len(t, result.Windows, 1)
-	require.Equal(t, []string{"more than one series has the labels {}, and the first is used: check drop_labels"}, result.Warnings)
+	require.Equal(t, []string{"more than one series has the labels {}, and the first is used: check drop_labels"},
+		result.Warnings)
 }

@@ -18,7 +18,9 @@ const (
 	maxGapWarnings = 3
 )
 
-var errRetention = &Error{Reason: reasonRetention, Err: errors.New("the source's retention or look-back limit does not reach that far")}
+var errRetention = &Error{
+	Reason: reasonRetention, Err: errors.New("the source's retention or look-back limit does not reach that far"),
+}
 
 // gap is a stretch of the grid that could not be read.
 type gap struct {
@@ -79,7 +81,8 @@ func (l gapList) due(now time.Time) (longest *gap) {
 func (l gapList) report(result *Result, store *window.Store, step time.Duration, now time.Time) {
 	for i, g := range l {
 		span := g.Intersect(store.Grid())
-		result.Gaps = append(result.Gaps, Gap{Start: store.Time(span.From), Length: time.Duration(span.Len()) * step, Reason: reasonOf(g.cause)})
+		result.Gaps = append(result.Gaps,
+			Gap{Start: store.Time(span.From), Length: time.Duration(span.Len()) * step, Reason: reasonOf(g.cause)})
 		worthEarlyRetry := !g.permanent() && g.wait < step && g.retryAt.After(now)
 		if worthEarlyRetry && (result.RetryAt.IsZero() || g.retryAt.Before(result.RetryAt)) {
 			result.RetryAt = g.retryAt

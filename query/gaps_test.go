@@ -20,7 +20,8 @@ type troubled struct {
 	requests, refusalError int
 }
 
-// followTroubled answers in memory, as these tests make thousands of requests. fault returns nil for a range that works.
+// followTroubled answers in memory, as these tests make thousands of requests. fault returns nil for a range that
+// works.
 func followTroubled(t *testing.T, points int, fault func(from, to int) http.HandlerFunc) *troubled {
 	f := &troubled{server: &fake{series: 2, value: always}}
 	source := newSource(t, "http://127.0.0.1:1")
@@ -50,8 +51,9 @@ func faultIf(condition bool, fault http.HandlerFunc) http.HandlerFunc {
 }
 
 var (
-	manyToMany = answer(http.StatusUnprocessableEntity, "application/json", `{"errorType":"execution","error":"many-to-many"}`)
-	storeDown  = answer(http.StatusServiceUnavailable, "text/plain", "no store")
+	manyToMany = answer(http.StatusUnprocessableEntity, "application/json",
+		`{"errorType":"execution","error":"many-to-many"}`)
+	storeDown = answer(http.StatusServiceUnavailable, "text/plain", "no store")
 )
 
 // failingAt has a query fail over every range that holds a point which bad accepts.
@@ -86,8 +88,9 @@ func TestExactlyTheFailingPointsBecomeGaps(t *testing.T) {
 		result := update(t, f.Follower, epoch)
 		requireSameWindows(t, f.server.windows(twoWeeks, 0), result.Windows)
 		require.Equal(t, []Gap{{at(from), time.Duration(to-from+1) * step, reasonBadQuery}}, result.Gaps)
-		require.Equal(t, []string{"the history from " + at(from).Format(time.RFC3339) + " to " + at(to).Format(time.RFC3339) +
-			" is missing: the source answered 422 Unprocessable Entity: many-to-many"}, result.Warnings)
+		require.Equal(t,
+			[]string{"the history from " + at(from).Format(time.RFC3339) + " to " + at(to).Format(time.RFC3339) +
+				" is missing: the source answered 422 Unprocessable Entity: many-to-many"}, result.Warnings)
 		require.Less(t, f.refusalError, 35)
 		require.Less(t, f.requests, 90)
 
@@ -138,7 +141,9 @@ func TestOldRangesThatFailAreRetriedGentlyAndFilledIn(t *testing.T) {
 
 func TestAGapIsFilledWhereOnlyAPartHasMended(t *testing.T) {
 	mended := false
-	f := failingAt(t, 1000, storeDown, func(point int) bool { return point < -24 && (!mended || point > -300 || point < -700) })
+	f := failingAt(t, 1000, storeDown, func(point int) bool {
+		return point < -24 && (!mended || point > -300 || point < -700)
+	})
 	update(t, f.Follower, epoch)
 	mended = true
 	for now := 1; now < 24; now++ {
@@ -177,7 +182,9 @@ func TestAnyFailureOfALongerRangeShrinksTheRequest(t *testing.T) {
 		"cut short":  answer(200, "application/json", `{"data":{"result":[`),
 	} {
 		t.Run(name, func(t *testing.T) {
-			f := followTroubled(t, twoWeeks, func(from, to int) http.HandlerFunc { return faultIf(to-from >= 100, fault) })
+			f := followTroubled(t, twoWeeks, func(from, to int) http.HandlerFunc {
+				return faultIf(to-from >= 100, fault)
+			})
 			result := update(t, f.Follower, epoch)
 			requireSameWindows(t, f.server.windows(twoWeeks, 0), result.Windows)
 			require.Empty(t, result.Warnings)
@@ -214,7 +221,9 @@ func TestASourceThatFailsDuringALoadLeavesNoGap(t *testing.T) {
 	} {
 		var f *troubled
 		down := true
-		f = followTroubled(t, twoWeeks, func(int, int) http.HandlerFunc { return faultIf(down && f.requests > 2, c.fault) })
+		f = followTroubled(t, twoWeeks, func(int, int) http.HandlerFunc {
+			return faultIf(down && f.requests > 2, c.fault)
+		})
 		requireFailure(t, f.Follower, epoch, reason, "the source answered")
 		require.Equal(t, c.refusalError, f.refusalError)
 
@@ -264,7 +273,9 @@ func TestARetentionEdgeIsFoundAndRemembered(t *testing.T) {
 	f := followTroubled(t, twoWeeks, func(from, _ int) http.HandlerFunc {
 		starts = append(starts, from)
 		return faultIf(at(from).Before(edge), func(w http.ResponseWriter, _ *http.Request) {
-			fmt.Fprintf(w, `{"status":"success","data":{"result":[{"metric":{"s":"young"},"values":[[%d,"1"]]},{"metric":{"s":"old"},"values":[[%d,"1"]]}]}}`,
+			fmt.Fprintf(w,
+				`{"status":"success","data":{"result":[{"metric":{"s":"young"},"values":[[%d,"1"]]},`+
+					`{"metric":{"s":"old"},"values":[[%d,"1"]]}]}}`,
 				edge.Add(9*step).Unix(), edge.Unix())
 		})
 	})
@@ -285,7 +296,8 @@ func TestARetentionEdgeIsFoundAndRemembered(t *testing.T) {
 }
 
 func TestAWarningLastsAsLongAsTheHistoryThatItCameWith(t *testing.T) {
-	partial := answer(200, "application/json", `{"status":"success","warnings":["a store is down"],"data":{"result":[]}}`)
+	partial := answer(200, "application/json",
+		`{"status":"success","warnings":["a store is down"],"data":{"result":[]}}`)
 	f := followTroubled(t, 100, func(from, _ int) http.HandlerFunc { return faultIf(from < -50, partial) })
 	for _, now := range []int{0, 1, 90} {
 		require.Equal(t, []string{"a store is down"}, update(t, f.Follower, at(now)).Warnings)
@@ -299,7 +311,8 @@ func TestHistoryIsEitherRightOrReportedMissing(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	limit, badFrom, badTo, flaky := points, 0, -1, false
 	f := followTroubled(t, points, func(from, to int) http.HandlerFunc {
-		return faultIf(to-from >= limit || badFrom <= badTo && from <= badTo && badFrom <= to || flaky && random.IntN(3) == 0, storeDown)
+		return faultIf(to-from >= limit || badFrom <= badTo && from <= badTo && badFrom <= to ||
+			flaky && random.IntN(3) == 0, storeDown)
 	})
 	now := 0
 	for range 400 {
@@ -316,7 +329,9 @@ func TestHistoryIsEitherRightOrReportedMissing(t *testing.T) {
 		for point := now - points + 1; point <= now; point++ {
 			i := int(at(point).Sub(w.Start) / step)
 			isHeld := i >= 0 && i < len(w.Values) && w.Values[i] == float64(point)
-			inGap := slices.ContainsFunc(result.Gaps, func(g Gap) bool { return !at(point).Before(g.Start) && at(point).Sub(g.Start) < g.Length })
+			inGap := slices.ContainsFunc(result.Gaps, func(g Gap) bool {
+				return !at(point).Before(g.Start) && at(point).Sub(g.Start) < g.Length
+			})
 			require.True(t, isHeld || inGap && point != now, "point %d at %d", point, now)
 		}
 	}

@@ -88,7 +88,8 @@ func requireSameWindows(t testing.TB, want, got []Window) {
 		require.Equal(t, w.Start, got[i].Start, w.Labels)
 		require.Len(t, got[i].Values, len(w.Values), w.Labels)
 		for j, a := range w.Values {
-			if b := got[i].Values[j]; a != b && math.IsNaN(a) != math.IsNaN(b) || math.Abs(a-b) > 1e-9*min(math.Abs(a), 1e15) {
+			if b := got[i].Values[j]; a != b && math.IsNaN(a) != math.IsNaN(b) ||
+				math.Abs(a-b) > 1e-9*min(math.Abs(a), 1e15) {
 				t.Fatalf("%s: value %d of %d is %v, not %v", w.Labels, j, len(w.Values), b, a)
 			}
 		}

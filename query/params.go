@@ -42,7 +42,8 @@ func (s *Source) dropRefusedParams(ctx context.Context) {
 	defer func() { <-p.lock }()
 	try := func(params url.Values) error {
 		now := s.client.now().Truncate(time.Minute)
-		_, err := s.queryRange(ctx, rangeQuery{expr: "vector(1)", start: now, end: now, step: time.Minute}, params, func(rangereply.Series) error { return nil })
+		_, err := s.queryRange(ctx, rangeQuery{expr: "vector(1)", start: now, end: now, step: time.Minute}, params,
+			func(rangereply.Series) error { return nil })
 		return err
 	}
 	if p.checked || try(nil) != nil {

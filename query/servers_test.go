@@ -25,7 +25,10 @@ import (
 // since Prometheus 2 and 3 differ on one that falls on the edge of a range.
 func syntheticHistory() []promtest.Series {
 	scraped := func(metric string, value func(i int) float64) promtest.Series {
-		return promtest.Series{Metric: metric, Start: epoch.Add(-day + 7*time.Second), Step: 30 * time.Second, Values: promtest.Values(2880, value)}
+		return promtest.Series{
+			Metric: metric, Start: epoch.Add(-day + 7*time.Second), Step: 30 * time.Second,
+			Values: promtest.Values(2880, value),
+		}
 	}
 	wave := func(i int) float64 { return 10 + math.Sin(float64(i)/50) }
 	ended := scraped(`load{service="ended"}`, wave)
@@ -43,10 +46,13 @@ func syntheticHistory() []promtest.Series {
 		}),
 		ended,
 		scraped(`sharded`, wave),
-		{Metric: "month", Start: epoch.Add(-31 * day), Step: time.Minute, Values: promtest.Values(31*1440+1, func(i int) float64 { return float64(i) })},
+		{Metric: "month", Start: epoch.Add(-31 * day), Step: time.Minute, Values: promtest.Values(31*1440+1,
+			func(i int) float64 { return float64(i) })},
 	}
 	for i, service := range awkwardValues {
-		history = append(history, scraped(fmt.Sprintf(`sharded{service=%q}`, service), func(j int) float64 { return float64(i + j) }))
+		history = append(history, scraped(fmt.Sprintf(`sharded{service=%q}`, service), func(j int) float64 {
+			return float64(i + j)
+		}))
 	}
 	return history
 }
@@ -66,9 +72,12 @@ var comparedQueries = []string{
 
 // reference reads windows in one request with client_golang.
 func reference(t *testing.T, url string, r Request, end time.Time) []Window {
-	client, err := api.NewClient(api.Config{Address: url, RoundTripper: &http.Transport{DisableKeepAlives: true, DisableCompression: true}})
+	client, err := api.NewClient(api.Config{
+		Address: url, RoundTripper: &http.Transport{DisableKeepAlives: true, DisableCompression: true},
+	})
 	require.NoError(t, err)
-	value, _, _, err := v1.NewAPI(client).QueryRange(t.Context(), DefaultConfig().expand(r.Expr, r.Step), v1.Range{Start: end.Add(r.Step - r.History), End: end, Step: r.Step})
+	value, _, _, err := v1.NewAPI(client).QueryRange(t.Context(), DefaultConfig().expand(r.Expr, r.Step),
+		v1.Range{Start: end.Add(r.Step - r.History), End: end, Step: r.Step})
 	require.NoError(t, err)
 	var windows []Window
 	for _, stream := range value.(model.Matrix) {
@@ -107,7 +116,9 @@ func samplesOnly(body []byte) []byte {
 }
 
 func TestPrometheus(t *testing.T) {
-	for version, start := range map[string]func(testing.TB, promtest.Options) *promtest.Server{"3": promtest.Prometheus, "2": promtest.Prometheus2} {
+	for version, start := range map[string]func(testing.TB, promtest.Options) *promtest.Server{
+		"3": promtest.Prometheus, "2": promtest.Prometheus2,
+	} {
 		t.Run(version, func(t *testing.T) {
 			options := promtest.Options{
 				History: syntheticHistory(),
@@ -116,7 +127,8 @@ func TestPrometheus(t *testing.T) {
 			}
 			if version == "3" {
 				options.History = append(options.History, promtest.Series{
-					Metric: "latency", Start: epoch.Add(-day), Step: time.Minute, Values: slices.Repeat([]float64{2.5}, 1441), Histogram: true,
+					Metric: "latency", Start: epoch.Add(-day), Step: time.Minute,
+					Values: slices.Repeat([]float64{2.5}, 1441), Histogram: true,
 				})
 			}
 			server := start(t, options)
@@ -132,24 +144,31 @@ func TestPrometheus(t *testing.T) {
 					testMonthOfMinutes(t, source)
 					testShards(t, source)
 					testNarrowingChangesNothing(t, source)
-					requireFailure(t, source.Follow(Request{Expr: "load + on () sharded", Step: step, History: day}), epoch, reasonBadQuery, "duplicate series")
+					requireFailure(t, source.Follow(Request{Expr: "load + on () sharded", Step: step, History: day}),
+						epoch, reasonBadQuery, "duplicate series")
 					if version == "3" {
 						testHistogramsAndWarnings(t, source)
 					}
 				})
 			}
 
-			kept := update(t, newSource(t, server.URL, "protocol: remote_read").Follow(Request{Expr: "month", Step: step, History: step}), epoch)
+			kept := update(t, newSource(t, server.URL, "protocol: remote_read").
+				Follow(Request{Expr: "month", Step: step, History: step}), epoch)
 			require.Equal(t, []string{`{__name__="month", cluster="eu"}`}, names(kept.Windows))
-			requireFailure(t, newSource(t, server.URL+"/wrong").Follow(Request{Expr: "x", Step: step, History: day}), epoch, reasonBadReply, "check the path of url")
+			requireFailure(t, newSource(t, server.URL+"/wrong").Follow(Request{Expr: "x", Step: step, History: day}),
+				epoch, reasonBadReply, "check the path of url")
 		})
 	}
 }
 
 func TestVictoriaMetrics(t *testing.T) {
-	server := promtest.VictoriaMetrics(t, promtest.Options{History: syntheticHistory(), Flags: []string{"-search.maxPointsPerTimeseries=1000"}})
+	server := promtest.VictoriaMetrics(t,
+		promtest.Options{History: syntheticHistory(), Flags: []string{"-search.maxPointsPerTimeseries=1000"}})
 	source := newSource(t, server.URL, "validate_queries: false")
-	for _, expr := range []string{`load{service="web"}`, `sum by (service) (rate(requests_total[5m]))`, `WITH (x = sharded) x default 0`, `nothing`} {
+	for _, expr := range []string{
+		`load{service="web"}`, `sum by (service) (rate(requests_total[5m]))`, `WITH (x = sharded) x default 0`,
+		`nothing`,
+	} {
 		requireSameAsOneRequest(t, source, server.URL, expr)
 	}
 	testMonthOfMinutes(t, source)
@@ -157,7 +176,8 @@ func TestVictoriaMetrics(t *testing.T) {
 	request := Request{Expr: "load{", Step: step, History: day}
 	requireFailure(t, source.Follow(request), epoch, reasonBadQuery, "422")
 	request.Expr = "load"
-	requireFailure(t, newSource(t, server.URL, "protocol: remote_read").Follow(request), epoch, reasonBadReply, "VictoriaMetrics has no remote_read")
+	requireFailure(t, newSource(t, server.URL, "protocol: remote_read").Follow(request), epoch, reasonBadReply,
+		"VictoriaMetrics has no remote_read")
 }
 
 func testSameAsOneRequest(t *testing.T, source *Source, url string) {
@@ -232,7 +252,8 @@ func testShards(t *testing.T, source *Source) {
 			follower := source.Follow(request)
 			update(t, follower, at(-1))
 			windows := update(t, follower, epoch).Windows
-			require.Equal(t, len(awkwardValues)+1, foreign+len(windows), "only the first small request has other shards' series")
+			require.Equal(t, len(awkwardValues)+1, foreign+len(windows),
+				"only the first small request has other shards' series")
 			found = append(found, windows...)
 		}
 		slices.SortFunc(found, func(a, b Window) int { return labels.Compare(a.Labels, b.Labels) })
@@ -253,7 +274,9 @@ func testNarrowingChangesNothing(t *testing.T, source *Source) {
 		`load or label_replace(load{service="db"}, "service", "copy", "", "")`,
 	} {
 		request := Request{Expr: expr, Step: step, History: day}
-		want := slices.DeleteFunc(update(t, source.Follow(request), epoch).Windows, func(w Window) bool { return w.Labels.Get("service") == "db" })
+		want := slices.DeleteFunc(update(t, source.Follow(request), epoch).Windows, func(w Window) bool {
+			return w.Labels.Get("service") == "db"
+		})
 		request.Partition = Partition{Label: "service", Owns: func(value string) bool { return value != "db" }}
 		requireSameWindows(t, want, update(t, source.Follow(request), epoch).Windows)
 	}
@@ -268,7 +291,8 @@ func TestQueriesThatPrometheusRefusesAsTooLargeAreSplit(t *testing.T) {
 	unlimited := update(t, newSource(t, server.URL, "protocol: remote_read").Follow(request), epoch).Windows
 	require.Len(t, unlimited[0].Values, 240)
 	requireSameWindows(t, unlimited, update(t, newSource(t, server.URL).Follow(request), epoch).Windows)
-	requireSameWindows(t, unlimited, update(t, newSource(t, proxy(t, server.URL, samplesOnly), "protocol: remote_read").Follow(request), epoch).Windows)
+	requireSameWindows(t, unlimited, update(t, newSource(t, proxy(t, server.URL, samplesOnly), "protocol: remote_read").
+		Follow(request), epoch).Windows)
 
 	request.Expr = "avg_over_time(sharded[1d])"
 	requireFailure(t, newSource(t, server.URL).Follow(request), epoch, reasonTooLarge, "too many samples")
@@ -276,7 +300,8 @@ func TestQueriesThatPrometheusRefusesAsTooLargeAreSplit(t *testing.T) {
 
 func TestPrometheusThatRestartsAndGetsLateSamples(t *testing.T) {
 	series := func(from, n int) promtest.Series {
-		return promtest.Series{Metric: "x", Start: at(from).Add(-time.Minute), Step: step, Values: promtest.Values(n, func(i int) float64 { return float64(from + i) })}
+		return promtest.Series{Metric: "x", Start: at(from).
+			Add(-time.Minute), Step: step, Values: promtest.Values(n, func(i int) float64 { return float64(from + i) })}
 	}
 	server := promtest.Prometheus(t, promtest.Options{History: []promtest.Series{series(-100, 101)}})
 	follower := newSource(t, server.URL).Follow(Request{Expr: "x", Step: step, History: 50 * step})

@@ -61,7 +61,9 @@ type readStats struct {
 }
 
 // read calls visit for each series of the result. Its errors are of type [Error].
-func (s *Source) read(ctx context.Context, q rangeQuery, visit func(rangereply.Series) error) (result readStats, err error) {
+func (s *Source) read(
+	ctx context.Context, q rangeQuery, visit func(rangereply.Series) error,
+) (result readStats, err error) {
 	if !q.retryIfBusy {
 		return s.readOnce(ctx, q, visit)
 	}
@@ -97,9 +99,14 @@ func (s *Source) readRange(ctx context.Context, q rangeQuery, visit func(rangere
 	return result, err
 }
 
-func (s *Source) queryRange(ctx context.Context, q rangeQuery, params url.Values, visit func(rangereply.Series) error) (readStats, error) {
+func (s *Source) queryRange(
+	ctx context.Context, q rangeQuery, params url.Values, visit func(rangereply.Series) error,
+) (readStats, error) {
 	seconds := func(millis int64) []string { return []string{strconv.FormatFloat(float64(millis)/1000, 'f', -1, 64)} }
-	form := url.Values{"query": {q.expr}, "start": seconds(q.start.UnixMilli()), "end": seconds(q.end.UnixMilli()), "step": seconds(q.step.Milliseconds())}
+	form := url.Values{
+		"query": {q.expr}, "start": seconds(q.start.UnixMilli()), "end": seconds(q.end.UnixMilli()),
+		"step": seconds(q.step.Milliseconds()),
+	}
 	maps.Copy(form, params)
 	header := http.Header{"Accept": {"application/json"}}
 	if s.config.EnableCompression {
@@ -122,7 +129,8 @@ func (s *Source) queryRange(ctx context.Context, q rangeQuery, params url.Values
 			result.warnings = append(result.warnings, reply.secrets.quote(warning))
 		}
 		if remarks.Partial {
-			result.warnings = append(result.warnings, "the reply is partial: some of the source's storage did not answer")
+			result.warnings = append(result.warnings,
+				"the reply is partial: some of the source's storage did not answer")
 		}
 		return err
 	})
@@ -135,7 +143,8 @@ func (s *Source) postRead(ctx context.Context, body []byte, read func(contentTyp
 		"Content-Encoding":                 {"snappy"},
 		"X-Prometheus-Remote-Read-Version": {"0.1.0"},
 	}
-	return s.client.do(ctx, request{method: http.MethodPost, path: "api/v1/read", header: header, body: body}, func(reply reply) error {
-		return read(reply.contentType, reply.body)
-	})
+	return s.client.do(ctx, request{method: http.MethodPost, path: "api/v1/read", header: header, body: body},
+		func(reply reply) error {
+			return read(reply.contentType, reply.body)
+		})
 }

@@ -29,12 +29,13 @@ func (s *Source) Estimate(ctx context.Context, r Request, now time.Time) (Usage,
 	counters, samples := sampleCounters(s.config.expand(r.Expr, r.Step)), 0.0
 	at := timeseries.Floor(now, r.Step)
 	for _, counter := range counters {
-		_, err := s.read(ctx, rangeQuery{expr: counter, start: at, end: at, step: r.Step, retryIfBusy: true}, func(series rangereply.Series) error {
-			for _, point := range series.Points {
-				samples += point.V
-			}
-			return nil
-		})
+		_, err := s.read(ctx, rangeQuery{expr: counter, start: at, end: at, step: r.Step, retryIfBusy: true},
+			func(series rangereply.Series) error {
+				for _, point := range series.Points {
+					samples += point.V
+				}
+				return nil
+			})
 		if err != nil {
 			return Usage{}, err
 		}

@@ -31,7 +31,10 @@ func TestEstimateMatchesWhatPrometheusCounts(t *testing.T) {
 		fmt.Fprint(w, recorded.Body)
 	})
 	source := newSource(t, url, "params: {stats: all}")
-	for _, expr := range []string{`sharded`, `sum(rate(requests_total[$__rate_interval])) / count(sharded offset 1h)`, `max_over_time(sharded[1h:5m])`} {
+	for _, expr := range []string{
+		`sharded`, `sum(rate(requests_total[$__rate_interval])) / count(sharded offset 1h)`,
+		`max_over_time(sharded[1h:5m])`,
+	} {
 		request := Request{Expr: expr, Step: step, History: day / 2}
 		usage, err := source.Estimate(t.Context(), request, epoch)
 		require.NoError(t, err)

@@ -52,7 +52,8 @@ func (a Alerting) validateTemplate(name model.LabelName) error {
 	// The parser refuses undeclared variables, so declare those that rulers provide. The ones after $value are
 	// vmalert's.
 	const variables = "{{$labels := 0}}{{$externalLabels := 0}}{{$externalURL := 0}}{{$value := 0}}" +
-		"{{$expr := 0}}{{$alertID := 0}}{{$groupID := 0}}{{$activeAt := 0}}{{$for := 0}}{{$interval := 0}}{{$type := 0}}{{$isPartial := 0}}"
+		"{{$expr := 0}}{{$alertID := 0}}{{$groupID := 0}}{{$activeAt := 0}}{{$for := 0}}{{$interval := 0}}{{$type := " +
+		"0}}{{$isPartial := 0}}"
 	tree := parse.New(string(name))
 	tree.Mode = parse.SkipFuncCheck
 	_, err := tree.Parse(variables+string(a.AnnotationTemplates[name]), "", "", map[string]*parse.Tree{})

@@ -29,7 +29,8 @@ type Anomaly struct {
 	MinChange string `yaml:"min_change"`
 	// Absent makes it an anomaly if the series vanishes.
 	Absent bool `yaml:"absent"`
-	// Horizon is how long before the actual value its band was forecast. The band is exposed even if the alert does not use it.
+	// Horizon is how long before the actual value its band was forecast. The band is exposed even if the alert does not
+	// use it.
 	Horizon    Horizon `yaml:"horizon"`
 	Confidence float64 `yaml:"confidence"`
 	// Direction is above, below or both.
@@ -58,7 +59,8 @@ func DefaultScoredAnomaly() Anomaly {
 	return a
 }
 
-// UnmarshalYAML applies the defaults: those for a band if horizon or confidence is given, and otherwise those for the score.
+// UnmarshalYAML applies the defaults: those for a band if horizon or confidence is given, and otherwise those for the
+// score.
 func (a *Anomaly) UnmarshalYAML(unmarshal func(any) error) error {
 	type anomaly Anomaly
 	given := anomaly{Confidence: math.MaxFloat64}
@@ -67,7 +69,8 @@ func (a *Anomaly) UnmarshalYAML(unmarshal func(any) error) error {
 	}
 	if *a = DefaultScoredAnomaly(); given.Horizon != "" || given.Confidence != math.MaxFloat64 {
 		if given.Sensitivity != "" {
-			return errors.New("sensitivity does not go with horizon or confidence, which ask for the alert on a band: remove those")
+			return errors.New(
+				"sensitivity does not go with horizon or confidence, which ask for the alert on a band: remove those")
 		}
 		*a = DefaultAnomaly()
 	}
@@ -116,7 +119,8 @@ func (a Anomaly) Validate(step time.Duration) error {
 	case a.Scored() && strictness[a.Sensitivity] == 0:
 		return setting.Errorf("sensitivity", "unknown sensitivity %q: use low, medium or high", a.Sensitivity)
 	case a.Scored() && a.MinChange != "" && !isChange:
-		return setting.Errorf("min_change", "%q is not a percentage such as 5%%, or a number from 0 up such as 0.01 or 10MiB", a.MinChange)
+		return setting.Errorf("min_change",
+			"%q is not a percentage such as 5%%, or a number from 0 up such as 0.01 or 10MiB", a.MinChange)
 	case !a.Scored() && a.MinChange != "":
 		return setting.Errorf("min_change", needsScore)
 	case !a.Scored() && a.Absent:

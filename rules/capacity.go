@@ -105,7 +105,8 @@ func (c Capacity) validateReplicas() error {
 			return setting.Under("costs", err)
 		}
 		if c.Costs.Change > 0 && c.Current == "" {
-			return setting.Under("costs", setting.Errorf("change", "needs current, the query for the replicas that there are now"))
+			return setting.Under("costs",
+				setting.Errorf("change", "needs current, the query for the replicas that there are now"))
 		}
 	}
 	return nil
@@ -118,9 +119,11 @@ func (c Capacity) validateDemand(d Demand) error {
 	case d.Objective == nil:
 		return nil
 	case !positive(d.Objective.Below):
-		return setting.Under("objective", setting.Errorf("below", "must be a number above zero, in the unit of the query"))
+		return setting.Under("objective",
+			setting.Errorf("below", "must be a number above zero, in the unit of the query"))
 	case c.Current == "":
-		return setting.Errorf("objective", "needs the plan's current, the query for the replicas that served the demand")
+		return setting.Errorf("objective",
+			"needs the plan's current, the query for the replicas that served the demand")
 	}
 	return nil
 }

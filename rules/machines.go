@@ -71,9 +71,11 @@ func (c Capacity) validateMachines() error {
 	for i, demand := range c.Demand {
 		switch {
 		case demand.PerReplica != 0:
-			return setting.UnderItem("demand", i, setting.Errorf("per_replica", "does not go with machines, each of which says what it serves"))
+			return setting.UnderItem("demand", i,
+				setting.Errorf("per_replica", "does not go with machines, each of which says what it serves"))
 		case demand.Objective != nil:
-			return setting.UnderItem("demand", i, setting.Errorf("objective", "does not go with machines, as current does not say which ones there were"))
+			return setting.UnderItem("demand", i,
+				setting.Errorf("objective", "does not go with machines, as current does not say which ones there were"))
 		case c.perReplica(demand) == 0:
 			return setting.UnderItem("demand", i, fmt.Errorf("no machine serves %q", demand.Forecast))
 		}
@@ -86,11 +88,14 @@ func (c Capacity) validateMachines() error {
 	}
 	switch first := c.Machines[0]; {
 	case c.Costs.ReplicaHour != 0:
-		return setting.Under("costs", setting.Errorf("replica_hour", "does not go with machines, each of which has its own price"))
+		return setting.Under("costs",
+			setting.Errorf("replica_hour", "does not go with machines, each of which has its own price"))
 	case c.Costs.Change != 0:
-		return setting.Under("costs", setting.Errorf("change", "does not go with machines, as current does not say which ones there are"))
+		return setting.Under("costs",
+			setting.Errorf("change", "does not go with machines, as current does not say which ones there are"))
 	case !positive(c.Costs.ShortfallHour - first.Hour - first.LicenseHour):
-		return setting.Under("costs", setting.Errorf("shortfall_hour", "is the cost of one missing %q, and must be above that machine's own", first.Name))
+		return setting.Under("costs", setting.Errorf("shortfall_hour",
+			"is the cost of one missing %q, and must be above that machine's own", first.Name))
 	}
 	return nil
 }
@@ -116,7 +121,8 @@ func (c Capacity) validateMachine(m Machine, earlier []Machine) error {
 	for _, name := range slices.Sorted(maps.Keys(m.Serves)) {
 		switch serves := float64(m.Serves[name]); {
 		case !slices.Contains(demands, name):
-			return setting.Under("serves", setting.Errorf(name, "is not a demand of this plan%s", setting.Suggest(name, demands)))
+			return setting.Under("serves",
+				setting.Errorf(name, "is not a demand of this plan%s", setting.Suggest(name, demands)))
 		case serves != 0 && !positive(serves):
 			return setting.Under("serves", setting.Errorf(name, "must be zero or more"))
 		case serves > 0:
@@ -164,7 +170,8 @@ func (c Capacity) planMix(needs []Need) Plan {
 		}
 		plan.Mix.Serves = append(plan.Mix.Serves, serves)
 		// The middle scenario is the median demand, or the plan's quantile if there are no costs.
-		if load := problem.Scenarios[len(problem.Scenarios)/2].Demand[r] * c.perReplica(demand) / serves; load > highestLoad {
+		if load := problem.Scenarios[len(problem.Scenarios)/2].Demand[r] * c.perReplica(demand) /
+			serves; load > highestLoad {
 			plan.Mix.Scarcest, highestLoad = r, load
 		}
 	}

@@ -90,7 +90,8 @@ func (c Capacity) Plan(needs []Need, current float64) Plan {
 	for _, need := range needs {
 		for i := range problem.Demands {
 			highest, last := need.inReplicas(i)
-			// A peak that is over before a new replica could serve is worth keeping replicas for, but not buying new ones.
+			// A peak that is over before a new replica could serve is worth keeping replicas for, but not buying new
+			// ones.
 			if c.Costs != nil && highest > current {
 				highest = max(current, last)
 			}
@@ -100,7 +101,9 @@ func (c Capacity) Plan(needs []Need, current float64) Plan {
 	if c.Costs == nil {
 		return Plan{Replicas: problem.Enough()}
 	}
-	count, cost := problem.Cheapest(replicas.Costs{Lease: c.Costs.ReplicaHour, Shortfall: c.Costs.ShortfallHour, Change: c.Costs.Change})
+	count, cost := problem.Cheapest(replicas.Costs{
+		Lease: c.Costs.ReplicaHour, Shortfall: c.Costs.ShortfallHour, Change: c.Costs.Change,
+	})
 	return Plan{Replicas: count, Lease: cost.Lease, Shortfall: cost.Shortfall, Change: cost.Change}
 }
 

@@ -33,7 +33,9 @@ func peakAt(t *testing.T, ahead time.Duration) Outlook {
 }
 
 func TestPlanCoversEveryStepUntilStartup(t *testing.T) {
-	for ahead, want := range map[time.Duration]int{0: 10, 5 * time.Minute: 10, 20 * time.Minute: 10, 25 * time.Minute: 1, -5 * time.Minute: 1} {
+	for ahead, want := range map[time.Duration]int{
+		0: 10, 5 * time.Minute: 10, 20 * time.Minute: 10, 25 * time.Minute: 1, -5 * time.Minute: 1,
+	} {
 		require.Equal(t, want, planFor(t, DefaultCapacity(), 10, peakAt(t, ahead)), "a peak in %s", ahead)
 	}
 }

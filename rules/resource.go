@@ -53,14 +53,18 @@ var (
 
 func (r Resource) validate() error {
 	if len(r.Name) > 253 || !validName.MatchString(r.Name) {
-		return fmt.Errorf("%q cannot be a resource's name: use up to 253 small letters, digits, hyphens and dots", r.Name)
+		return fmt.Errorf("%q cannot be a resource's name: use up to 253 small letters, digits, hyphens and dots",
+			r.Name)
 	}
-	if r.Namespace != "" && (len(r.Namespace) > 63 || !validName.MatchString(r.Namespace) || strings.Contains(r.Namespace, ".")) {
+	if r.Namespace != "" &&
+		(len(r.Namespace) > 63 || !validName.MatchString(r.Namespace) || strings.Contains(r.Namespace, ".")) {
 		return fmt.Errorf("%q cannot be a namespace: use up to 63 small letters, digits and hyphens", r.Namespace)
 	}
 	for _, key := range slices.Sorted(maps.Keys(r.Labels)) {
 		if !validLabelKey.MatchString(key) || !validLabelValue.MatchString(r.Labels[key]) {
-			return fmt.Errorf("%q cannot be a resource's label: each side takes up to 63 letters, digits, hyphens, underscores and dots", key+"="+r.Labels[key])
+			return fmt.Errorf(
+				"%q cannot be a resource's label: each side takes up to 63 letters, digits, hyphens, "+
+					"underscores and dots", key+"="+r.Labels[key])
 		}
 	}
 	return nil

@@ -75,7 +75,8 @@ func TestTimeToBreachLooksPastTheWindow(t *testing.T) {
 }
 
 func TestAShortForecastGivesALowerBound(t *testing.T) {
-	sla, draining := slaOf("", "0", 24*time.Hour), outlookOf(t, "", noisy(0.02, func(h float64) float64 { return 10 - h }))
+	sla, draining := slaOf("", "0", 24*time.Hour),
+		outlookOf(t, "", noisy(0.02, func(h float64) float64 { return 10 - h }))
 	for reach, want := range map[time.Duration]float64{time.Hour: 0, 15 * time.Hour: 1} {
 		draining.Reach = reach
 		breach, ok := sla.Assess(draining, 0)
@@ -131,7 +132,9 @@ func TestThresholdIsNumberOrQuery(t *testing.T) {
 }
 
 func TestLimitsMayHaveUnits(t *testing.T) {
-	for text, want := range map[Threshold]float64{"10GiB": 10 << 30, "1.5 kB": 1500, "-2MiB": -2 << 20, "1PB": 1e15, "1e3": 1000} {
+	for text, want := range map[Threshold]float64{
+		"10GiB": 10 << 30, "1.5 kB": 1500, "-2MiB": -2 << 20, "1PB": 1e15, "1e3": 1000,
+	} {
 		got, ok := text.Number()
 		require.True(t, ok, text)
 		require.Equal(t, want, got, text)

@@ -69,7 +69,9 @@ func (s SLA) Validate(step time.Duration) error {
 	case isNumber && !timeseries.Finite(limit):
 		return setting.Errorf(s.direction(), "must be a finite number, or PromQL")
 	case !isNumber && numberWithUnit.MatchString(string(s.Threshold())):
-		return setting.Errorf(s.direction(), "%q has a unit that is not known: use KiB to PiB or kB to PB, or a plain number in the query's own unit, such as 0.5", s.Threshold())
+		return setting.Errorf(s.direction(),
+			"%q has a unit that is not known: use KiB to PiB or kB to PB, or a plain number in the query's own "+
+				"unit, such as 0.5", s.Threshold())
 	case isNumber && s.OnlyIf == "" && len(s.On) > 0:
 		return setting.Errorf("on", "applies only to a threshold that is PromQL, and to only_if")
 	case s.Within == 0:
@@ -141,7 +143,8 @@ func (s SLA) Assess(o Outlook, limit float64) (_ Breach, ok bool) {
 	}
 	return Breach{
 		Probability: chances[window-1], Seconds: secondsTo(min(s.Probability, 0.5)),
-		Earliest: secondsTo((1 - s.RangeConfidence()) / 2), Likely: secondsTo(0.5), Latest: secondsTo((1 + s.RangeConfidence()) / 2),
+		Earliest: secondsTo((1 - s.RangeConfidence()) / 2), Likely: secondsTo(0.5),
+		Latest: secondsTo((1 + s.RangeConfidence()) / 2),
 	}, true
 }
 

@@ -75,7 +75,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: disk_free_bytes is likely to go below its limit within 1d.
@@ -152,7 +153,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: disk_free_bytes is likely to go below its limit within 4h.
@@ -241,7 +243,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: memory_used_bytes is likely to go above its limit within 6h.

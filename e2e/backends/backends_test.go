@@ -14,7 +14,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var binaries = flag.String("binaries", "", "the folder with forecast_exporter and the servers, as scripts/test-backends builds them")
+var binaries = flag.String("binaries", "",
+	"the folder with forecast_exporter and the servers, as scripts/test-backends builds them")
 
 func binary(t *testing.T, name string) string {
 	t.Helper()

@@ -17,7 +17,8 @@ target: all
 server: {http_listen_address: 127.0.0.1, grpc_listen_address: 127.0.0.1}
 distributor: {shard_by_all_labels: true}
 ingester:
-  lifecycler: {address: 127.0.0.1, min_ready_duration: 0s, final_sleep: 0s, ring: {kvstore: {store: inmemory}, replication_factor: 1}}
+  lifecycler: {address: 127.0.0.1, min_ready_duration: 0s, final_sleep: 0s,
+    ring: {kvstore: {store: inmemory}, replication_factor: 1}}
 limits: {out_of_order_time_window: 30d, ingestion_rate: 1000000, ingestion_burst_size: 1000000}
 blocks_storage:
   backend: filesystem
@@ -39,9 +40,11 @@ func portOf(address string) string {
 
 func startCortex(t *testing.T, series []promtest.Series, flags ...string) *counter {
 	args := func(address string) []string {
-		return []string{"-config.file=config.yml", "-server.http-listen-port=" + portOf(address), "-server.grpc-listen-port=" + portOf(promtest.FreeAddress(t))}
+		return []string{"-config.file=config.yml", "-server.http-listen-port=" +
+			portOf(address), "-server.grpc-listen-port=" + portOf(promtest.FreeAddress(t))}
 	}
-	server := promtest.Run(t, promtest.Program{Binary: binary(t, "cortex"), Args: args, ReadyPath: "/ready"}, promtest.Options{Config: cortexConfig, Files: map[string]string{"rules/none": ""}, Flags: flags})
+	server := promtest.Run(t, promtest.Program{Binary: binary(t, "cortex"), Args: args, ReadyPath: "/ready"},
+		promtest.Options{Config: cortexConfig, Files: map[string]string{"rules/none": ""}, Flags: flags})
 	forward := promtest.Forward(t, server.URL)
 	writer := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		r.URL.Path = "/api/v1/push"
@@ -60,7 +63,10 @@ func asTenant(server *counter, tenant string) string {
 func TestCortex(t *testing.T) {
 	series := fleet(t)
 	plain := promtest.Prometheus(t, promtest.Options{History: series})
-	for _, limit := range []string{"-store.max-query-length=3d", "-querier.max-fetched-chunks-per-query=200", "-querier.max-fetched-data-bytes-per-query=60000"} {
+	for _, limit := range []string{
+		"-store.max-query-length=3d", "-querier.max-fetched-chunks-per-query=200",
+		"-querier.max-fetched-data-bytes-per-query=60000",
+	} {
 		t.Run(limit, func(t *testing.T) {
 			server := startCortex(t, series, limit)
 			startExporter(t, asTenant(server, "team-a"), history).requireForecastsOf(t, plain, history)
@@ -78,10 +84,12 @@ func TestCortex(t *testing.T) {
 		e.requireForecastsOf(t, plain, history-missing)
 	})
 	t.Run("remote_read", func(t *testing.T) {
-		startExporter(t, asTenant(server, "team-a")+", protocol: remote_read", retention/2).requireForecastsOf(t, plain, retention/2)
+		startExporter(t, asTenant(server, "team-a")+", protocol: remote_read", retention/2).
+			requireForecastsOf(t, plain, retention/2)
 	})
 	t.Run("tenants", func(t *testing.T) {
 		require.Contains(t, startExporter(t, "url: "+server.URL+"/prometheus", history).page(t), "no org id")
-		require.Contains(t, startExporter(t, asTenant(server, "team-b"), history).page(t), "the query returns no series")
+		require.Contains(t, startExporter(t, asTenant(server, "team-b"), history).page(t),
+			"the query returns no series")
 	})
 }

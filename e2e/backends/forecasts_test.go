@@ -41,7 +41,8 @@ func fleet(t *testing.T) (series []promtest.Series) {
 			Start:  time.Now().Truncate(interval).Add(-history), Step: interval,
 			// Whole numbers add up alike in any order, and VictoriaMetrics does not round them.
 			Values: promtest.Values(int(history/interval)+1, func(i int) float64 {
-				return math.Round(1000 + float64(i)/50 + 300*math.Sin(2*math.Pi*float64(i)/float64(day/interval)) + 30*random.NormFloat64())
+				return math.Round(1000 + float64(i)/50 + 300*math.Sin(2*math.Pi*float64(i)/float64(day/interval)) +
+					30*random.NormFloat64())
 			}),
 		})
 	}
@@ -52,9 +53,12 @@ type exporter struct{ *promtest.Server }
 
 // startExporter takes the keys of a source, in YAML's flow style.
 func startExporter(t *testing.T, source string, history time.Duration) exporter {
-	config := fmt.Sprintf("sources: [{%s}]\nforecasts: [{name: load, query: sum by (service) (load), step: %s, history: %s, horizons: [1h, 24h]}]",
+	config := fmt.Sprintf(
+		"sources: [{%s}]\nforecasts: [{name: load, query: sum by (service) (load), step: %s, history: %s, "+
+			"horizons: [1h, 24h]}]",
 		source, model.Duration(step), model.Duration(history))
-	program := promtest.Program{Binary: binary(t, "forecast_exporter"), Args: promtest.Flags("--web.listen-address", "--config.file=config.yml"), ReadyPath: "/-/ready"}
+	program := promtest.Program{Binary: binary(t, "forecast_exporter"), Args: promtest.Flags("--web.listen-address",
+		"--config.file=config.yml"), ReadyPath: "/-/ready"}
 	return exporter{promtest.Run(t, program, promtest.Options{Config: config})}
 }
 

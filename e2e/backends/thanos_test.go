@@ -24,13 +24,18 @@ import (
 const externalLabels = "global: {scrape_interval: 1s, external_labels: {cluster: monitoring}}\n"
 
 func startThanos(t *testing.T, args ...string) *promtest.Server {
-	return promtest.Run(t, promtest.Program{Binary: binary(t, "thanos"), Args: promtest.Flags("--http-address", args...), ReadyPath: "/-/ready"}, promtest.Options{})
+	return promtest.Run(t, promtest.Program{
+		Binary: binary(t, "thanos"), Args: promtest.Flags("--http-address", args...), ReadyPath: "/-/ready",
+	}, promtest.Options{})
 }
 
 // startSidecar returns its gRPC address.
 func startSidecar(t *testing.T, options promtest.Options, flags ...string) string {
 	address := promtest.FreeAddress(t)
-	startThanos(t, append([]string{"sidecar", "--grpc-address=" + address, "--prometheus.url=" + promtest.Prometheus(t, options).URL}, flags...)...)
+	startThanos(t,
+		append([]string{
+			"sidecar", "--grpc-address=" + address, "--prometheus.url=" + promtest.Prometheus(t, options).URL,
+		}, flags...)...)
 	return address
 }
 
@@ -79,7 +84,8 @@ func TestThanos(t *testing.T) {
 
 	recent := startSidecar(t, promtest.Options{History: series, Config: externalLabels}, "--min-time=-10d")
 	t.Run("a frontend's limit on length, and a short retention", func(t *testing.T) {
-		frontend := count(t, startThanos(t, "query-frontend", "--query-frontend.downstream-url="+startQuery(t, recent).URL, "--query-range.max-query-length=3d"))
+		frontend := count(t, startThanos(t, "query-frontend",
+			"--query-frontend.downstream-url="+startQuery(t, recent).URL, "--query-range.max-query-length=3d"))
 		startExporter(t, "url: "+frontend.URL, history).requireForecastsOf(t, plain, retention)
 		frontend.requireSomeRefused(t)
 	})
@@ -96,7 +102,9 @@ func TestThanos(t *testing.T) {
 		query.requireSomeRefused(t)
 
 		store.Start(t)
-		require.EventuallyWithT(t, func(t *assert.CollectT) { require.Zero(t, e.missing(t, ".+")) }, 6*time.Minute, time.Second)
+		require.EventuallyWithT(t, func(t *assert.CollectT) {
+			require.Zero(t, e.missing(t, ".+"))
+		}, 6*time.Minute, time.Second)
 		e.requireForecastsOf(t, plain, history)
 	})
 }

@@ -12,7 +12,8 @@ func TestVictoriaMetrics(t *testing.T) {
 	series := fleet(t)
 	plain := promtest.Prometheus(t, promtest.Options{History: series})
 	start := func(t *testing.T, flags ...string) *counter {
-		return count(t, promtest.VictoriaMetricsAt(t, binary(t, "victoria-metrics"), promtest.Options{History: series, Flags: flags}))
+		return count(t, promtest.VictoriaMetricsAt(t, binary(t, "victoria-metrics"),
+			promtest.Options{History: series, Flags: flags}))
 	}
 	for _, limit := range []string{"-search.maxPointsPerTimeseries=50", "-search.maxMemoryPerQuery=30000"} {
 		t.Run(limit, func(t *testing.T) {

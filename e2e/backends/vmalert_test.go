@@ -30,7 +30,8 @@ forecasts:
 
 // undelayedRules is the rule file without its delays, so that only the hold can keep an alert on.
 func undelayedRules(t *testing.T) string {
-	cmd := exec.CommandContext(t.Context(), binary(t, "forecast_exporter"), "rules", "--web.external-url=http://forecasts.example")
+	cmd := exec.CommandContext(t.Context(), binary(t, "forecast_exporter"), "rules",
+		"--web.external-url=http://forecasts.example")
 	cmd.Dir = t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(cmd.Dir, "config.yaml"), []byte(alerting), 0o600))
 	rules, err := cmd.Output()
@@ -61,17 +62,22 @@ func descriptions(t require.TestingT, ruler *promtest.Server) (all []string) {
 }
 
 func vmalert(t *testing.T, flags ...string) (store, ruler *promtest.Server) {
-	store = promtest.VictoriaMetricsAt(t, binary(t, "victoria-metrics"), promtest.Options{Flags: []string{"-search.latencyOffset=1ms", "-search.disableCache"}})
-	args := promtest.Flags("-httpListenAddr", "-rule=rules.yml", "-datasource.url="+store.URL, "-remoteWrite.url="+store.URL,
+	store = promtest.VictoriaMetricsAt(t, binary(t, "victoria-metrics"),
+		promtest.Options{Flags: []string{"-search.latencyOffset=1ms", "-search.disableCache"}})
+	args := promtest.Flags("-httpListenAddr", "-rule=rules.yml", "-datasource.url="+store.URL,
+		"-remoteWrite.url="+store.URL,
 		"-notifier.blackhole", "-evaluationInterval=1s", "-rule.evalDelay=0s", "-remoteWrite.flushInterval=100ms")
 	options := promtest.Options{Files: map[string]string{"rules.yml": undelayedRules(t)}, Flags: flags}
-	return store, promtest.Run(t, promtest.Program{Binary: binary(t, "vmalert"), Args: args, ReadyPath: "/health"}, options)
+	return store,
+		promtest.Run(t, promtest.Program{Binary: binary(t, "vmalert"), Args: args, ReadyPath: "/health"}, options)
 }
 
 func prometheusRuler(t *testing.T) (store, ruler *promtest.Server) {
 	server := promtest.Prometheus(t, promtest.Options{
-		Config: "{global: {evaluation_interval: 1s, external_labels: {cluster: eu}}, rule_files: [rules.yml], storage: {tsdb: {out_of_order_time_window: 2h}}}",
-		Files:  map[string]string{"rules.yml": undelayedRules(t)},
+		Config: "{global: {evaluation_interval: 1s, external_labels: {cluster: eu}}, rule_files: " +
+			"[rules.yml], storage: " +
+			"{tsdb: {out_of_order_time_window: 2h}}}",
+		Files: map[string]string{"rules.yml": undelayedRules(t)},
 	})
 	return server, server
 }
@@ -84,14 +90,16 @@ const diskLabels = `{forecast="disk", sla="DiskFull", cluster="eu", disk="a"}`
 
 func fillDisk(t *testing.T, store *promtest.Server) {
 	gauge(t, store, "predicted_breach_threshold"+diskLabels, 100, 0)
-	gauge(t, store, `predicted_breach_threshold{forecast="disk", sla="DiskFull", cluster="eu", disk="a", part="1"}`, 7, 0)
+	gauge(t, store,
+		`predicted_breach_threshold{forecast="disk", sla="DiskFull", cluster="eu", disk="a", part="1"}`, 7, 0)
 	gauge(t, store, `observed_disk{cluster="eu", disk="a"}`, 91.234, 0)
 	gauge(t, store, "predicted_time_to_breach_seconds"+diskLabels, 2400, 0)
 	gauge(t, store, "predicted_breach_probability"+diskLabels, 0.85, 0)
 }
 
 func diskFull(chance string) string {
-	return `disk cluster="eu" disk="a" is ` + chance + ` likely to go above 100 within 1h. It is at 91.23 now. Time left: about 40 minutes. ` +
+	return `disk cluster="eu" disk="a" is ` + chance +
+		` likely to go above 100 within 1h. It is at 91.23 now. Time left: about 40 minutes. ` +
 		"http://forecasts.example/series/disk?cluster=eu&disk=a"
 }
 
@@ -109,7 +117,9 @@ func TestRulesBehaveAlikeOnPrometheusAndVmalert(t *testing.T) {
 			}
 			fillDisk(t, store)
 			await(diskFull("85%"))
-			eventually(t, func(t *assert.CollectT) { require.NotEmpty(t, store.Query(t, `ALERTS{alertname="DiskFull"}`)) })
+			eventually(t, func(t *assert.CollectT) {
+				require.NotEmpty(t, store.Query(t, `ALERTS{alertname="DiskFull"}`))
+			})
 
 			gauge(t, store, "predicted_breach_probability"+diskLabels, 0.7, 0)
 			await(diskFull("70%"))
@@ -118,14 +128,17 @@ func TestRulesBehaveAlikeOnPrometheusAndVmalert(t *testing.T) {
 
 			gauge(t, store, `predicted_disk_upper{disk="a", horizon="1h", confidence="0.995"}`, 60, time.Hour)
 			gauge(t, store, `observed_disk{disk="a"}`, 90, 0)
-			const outside = `disk disk="a" is 90, outside the 99.5% band that was forecast 1h earlier. http://forecasts.example/series/disk?disk=a`
+			const outside = `disk disk="a" is 90, outside the 99.5% band that was forecast 1h earlier. ` +
+				`http://forecasts.example/series/disk?disk=a`
 			await(outside)
 
 			gauge(t, store, `observed_orders{shop="a"}`, 319, 0)
 			gauge(t, store, `predicted_anomaly_baseline{forecast="orders", shop="a"}`, 840, 0)
 			gauge(t, store, `predicted_anomaly_start_timestamp_seconds{forecast="orders", shop="a"}`, 1772456700, 0)
 			gauge(t, store, `predicted_anomaly_score{forecast="orders", shop="a"}`, 3, 0)
-			await(outside, `orders shop="a" is 62% below its usual 840 for this time, since 13:05 UTC. It is at 319 now. http://forecasts.example/series/orders?shop=a`)
+			await(outside,
+				`orders shop="a" is 62% below its usual 840 for this time, since 13:05 UTC. It is at 319 now. `+
+					`http://forecasts.example/series/orders?shop=a`)
 		})
 	}
 }
@@ -155,7 +168,8 @@ func TestUnitsReadAlikeOnPrometheusAndVmalert(t *testing.T) {
 			gauge(t, store, "observed_"+c.name, c.now, 0)
 			gauge(t, store, "predicted_breach_threshold"+labels, c.limit, 0)
 			gauge(t, store, "predicted_breach_probability"+labels, 0.999, 0)
-			want = append(want, c.name+" is over 99% likely to go below "+c.limitText+" within 1h. It is at "+c.nowText+" now. http://forecasts.example/series/"+c.name)
+			want = append(want, c.name+" is over 99% likely to go below "+c.limitText+" within 1h. It is at "+c.nowText+
+				" now. http://forecasts.example/series/"+c.name)
 		}
 		eventually(t, func(t *assert.CollectT) { require.ElementsMatch(t, want, descriptions(t, ruler)) })
 	}

@@ -20,33 +20,44 @@ func (c *cluster) addOddities() {
 			c.add("kubelet_volume_stats_"+metric+"_bytes{"+claim(name)+"}", firstHour, end, always(value))
 		}
 	}
-	c.addState("kube_persistentvolumeclaim_access_mode", claim("read-only")+`, access_mode="ReadOnlyMany"`, firstHour, end, always(1))
-	c.addState("kube_persistentvolumeclaim_labels", claim("excluded")+`, label_excluded_from_alerts="true"`, firstHour, end, always(1))
+	c.addState("kube_persistentvolumeclaim_access_mode", claim("read-only")+`, access_mode="ReadOnlyMany"`, firstHour,
+		end, always(1))
+	c.addState("kube_persistentvolumeclaim_labels", claim("excluded")+`, label_excluded_from_alerts="true"`, firstHour,
+		end, always(1))
 
-	c.addContainer("kube_pod_init_container", `namespace="shop", pod="mesh-0"`, "StatefulSet", "mesh", firstHour, end, leak(0.4, 0.95, leakHitsLimit))
+	c.addContainer("kube_pod_init_container", `namespace="shop", pod="mesh-0"`, "StatefulSet", "mesh", firstHour, end,
+		leak(0.4, 0.95, leakHitsLimit))
 	c.addPod(`namespace="shop", pod="bare"`, "", "", firstHour, end, always(0.5))
 	for _, hour := range []float64{-50, -20, 3} {
-		c.addPod(fmt.Sprintf(`namespace="shop", pod="flow%v-step"`, hour), "Workflow", fmt.Sprint("flow", hour), hour, hour+2, always(0.97))
+		c.addPod(fmt.Sprintf(`namespace="shop", pod="flow%v-step"`, hour), "Workflow", fmt.Sprint("flow", hour), hour,
+			hour+2, always(0.97))
 	}
 	for _, kind := range []string{"used", "hard"} {
-		c.addState("kube_resourcequota", `namespace="shop", resourcequota="q", resource="services.loadbalancers", type="`+kind+`"`, firstHour, end, always(1))
+		c.addState("kube_resourcequota",
+			`namespace="shop", resourcequota="q", resource="services.loadbalancers", type="`+kind+
+				`"`, firstHour, end, always(1))
 	}
 
 	// The only worker's processors are 97% requested from hour 10 on, beside an idle control plane.
 	for node, cores := range map[string]float64{"node-0": 8, "control": 8} {
 		c.addState("kube_node_status_allocatable", `node="`+node+`", resource="cpu"`, firstHour, end, always(cores))
 	}
-	c.addState("kube_node_spec_taint", `node="control", key="node-role.kubernetes.io/control-plane", effect="NoSchedule"`, firstHour, end, always(1))
-	c.addState("kube_pod_container_resource_requests", `namespace="shop", pod="db-0", container="app", node="node-0", resource="cpu"`, firstHour, end, func(hour float64) float64 {
-		return map[bool]float64{true: 4, false: 7.76}[hour < 10]
-	})
+	c.addState("kube_node_spec_taint",
+		`node="control", key="node-role.kubernetes.io/control-plane", effect="NoSchedule"`, firstHour, end, always(1))
+	c.addState("kube_pod_container_resource_requests",
+		`namespace="shop", pod="db-0", container="app", node="node-0", resource="cpu"`, firstHour, end,
+		func(hour float64) float64 {
+			return map[bool]float64{true: 4, false: 7.76}[hour < 10]
+		})
 }
 
 // addFilesystem has 100 GiB, of which free are left.
 func (c *cluster) addFilesystem(labels string, free func(hour float64) float64) {
 	c.add("node_filesystem_readonly{"+labels+"}", firstHour, end, always(0))
 	c.add("node_filesystem_size_bytes{"+labels+"}", firstHour, end, always(100*gib))
-	c.add("node_filesystem_avail_bytes{"+labels+"}", firstHour, end, func(hour float64) float64 { return gib * max(free(hour), 0) })
+	c.add("node_filesystem_avail_bytes{"+labels+"}", firstHour, end, func(hour float64) float64 {
+		return gib * max(free(hour), 0)
+	})
 }
 
 // When a node evicts its pods, and when the pools are full, in hours.
@@ -54,7 +65,8 @@ const nodeEvicts, poolsAreFull = 22, 34
 
 func (c *cluster) addHosts() {
 	root := func(node string) string {
-		return fmt.Sprintf(`instance=%q, pod="node-exporter-%[1]s", device="/dev/sda1", fstype="ext4", mountpoint="/"`, node)
+		return fmt.Sprintf(`instance=%q, pod="node-exporter-%[1]s", device="/dev/sda1", fstype="ext4", mountpoint="/"`,
+			node)
 	}
 	c.addFilesystem(root("evicting"), func(hour float64) float64 { return min(10+0.3*(nodeEvicts-hour), 25) })
 	// The kubelet looks every 5 minutes, and deletes images from 15% free back to 20%.
@@ -71,10 +83,12 @@ func (c *cluster) addHosts() {
 
 	pool := func(hour float64) float64 { return 0.25 * (poolsAreFull - hour) }
 	for i := range 20 {
-		c.addFilesystem(fmt.Sprintf(`instance="nas", device="tank/%d", fstype="zfs", mountpoint="/tank/%[1]d"`, i), pool)
+		c.addFilesystem(fmt.Sprintf(`instance="nas", device="tank/%d", fstype="zfs", mountpoint="/tank/%[1]d"`, i),
+			pool)
 	}
 	for i := range 5 {
-		c.addFilesystem(fmt.Sprintf(`instance="nas", device="/dev/sdb", fstype="btrfs", mountpoint="/data/%d"`, i), pool)
+		c.addFilesystem(fmt.Sprintf(`instance="nas", device="/dev/sdb", fstype="btrfs", mountpoint="/data/%d"`, i),
+			pool)
 	}
 	for _, path := range []string{"/srv", "/home/shared", "/var/www/uploads"} {
 		c.addFilesystem(fmt.Sprintf(`instance="nas", device="/dev/sdc1", fstype="ext4", mountpoint=%q`, path), pool)

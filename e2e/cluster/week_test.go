@@ -29,15 +29,19 @@ const step = 5 * time.Minute
 // serve runs the real exporter on a fake clock, and scrapes it once in each step.
 func serve(t *testing.T, configuration string) (scrapes []promtest.Scrape) {
 	synctest.Test(t, func(t *testing.T) {
-		e, err := exporter.Start(exporter.Options{ReadFile: func(string) ([]byte, error) { return []byte(configuration), nil }})
+		e, err := exporter.Start(exporter.Options{ReadFile: func(string) ([]byte, error) {
+			return []byte(configuration), nil
+		}})
 		require.NoError(t, err)
 		defer e.Close()
 		for at := atHour(startHour); at.Before(atHour(lastHour)); at = at.Add(step) {
 			time.Sleep(time.Until(at.Add(step / 2)))
 			reply := httptest.NewRecorder()
 			e.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/metrics", nil))
-			scrapes = append(scrapes, promtest.ParseScrape(t, reply.Body.String()).Select(t, `{__name__=~"predicted_breach_(probability|suppressed)|`+
-				`forecast_exporter_(build_info|last_query_successful|sla_unwatched_series|sla_series)", state=~"|assessed"}`))
+			scrapes = append(scrapes, promtest.ParseScrape(t, reply.Body.String()).
+				Select(t, `{__name__=~"predicted_breach_(probability|suppressed)|`+
+					`forecast_exporter_(build_info|last_query_successful|sla_unwatched_series|sla_series)", `+
+					`state=~"|assessed"}`))
 		}
 	})
 	return scrapes
@@ -48,15 +52,18 @@ func TestTheRightAlertsFireOnACluster(t *testing.T) {
 		t.Skip("it serves a week")
 	}
 	prometheus := promtest.Prometheus(t, promtest.Options{History: newCluster(*seed)})
-	configuration := fmt.Sprintf("sources: [{url: %q, scrape_interval: 2m}]\n", promtest.ForSynctest(t, prometheus.URL)) +
-		recipe.File("volume_free_bytes", "workload_memory_ratio", "quota_used_ratio", "cluster_requested_ratio", "error_budget_ratio",
+	configuration := fmt.Sprintf("sources: [{url: %q, scrape_interval: 2m}]\n",
+		promtest.ForSynctest(t, prometheus.URL)) +
+		recipe.File("volume_free_bytes", "workload_memory_ratio", "quota_used_ratio", "cluster_requested_ratio",
+			"error_budget_ratio",
 			"disk_free_bytes", "node_free_bytes", "memory_used_bytes")
 	scrapes := serve(t, configuration)
 
 	// Each series lives through all the rollouts, moves and restarts.
 	for i, scrape := range scrapes {
 		require.Equal(t, []string{"bare", "cache", "db", "leak", "mesh", "oom", "web"},
-			scrape.Select(t, metric.BreachProbability+`{forecast="workload_memory_ratio"}`).LabelValues("workload"), "at step %d", i)
+			scrape.Select(t, metric.BreachProbability+`{forecast="workload_memory_ratio"}`).
+				LabelValues("workload"), "at step %d", i)
 		require.Len(t, scrape.Select(t, metric.BreachProbability+`{sla="VolumeWillFill"}`), 2, "at step %d", i)
 	}
 
@@ -86,7 +93,8 @@ func TestTheRightAlertsFireOnACluster(t *testing.T) {
 		firing := `ALERTS{alertstate="firing", severity="warning", ` + alert.labels + `}`
 		test.Expect(atHour(alert.quiet), "count_over_time("+firing+"[1w])", 0)
 		length := atHour(lastHour).Sub(atHour(alert.from))
-		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time(%s[%s])", firing, model.Duration(length)), float64(length/step))
+		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time(%s[%s])", firing, model.Duration(length)),
+			float64(length/step))
 		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time((%[1]s unless %[1]s offset 5m)[1d:5m])", firing), 1)
 		others += " unless count_over_time(" + firing + "[1w])"
 		want = append(want, `{severity="warning", `+alert.labels+`}`)

@@ -99,14 +99,19 @@ func TestGeneratedFilesAreCurrent(t *testing.T) {
 	_, example, _ := strings.Cut(read(t, "../config.yaml"), "\n\n")
 
 	files := map[string]string{
-		"compose/config.yaml":               "# The example configuration, with this setup's Prometheus.\n" + strings.Replace(example, "localhost", "prometheus", 1),
+		"compose/config.yaml": "# The example configuration, with this setup's Prometheus.\n" +
+			strings.Replace(example, "localhost", "prometheus", 1),
 		"compose/rules.yml":                 printed(t, "../config.yaml", "rules"),
 		chart + "/generated/rules.yaml":     printed(t, allOffered, "rules"),
 		chart + "/generated/dashboard.json": printed(t, allOffered, "dashboard"),
 		"kubernetes/base/forecasts.yaml":    recipe.File(byDefault...),
-		"kubernetes/base/rules.yaml":        printed(t, write(t, aSource+recipe.File(byDefault...)), "rules", "--format=operator"),
-		"kubernetes/image/kustomization.yaml": fmt.Sprintf("# No image is published. Build one from the Dockerfile, and give its name here.\n"+
-			"apiVersion: kustomize.config.k8s.io/v1alpha1\nkind: Component\nimages:\n  - {name: forecast_exporter, newName: %s, newTag: %s}\n", image[0], image[1]),
+		"kubernetes/base/rules.yaml": printed(t, write(t, aSource+recipe.File(byDefault...)), "rules",
+			"--format=operator"),
+		"kubernetes/image/kustomization.yaml": fmt.Sprintf(
+			"# No image is published. Build one from the Dockerfile, and give its name here.\n"+
+				"apiVersion: kustomize.config.k8s.io/v1alpha1\nkind: Component\nimages:\n  - {name: "+
+				"forecast_exporter, "+
+				"newName: %s, newTag: %s}\n", image[0], image[1]),
 	}
 	for _, name := range offered {
 		files[chart+"/generated/recipes/"+name+".yaml"] = recipe.File(name)

@@ -40,7 +40,8 @@ func helm(t *testing.T, args ...string) (string, error) {
 
 func render(t *testing.T, release, values string, flags ...string) installation {
 	t.Helper()
-	output, err := helm(t, append([]string{"template", release, chart, "--namespace=shop", "--values", write(t, values)}, flags...)...)
+	output, err := helm(t,
+		append([]string{"template", release, chart, "--namespace=shop", "--values", write(t, values)}, flags...)...)
 	require.NoError(t, err, output)
 	return decodeAll(t, []byte(output))
 }
@@ -81,9 +82,12 @@ func TestAURLIsEnough(t *testing.T) {
 			names = append(names, r.Name)
 		}
 	}
-	dashboard, source := built.configMaps["forecast-exporter-dashboard"], built.configMaps["forecast-exporter-datasource"]
-	require.Equal(t, []string{"1", "1"}, []string{dashboard.Labels["grafana_dashboard"], source.Labels["grafana_datasource"]})
-	require.Equal(t, decodeBoard(t, printed(t, write(t, aSource+recipe.File(names...)), "dashboard")), decodeBoard(t, dashboard.Data["forecast-exporter.json"]))
+	dashboard, source := built.configMaps["forecast-exporter-dashboard"],
+		built.configMaps["forecast-exporter-datasource"]
+	require.Equal(t, []string{"1", "1"},
+		[]string{dashboard.Labels["grafana_dashboard"], source.Labels["grafana_datasource"]})
+	require.Equal(t, decodeBoard(t, printed(t, write(t, aSource+recipe.File(names...)), "dashboard")),
+		decodeBoard(t, dashboard.Data["forecast-exporter.json"]))
 	require.Contains(t, source.Data["forecast-exporter.yaml"], "uid: forecast-exporter\n")
 	require.Contains(t, source.Data["forecast-exporter.yaml"], "url: http://"+built.service.Name+".shop.svc:9797\n")
 }
@@ -106,12 +110,16 @@ tolerations: [{operator: Exists}]`)
 	cfg := built.requireWorks(t)
 	require.Equal(t, "me", cfg.Sources[0].HTTP.BasicAuth.Username)
 	require.True(t, cfg.Forecast("etcd_database_bytes") != nil && cfg.Forecast("volume_free_bytes") == nil)
-	require.Equal(t, filepath.Dir(cfg.Sources[0].HTTP.BasicAuth.PasswordFile), built.container().VolumeMounts[1].MountPath)
+	require.Equal(t, filepath.Dir(cfg.Sources[0].HTTP.BasicAuth.PasswordFile),
+		built.container().VolumeMounts[1].MountPath)
 	require.Equal(t, "login", built.pod.Spec.Volumes[1].Secret.SecretName)
-	require.Equal(t, []string{"own", "own", "arn"}, []string{built.account.Name, built.pod.Spec.ServiceAccountName, built.account.Annotations["eks.amazonaws.com/role-arn"]})
+	require.Equal(t, []string{"own", "own", "arn"}, []string{
+		built.account.Name, built.pod.Spec.ServiceAccountName, built.account.Annotations["eks.amazonaws.com/role-arn"],
+	})
 
 	require.EqualValues(t, 3, *built.statefulSet.Spec.Replicas)
-	require.Subset(t, built.container().Args, []string{"--shard.index=$(SHARD_INDEX)", "--shard.total=3", "--log.level=debug"})
+	require.Subset(t, built.container().Args,
+		[]string{"--shard.index=$(SHARD_INDEX)", "--shard.total=3", "--log.level=debug"})
 	require.Equal(t, built.service.Name, built.statefulSet.Spec.ServiceName)
 	require.Regexp(t, `^[a-z0-9-]{40}$`, built.service.Name)
 
@@ -119,7 +127,8 @@ tolerations: [{operator: Exists}]`)
 	require.False(t, admits(t, built.policies[0], map[string]string{"app": "shop"}, built.pod.Labels, 9797))
 	require.True(t, admits(t, built.policies[1], built.pod.Labels, prometheusPod, 9090))
 	require.Equal(t, "monitoring", built.policies[1].Namespace)
-	require.True(t, selects(t, built.policies[1].Spec.Ingress[0].From[0].NamespaceSelector, map[string]string{"kubernetes.io/metadata.name": "shop"}))
+	require.True(t, selects(t, built.policies[1].Spec.Ingress[0].From[0].NamespaceSelector,
+		map[string]string{"kubernetes.io/metadata.name": "shop"}))
 }
 
 // ownConfig has what Helm's templates, or its older YAML, would spoil.
@@ -129,7 +138,8 @@ forecasts:
   - name: queue
     query: queue_length
     holidays: NO
-    slas: [{name: Long, above: queue_limit, on: [job], within: 1h, labels: {page: "yes"}, annotations: {a: "{{ $labels.job }}"}}]
+    slas: [{name: Long, above: queue_limit, on: [job], within: 1h, labels: {page: "yes"},
+      annotations: {a: "{{ $labels.job }}"}}]
 `
 
 // ownFiles sets a configuration and its team's file, with the rules and dashboard that are printed for them.
@@ -158,7 +168,8 @@ func TestOwnForecasts(t *testing.T) {
 	require.False(t, selects(t, &other.monitor.Spec.Selector, built.service.Labels))
 	require.False(t, selects(t, &meta.LabelSelector{MatchLabels: other.service.Spec.Selector}, built.pod.Labels))
 	dashboard := decodeBoard(t, built.configMaps["a-forecast-exporter-dashboard"].Data["a-forecast-exporter.json"])
-	require.Equal(t, []string{"a-forecast-exporter", "a-forecast-exporter", "Forecasts (a)"}, []string{dashboard.UID, dashboard.Templating.List[1].Current.Value, dashboard.Title})
+	require.Equal(t, []string{"a-forecast-exporter", "a-forecast-exporter", "Forecasts (a)"},
+		[]string{dashboard.UID, dashboard.Templating.List[1].Current.Value, dashboard.Title})
 
 	for want, flags := range map[string][]string{
 		"rules has no alert for the SLA VolumeWillFill": {after[0], after[1], before[2], after[3]},
@@ -226,16 +237,19 @@ func TestRefusedValues(t *testing.T) {
 	}
 }
 
-// standInCluster returns a kubeconfig for as much of Kubernetes's API as a dry run asks for. It has a Prometheus for each release.
+// standInCluster returns a kubeconfig for as much of Kubernetes's API as a dry run asks for. It has a Prometheus for
+// each release.
 func standInCluster(t *testing.T, releases ...string) string {
 	var servers, groups []string
 	for _, release := range releases {
-		servers = append(servers, fmt.Sprintf(`{"spec": {"ruleSelector": {"matchLabels": {"release": %q, "role": "rules"}},
+		servers = append(servers,
+			fmt.Sprintf(`{"spec": {"ruleSelector": {"matchLabels": {"release": %q, "role": "rules"}},
 			"serviceMonitorSelector": {"matchLabels": {"release": %[1]q}}}}`, release))
 	}
 	replies := map[string]string{
 		"/version": `{"major": "1", "minor": "34", "gitVersion": "v1.34.0"}`, "/api": `{"versions": ["v1"]}`,
-		"/apis/monitoring.coreos.com/v1/prometheuses": `{"apiVersion": "monitoring.coreos.com/v1", "kind": "PrometheusList", "items": [` + strings.Join(servers, ",") + `]}`,
+		"/apis/monitoring.coreos.com/v1/prometheuses": `{"apiVersion": "monitoring.coreos.com/v1", "kind": ` +
+			`"PrometheusList", "items": [` + strings.Join(servers, ",") + `]}`,
 	}
 	for version, kinds := range map[string][]string{
 		"v1": {"ConfigMap", "Service", "ServiceAccount"}, "apps/v1": {"Deployment"},
@@ -243,10 +257,13 @@ func standInCluster(t *testing.T, releases ...string) string {
 	} {
 		list, path := meta.APIResourceList{GroupVersion: version}, "/api/v1"
 		for _, kind := range kinds {
-			list.APIResources = append(list.APIResources, meta.APIResource{Kind: kind, Name: strings.Replace(strings.ToLower(kind)+"s", "uss", "uses", 1), Namespaced: true})
+			list.APIResources = append(list.APIResources, meta.APIResource{
+				Kind: kind, Name: strings.Replace(strings.ToLower(kind)+"s", "uss", "uses", 1), Namespaced: true,
+			})
 		}
 		if group, _, named := strings.Cut(version, "/"); named {
-			path, groups = "/apis/"+version, append(groups, fmt.Sprintf(`{"name": %q, "versions": [{"groupVersion": %q, "version": "v1"}]}`, group, version))
+			path, groups = "/apis/"+version, append(groups,
+				fmt.Sprintf(`{"name": %q, "versions": [{"groupVersion": %q, "version": "v1"}]}`, group, version))
 		}
 		text, err := json.Marshal(list)
 		require.NoError(t, err)
@@ -261,18 +278,24 @@ func standInCluster(t *testing.T, releases ...string) string {
 		fmt.Fprint(w, replies[r.URL.Path])
 	}))
 	t.Cleanup(server.Close)
-	return write(t, fmt.Sprintf("{current-context: a, contexts: [{name: a, context: {cluster: a}}], clusters: [{name: a, cluster: {server: %q}}]}", server.URL))
+	return write(t,
+		fmt.Sprintf(
+			"{current-context: a, contexts: [{name: a, context: {cluster: a}}], clusters: [{name: a, cluster: "+
+				"{server: %q}}]}", server.URL))
 }
 
 func TestLabelsAreCopiedFromTheClustersPrometheus(t *testing.T) {
 	against := func(releases ...string) []string {
-		return []string{"--dry-run=server", "--disable-openapi-validation", "--kubeconfig=" + standInCluster(t, releases...)}
+		return []string{
+			"--dry-run=server", "--disable-openapi-validation", "--kubeconfig=" + standInCluster(t, releases...),
+		}
 	}
 	built := render(t, "a", withURL, against("metrics")...)
 	require.Subset(t, built.rule.Labels, map[string]string{"release": "metrics", "role": "rules"})
 	require.Equal(t, "metrics", built.monitor.Labels["release"])
 
-	output, _ := helm(t, append([]string{"template", chart, "--values", write(t, withURL)}, against("one", "two")...)...)
+	output, _ := helm(t,
+		append([]string{"template", chart, "--values", write(t, withURL)}, against("one", "two")...)...)
 	require.Contains(t, output, "select release=one and release=two: choose with prometheus.selectorLabels")
 	built = render(t, "a", withURL, append(against("one", "two"), "--set=prometheus.selectorLabels.release=two")...)
 	require.Equal(t, "two", built.rule.Labels["release"])

@@ -18,10 +18,12 @@ func TestComposeFile(t *testing.T) {
 	dir, err := filepath.Abs("compose")
 	require.NoError(t, err)
 	project, err := loader.LoadWithContext(t.Context(), types.ConfigDetails{
-		WorkingDir: dir, ConfigFiles: types.ToConfigFiles([]string{filepath.Join(dir, "compose.yaml")}), Environment: types.Mapping{},
+		WorkingDir: dir, ConfigFiles: types.ToConfigFiles([]string{filepath.Join(dir, "compose.yaml")}),
+		Environment: types.Mapping{},
 	})
 	require.NoError(t, err)
-	require.Equal(t, []string{"alertmanager", "forecast-exporter", "grafana", "node-exporter", "prometheus"}, project.ServiceNames())
+	require.Equal(t, []string{"alertmanager", "forecast-exporter", "grafana", "node-exporter", "prometheus"},
+		project.ServiceNames())
 	for _, service := range project.Services {
 		for _, volume := range service.Volumes {
 			if volume.Type == types.VolumeTypeBind {
@@ -45,7 +47,8 @@ func TestSystemdUnit(t *testing.T) {
 	unit, err := os.ReadFile("systemd/forecast_exporter.service")
 	require.NoError(t, err)
 	// The checker wants every program to exist.
-	unit = bytes.ReplaceAll(bytes.ReplaceAll(unit, []byte("/usr/local/bin/forecast_exporter"), []byte("/bin/true")), []byte("/bin/kill"), []byte("/bin/true"))
+	unit = bytes.ReplaceAll(bytes.ReplaceAll(unit, []byte("/usr/local/bin/forecast_exporter"), []byte("/bin/true")),
+		[]byte("/bin/kill"), []byte("/bin/true"))
 	path := filepath.Join(t.TempDir(), "forecast_exporter.service")
 	require.NoError(t, os.WriteFile(path, unit, 0o644))
 	require.NotContains(t, requireSucceeds(t, "systemd-analyze", "verify", path), "forecast_exporter")

@@ -19,11 +19,13 @@ func kustomize(t *testing.T, kustomization, prometheusSpec string) installation 
 	require.NoError(t, os.Mkdir(filepath.Join(dir, "own"), 0o700))
 	for name, text := range map[string]string{
 		"kustomization.yaml": "namespace: monitoring\n" + kustomization,
-		"prometheus.yaml":    "apiVersion: monitoring.coreos.com/v1\nkind: Prometheus\nmetadata: {name: k8s}\nspec:\n" + prometheusSpec,
+		"prometheus.yaml": "apiVersion: monitoring.coreos.com/v1\nkind: Prometheus\nmetadata: {name: k8s}\nspec:\n" +
+			prometheusSpec,
 	} {
 		require.NoError(t, os.WriteFile(filepath.Join(dir, "own", name), []byte(text), 0o600))
 	}
-	resources, err := krusty.MakeKustomizer(krusty.MakeDefaultOptions()).Run(filesys.MakeFsOnDisk(), filepath.Join(dir, "own"))
+	resources, err := krusty.MakeKustomizer(krusty.MakeDefaultOptions()).
+		Run(filesys.MakeFsOnDisk(), filepath.Join(dir, "own"))
 	require.NoError(t, err)
 	manifests, err := resources.AsYaml()
 	require.NoError(t, err)
@@ -47,11 +49,14 @@ func TestTheSidecarOnlyAdds(t *testing.T) {
 		kustomization = "resources: [prometheus.yaml]\ncomponents: [../sidecar, ../kube-prometheus]"
 		plain         = "  podMetadata: {labels: {app.kubernetes.io/component: prometheus}}\n"
 	)
-	for spec, containers := range map[string]int{plain: 1, plain + "  containers: [{name: proxy}]\n  volumes: [{name: own, emptyDir: {}}]": 2} {
+	for spec, containers := range map[string]int{
+		plain: 1, plain + "  containers: [{name: proxy}]\n  volumes: [{name: own, emptyDir: {}}]": 2,
+	} {
 		built := kustomize(t, kustomization, spec)
 		require.Equal(t, "http://localhost:9090", built.requireWorks(t).Sources[0].URL)
 		require.Empty(t, built.prometheus.Labels)
-		require.Equal(t, map[string]string{"app.kubernetes.io/component": "prometheus"}, built.prometheus.Spec.PodMetadata.Labels)
+		require.Equal(t, map[string]string{"app.kubernetes.io/component": "prometheus"},
+			built.prometheus.Spec.PodMetadata.Labels)
 		require.Len(t, built.pod.Spec.Containers, containers)
 		require.Len(t, built.pod.Spec.Volumes, containers)
 		require.Nil(t, built.container().ReadinessProbe)

@@ -40,7 +40,9 @@ type installation struct {
 }
 
 // prometheusPod has the labels that the operator and kube-prometheus give Prometheus's pods.
-var prometheusPod = map[string]string{"app.kubernetes.io/name": "prometheus", "app.kubernetes.io/component": "prometheus"}
+var prometheusPod = map[string]string{
+	"app.kubernetes.io/name": "prometheus", "app.kubernetes.io/component": "prometheus",
+}
 
 func decode[T any](t *testing.T, text string) (object T) {
 	t.Helper()
@@ -76,7 +78,8 @@ func decodeAll(t *testing.T, manifests []byte) installation {
 		case "monitoring.coreos.com/v1 Prometheus":
 			built.prometheus = decode[monitoring.Prometheus](t, text)
 			built.pod.Labels, built.selector = prometheusPod, &meta.LabelSelector{MatchLabels: prometheusPod}
-			built.pod.Spec.Containers, built.pod.Spec.Volumes = built.prometheus.Spec.Containers, built.prometheus.Spec.Volumes
+			built.pod.Spec.Containers, built.pod.Spec.Volumes = built.prometheus.Spec.Containers,
+				built.prometheus.Spec.Volumes
 		default:
 			t.Fatalf("no type to decode %s into", kind)
 		}
@@ -129,7 +132,8 @@ func (i installation) load(t *testing.T) *config.Config {
 	return cfg
 }
 
-// requireWorks follows the chain from kube-prometheus-stack's selectors to the container, and returns its configuration.
+// requireWorks follows the chain from kube-prometheus-stack's selectors to the container, and returns its
+// configuration.
 func (i installation) requireWorks(t *testing.T) *config.Config {
 	t.Helper()
 	stack := &meta.LabelSelector{MatchLabels: map[string]string{"release": "kube-prometheus-stack"}}
@@ -176,7 +180,8 @@ func (i installation) requireWorks(t *testing.T) *config.Config {
 func admits(t *testing.T, policy networking.NetworkPolicy, from, to map[string]string, port int) bool {
 	for _, rule := range policy.Spec.Ingress {
 		for _, peer := range rule.From {
-			if selects(t, &policy.Spec.PodSelector, to) && selects(t, peer.PodSelector, from) && rule.Ports[0].Port.IntValue() == port {
+			if selects(t, &policy.Spec.PodSelector, to) && selects(t, peer.PodSelector, from) &&
+				rule.Ports[0].Port.IntValue() == port {
 				return true
 			}
 		}

@@ -30,14 +30,19 @@ func TestPackages(t *testing.T) {
 		require.NoError(t, os.WriteFile(root+"/etc/"+name, nil, 0o644))
 	}
 	dpkg := func(args ...string) {
-		requireSucceeds(t, "dpkg", append([]string{"--root=" + root, "--log=" + os.DevNull, "--force-script-chrootless", "--force-depends"}, args...)...)
+		requireSucceeds(t, "dpkg",
+			append([]string{"--root=" + root, "--log=" + os.DevNull, "--force-script-chrootless", "--force-depends"},
+				args...)...)
 	}
-	deb, binary, config := onlyFile(t, "*.deb"), root+"/usr/bin/forecast_exporter", root+"/etc/forecast_exporter/config.yaml"
+	deb, binary, config := onlyFile(t, "*.deb"), root+"/usr/bin/forecast_exporter",
+		root+"/etc/forecast_exporter/config.yaml"
 
 	dpkg("--install", deb)
 	require.Regexp(t, `^forecast_exporter:.*:/usr/sbin/nologin\n$`, read(t, root+"/etc/passwd"))
-	require.Regexp(t, `-rw-r----- root/forecast_exporter .*/config.yaml`, requireSucceeds(t, "dpkg-deb", "--contents", deb))
-	require.Contains(t, read(t, root+"/usr/lib/systemd/system/forecast_exporter.service"), "\nExecStart=/usr/bin/forecast_exporter serve")
+	require.Regexp(t, `-rw-r----- root/forecast_exporter .*/config.yaml`,
+		requireSucceeds(t, "dpkg-deb", "--contents", deb))
+	require.Contains(t, read(t, root+"/usr/lib/systemd/system/forecast_exporter.service"),
+		"\nExecStart=/usr/bin/forecast_exporter serve")
 	requireSucceeds(t, binary, "check", "--config.file", config)
 
 	require.NoError(t, os.WriteFile(config, []byte("the user's own"), 0o640))

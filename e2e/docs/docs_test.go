@@ -52,7 +52,8 @@ func schemaError(t *testing.T, text string) error {
 	t.Helper()
 	schema, err := jsonschema.NewCompiler().Compile("../config.schema.json")
 	require.NoError(t, err)
-	asJSON, err := yaml.YAMLToJSON([]byte(regexp.MustCompile(`\bon:`).ReplaceAllString(text, `"on":`))) // YAML 1.1 reads on as true.
+	// YAML 1.1 reads on as true.
+	asJSON, err := yaml.YAMLToJSON([]byte(regexp.MustCompile(`\bon:`).ReplaceAllString(text, `"on":`)))
 	require.NoError(t, err)
 	value, err := jsonschema.UnmarshalJSON(strings.NewReader(string(asJSON)))
 	require.NoError(t, err)
@@ -67,7 +68,8 @@ func requireLoads(t *testing.T, text string) {
 	}
 	if strings.Contains(text, "teams/*.yaml") {
 		require.NoError(t, os.Mkdir(filepath.Join(dir, "teams"), 0o700))
-		require.NoError(t, os.WriteFile(filepath.Join(dir, "teams", "a.yaml"), []byte("forecasts: [{name: a, query: up}]"), 0o600))
+		require.NoError(t,
+			os.WriteFile(filepath.Join(dir, "teams", "a.yaml"), []byte("forecasts: [{name: a, query: up}]"), 0o600))
 	} else if !strings.Contains(text, "forecasts:") {
 		text += "forecasts: [{name: example, query: up}]\n"
 	}
@@ -116,8 +118,11 @@ func TestEveryRecipeLoads(t *testing.T) {
 }
 
 func TestSchemaRefusesMistakes(t *testing.T) {
-	for _, keys := range []string{"horizon: 1h", "step: 1.5h", "model: prophet", "model: {type: naive, window: 3}", "slas: [{name: a, above: 1}]"} {
-		require.Error(t, schemaError(t, "sources: [{url: 'http://a'}]\nforecasts: [{name: x, query: up, "+keys+"}]"), keys)
+	for _, keys := range []string{
+		"horizon: 1h", "step: 1.5h", "model: prophet", "model: {type: naive, window: 3}", "slas: [{name: a, above: 1}]",
+	} {
+		require.Error(t,
+			schemaError(t, "sources: [{url: 'http://a'}]\nforecasts: [{name: x, query: up, "+keys+"}]"), keys)
 	}
 }
 
@@ -131,7 +136,8 @@ func TestLinksLeadSomewhere(t *testing.T) {
 			_, err := os.Stat(target)
 			require.NoError(t, err, page)
 			if anchor != "" {
-				require.Regexp(t, `(?im)^#+ `+strings.ReplaceAll(anchor, "-", `\W+`)+`$`, strings.ReplaceAll(read(t, target), "`", ""), "%s links to %s", page, found[0])
+				require.Regexp(t, `(?im)^#+ `+strings.ReplaceAll(anchor, "-", `\W+`)+`$`,
+					strings.ReplaceAll(read(t, target), "`", ""), "%s links to %s", page, found[0])
 			}
 		}
 	}
@@ -139,7 +145,8 @@ func TestLinksLeadSomewhere(t *testing.T) {
 
 func TestEveryMetricIsDocumented(t *testing.T) {
 	manual := read(t, "metrics.md")
-	for _, name := range regexp.MustCompile(`= (?:Namespace \+ )?"((?:predicted)?_\w+)"`).FindAllStringSubmatch(read(t, "../internal/metric/names.go"), -1) {
+	for _, name := range regexp.MustCompile(`= (?:Namespace \+ )?"((?:predicted)?_\w+)"`).
+		FindAllStringSubmatch(read(t, "../internal/metric/names.go"), -1) {
 		require.Contains(t, manual, name[1]+"`")
 	}
 }

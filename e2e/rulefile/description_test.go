@@ -25,17 +25,36 @@ func TestDescriptionsRoundAsAPersonWould(t *testing.T) {
 		chance, limit, now, seconds float64
 		want                        string
 	}{
-		"free_bytes":            {0.9996, 0, 3.21 * gib, 17.8 * hour, "over 99% likely to go below 0 B within 1d. It is at 3.21 GiB now. Time left: about 18 hours."},
-		"sent_bytes_per_second": {0.8549, 2048, 5000, 5400, "85% likely to go below 2 KiB/s within 1d. It is at 4.883 KiB/s now. Time left: about 90 minutes."},
-		"slack_seconds":         {0.99, 0.25, 1.5, 30, "99% likely to go below 250ms within 1d. It is at 1.5s now. Time left: about a minute."},
-		"hit_ratio":             {0.9, 0.5, 0.6123, 6000, "90% likely to go below 50% within 1d. It is at 61.23% now. Time left: about 2 hours."},
-		"free_percent":          {0.9, 10, 12.3456, 70 * hour, "90% likely to go below 10% within 1d. It is at 12.35% now. Time left: about 3 days."},
-		"rows":                  {0.9, -1.5e10, 123456.7, math.Inf(1), "90% likely to go below -15G within 1d. It is at 123457 now."},
+		"free_bytes": {
+			0.9996, 0, 3.21 * gib, 17.8 * hour,
+			"over 99% likely to go below 0 B within 1d. It is at 3.21 GiB now. Time left: about 18 hours.",
+		},
+		"sent_bytes_per_second": {
+			0.8549, 2048, 5000, 5400,
+			"85% likely to go below 2 KiB/s within 1d. It is at 4.883 KiB/s now. Time left: about 90 minutes.",
+		},
+		"slack_seconds": {
+			0.99, 0.25, 1.5, 30,
+			"99% likely to go below 250ms within 1d. It is at 1.5s now. Time left: about a minute.",
+		},
+		"hit_ratio": {
+			0.9, 0.5, 0.6123, 6000,
+			"90% likely to go below 50% within 1d. It is at 61.23% now. Time left: about 2 hours.",
+		},
+		"free_percent": {
+			0.9, 10, 12.3456, 70 * hour,
+			"90% likely to go below 10% within 1d. It is at 12.35% now. Time left: about 3 days.",
+		},
+		"rows": {
+			0.9, -1.5e10, 123456.7, math.Inf(1), "90% likely to go below -15G within 1d. It is at 123457 now.",
+		},
 	} {
 		sla := slaOf("", "0", 24*time.Hour)
 		sla.Name, sla.For, sla.AnnotationTemplates = "Low", 0, model.LabelSet{"summary": "{{ $labels.disk | toUpper }}"}
-		forecasts = append(forecasts, rules.Forecast{Name: name, SLAs: []rules.SLA{sla}, ExternalURL: "https://example.org/forecasts/"})
-		tests += strings.NewReplacer("NAME", name, "SERIES", `{forecast="`+name+`", sla="Low", disk="a&b /"}`, "+Inf", "Inf").Replace(fmt.Sprintf(`
+		forecasts = append(forecasts,
+			rules.Forecast{Name: name, SLAs: []rules.SLA{sla}, ExternalURL: "https://example.org/forecasts/"})
+		tests += strings.NewReplacer("NAME", name, "SERIES", `{forecast="`+name+`", sla="Low", disk="a&b /"}`, "+Inf",
+			"Inf").Replace(fmt.Sprintf(`
   - input_series:
       - {series: 'predicted_breach_probabilitySERIES', values: '%v'}
       - {series: 'predicted_breach_thresholdSERIES', values: '%v'}

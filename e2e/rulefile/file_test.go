@@ -32,7 +32,9 @@ func testForecasts() []rules.Forecast {
 	odd := slaOf("", "0", time.Hour)
 	odd.Name, odd.Alert, odd.For = `a"} or {{ $value }} \`, `Odd: "name"`, 0
 	odd.Labels = model.LabelSet{"team": "{{ query `up` }} #: {"}
-	odd.Annotations = model.LabelSet{"summary": "{{ broken\n- x", "description": "{{{ $labels.disk }}} and {{ $value }}"}
+	odd.Annotations = model.LabelSet{
+		"summary": "{{ broken\n- x", "description": "{{{ $labels.disk }}} and {{ $value }}",
+	}
 
 	anomaly, scored := rules.DefaultAnomaly(), rules.DefaultScoredAnomaly()
 	scored.Alert, scored.Labels = "Unusual", model.LabelSet{"severity": "info"}
@@ -66,13 +68,16 @@ func TestAnAlertHoldsWhenTheRulerAddsItsGroup(t *testing.T) {
 	var file bytes.Buffer
 	require.NoError(t, rules.WriteFile(&file, testForecasts()))
 	test := promtest.RuleTest{
-		Rules: strings.Replace(file.String(), "    rules:\n", "    labels: {alertgroup: predicted_disk}\n    rules:\n", 1),
+		Rules: strings.Replace(file.String(), "    rules:\n",
+			"    labels: {alertgroup: predicted_disk}\n    rules:\n", 1),
 		Start: time.Unix(0, 0), Interval: time.Minute,
 	}
 	for _, chance := range slices.Concat(slices.Repeat([]string{"0.85"}, 15), slices.Repeat([]string{"0.7"}, 45)) {
-		test.Scrapes = append(test.Scrapes, promtest.ParseScrape(t, `predicted_breach_probability{forecast="disk",sla="DiskFull"} `+chance+"\n"))
+		test.Scrapes = append(test.Scrapes,
+			promtest.ParseScrape(t, `predicted_breach_probability{forecast="disk",sla="DiskFull"} `+chance+"\n"))
 	}
-	test.Expect(test.Start.Add(55*time.Minute), `ALERTS{alertname="DiskFull", alertstate="firing", alertgroup="predicted_disk"}`, 1)
+	test.Expect(test.Start.Add(55*time.Minute),
+		`ALERTS{alertname="DiskFull", alertstate="firing", alertgroup="predicted_disk"}`, 1)
 	test.Run(t)
 }
 
@@ -80,13 +85,16 @@ func TestAnSLAWithoutARuleIsReported(t *testing.T) {
 	var ours, theirs bytes.Buffer
 	require.NoError(t, rules.WriteFile(&ours, testForecasts()))
 	require.NoError(t, rules.WriteFile(&theirs, []rules.Forecast{{Name: "queue", SLAs: testForecasts()[0].SLAs}}))
-	_, theirGroups, _ := strings.Cut(strings.Replace(theirs.String(), "name: forecast_exporter\n", "name: theirs\n", 1), "groups:\n")
+	_, theirGroups, _ := strings.Cut(strings.Replace(theirs.String(), "name: forecast_exporter\n", "name: theirs\n", 1),
+		"groups:\n")
 	test := promtest.RuleTest{Rules: ours.String() + theirGroups, Start: time.Unix(0, 0), Interval: time.Minute}
-	test.Scrapes = slices.Repeat([]promtest.Scrape{promtest.ParseScrape(t, `forecast_exporter_sla_series{forecast="disk",sla="DiskFull"} 1
+	test.Scrapes = slices.Repeat(
+		[]promtest.Scrape{promtest.ParseScrape(t, `forecast_exporter_sla_series{forecast="disk",sla="DiskFull"} 1
 forecast_exporter_sla_series{forecast="disk",sla="Added"} 1
 forecast_exporter_sla_series{forecast="queue",sla="DiskFull"} 1
 `)}, 20)
-	test.Expect(test.Start.Add(18*time.Minute), `ALERTS{alertname="ForecastRuleMissing", alertstate="firing", sla="Added"}`, 1)
+	test.Expect(test.Start.Add(18*time.Minute),
+		`ALERTS{alertname="ForecastRuleMissing", alertstate="firing", sla="Added"}`, 1)
 	test.Expect(test.Start.Add(18*time.Minute), `ALERTS{alertname="ForecastRuleMissing", sla!="Added"}`, 0)
 	test.Run(t)
 }
@@ -126,17 +134,23 @@ func TestTheFileCanBeReviewed(t *testing.T) {
 
 func TestAnAlertHoldsWithLabelsNamedLikePromQLsWords(t *testing.T) {
 	sla := slaOf("100", "", time.Hour)
-	sla.Name, sla.For, sla.Labels = "Full", 0, model.LabelSet{"inf": "a", "NaN": "b", "without": "c", "by": "d", "offset": "e", "bool": "f", "start": "g"}
+	sla.Name, sla.For, sla.Labels = "Full", 0, model.LabelSet{
+		"inf": "a", "NaN": "b", "without": "c", "by": "d", "offset": "e", "bool": "f", "start": "g",
+	}
 	var file bytes.Buffer
-	require.NoError(t, rules.WriteFile(&file, []rules.Forecast{{Name: "disk", Step: 15 * time.Second, SLAs: []rules.SLA{sla}}}))
+	require.NoError(t,
+		rules.WriteFile(&file, []rules.Forecast{{Name: "disk", Step: 15 * time.Second, SLAs: []rules.SLA{sla}}}))
 	test := promtest.RuleTest{Rules: file.String(), Start: time.Unix(0, 0), Interval: 15 * time.Second}
-	for _, chance := range slices.Concat([]string{"0.85"}, slices.Repeat([]string{"0.7"}, 79), slices.Repeat([]string{"0"}, 8)) {
-		test.Scrapes = append(test.Scrapes, promtest.ParseScrape(t, `predicted_breach_probability{forecast="disk",sla="Full"} `+chance+"\n"))
+	for _, chance := range slices.Concat([]string{"0.85"}, slices.Repeat([]string{"0.7"}, 79),
+		slices.Repeat([]string{"0"}, 8)) {
+		test.Scrapes = append(test.Scrapes,
+			promtest.ParseScrape(t, `predicted_breach_probability{forecast="disk",sla="Full"} `+chance+"\n"))
 	}
 	test.Expect(test.Start.Add(20*time.Minute), `ALERTS{alertstate="firing", inf="a"}`, 1)
 	// At this step the hold after recovery is a minute.
 	test.Expect(test.Start.Add(21*time.Minute), `ALERTS{alertstate="firing", inf="a"}`, 0)
 	test.Run(t)
 
-	require.ErrorContains(t, rules.WriteFile(&file, []rules.Forecast{{Name: "a b", Anomaly: new(rules.DefaultAnomaly())}}), "is not valid PromQL")
+	require.ErrorContains(t, rules.WriteFile(&file,
+		[]rules.Forecast{{Name: "a b", Anomaly: new(rules.DefaultAnomaly())}}), "is not valid PromQL")
 }

@@ -101,7 +101,8 @@ type Mark struct {
 	Time time.Time
 }
 
-// Strip marks stretches of time along the foot of the chart, such as those in which an alert fired. There is room for two.
+// Strip marks stretches of time along the foot of the chart, such as those in which an alert fired. There is room for
+// two.
 type Strip struct {
 	Name  string
 	Style Style

@@ -41,9 +41,15 @@ func TestValueTicks(t *testing.T) {
 	}{
 		{Plain, 0, 1000, []string{"0", "200", "400", "600", "800", "1,000"}},
 		{Plain, 5, 5, []string{"4.6", "4.8", "5.0", "5.2", "5.4"}},
-		{Plain, 1e12 - 1, 1e12 + 1, []string{"999,999,999,999.0", "999,999,999,999.5", "1,000,000,000,000.0", "1,000,000,000,000.5", "1,000,000,000,001.0"}},
+		{Plain, 1e12 - 1, 1e12 + 1, []string{
+			"999,999,999,999.0", "999,999,999,999.5", "1,000,000,000,000.0", "1,000,000,000,000.5",
+			"1,000,000,000,001.0",
+		}},
 		{Bytes, 1 << 30, 5 << 30, []string{"1 GiB", "2 GiB", "3 GiB", "4 GiB", "5 GiB"}},
-		{Bytes, 1e12, 1e12 + 4, []string{"1,000,000,000,000 B", "1,000,000,000,001 B", "1,000,000,000,002 B", "1,000,000,000,003 B", "1,000,000,000,004 B"}},
+		{Bytes, 1e12, 1e12 + 4, []string{
+			"1,000,000,000,000 B", "1,000,000,000,001 B", "1,000,000,000,002 B", "1,000,000,000,003 B",
+			"1,000,000,000,004 B",
+		}},
 		{Ratio, 0.6, 0.9, []string{"60%", "65%", "70%", "75%", "80%", "85%", "90%"}},
 	} {
 		chart := lineChart(c.low, c.high)
@@ -104,7 +110,11 @@ func TestALongLineKeepsItsSpike(t *testing.T) {
 
 func TestReadoutJoinsLinesAndBands(t *testing.T) {
 	c := lineChart(1, 2)
-	c.Bands = []Band{{Name: "90% band", Start: start.Add(time.Hour), Step: time.Hour, Lower: []float64{1, 0}, Upper: []float64{3, 4}}}
+	c.Bands = []Band{
+		{Name: "90% band", Start: start.Add(time.Hour), Step: time.Hour, Lower: []float64{1, 0}, Upper: []float64{
+			3, 4,
+		}},
+	}
 	var got [][]string
 	for _, m := range figureOf(t, c).Readout.Moments {
 		got = append(got, m.Values)
@@ -143,9 +153,13 @@ func TestNothingToDraw(t *testing.T) {
 func TestOccasionsAreShadedAndNamed(t *testing.T) {
 	calendar := forecasters.Config{
 		Holidays: forecasters.Regions{"US"},
-		Events:   []forecasters.Event{{Name: "<sale>", Period: forecasters.Period{Start: "2026-12-29", End: "2027-02-01"}}},
+		Events: []forecasters.Event{
+			{Name: "<sale>", Period: forecasters.Period{Start: "2026-12-29", End: "2027-02-01"}},
+		},
 	}
-	line := Line{Start: time.Date(2026, 12, 20, 0, 0, 0, 0, time.UTC), Step: 24 * time.Hour, Values: make([]float64, 11)}
+	line := Line{
+		Start: time.Date(2026, 12, 20, 0, 0, 0, 0, time.UTC), Step: 24 * time.Hour, Values: make([]float64, 11),
+	}
 	html, err := Chart{Lines: []Line{line}, Occasions: calendar.Occasions}.HTML()
 	require.NoError(t, err)
 	require.Contains(t, html, `x="50.00%" width="10.00%" height="100%"><title>Christmas Day</title>`)

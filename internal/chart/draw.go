@@ -13,7 +13,8 @@ import (
 const (
 	// canvas is the side of the square in which paths are drawn. The browser stretches it.
 	canvas = 10000
-	// These are the widths in columns. Where several values fall in one column, only the least and the greatest are drawn.
+	// These are the widths in columns. Where several values fall in one column, only the least and the greatest are
+	// drawn.
 	chartColumns, sparklineColumns = 700, 60
 )
 

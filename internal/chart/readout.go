@@ -42,7 +42,8 @@ func (c Chart) readout(f frame) readout {
 		column := slices.Index(keys, b.key())
 		lower, upper := b.edges()
 		for i, v := range lower.values {
-			if m := moments[lower.time(i).UnixMilli()]; m != nil && timeseries.Finite(v) && timeseries.Finite(upper.values[i]) {
+			if m := moments[lower.time(i).UnixMilli()]; m != nil && timeseries.Finite(v) &&
+				timeseries.Finite(upper.values[i]) {
 				m.Values[column] = f.format(c.Unit, v) + " – " + f.format(c.Unit, upper.values[i])
 			}
 		}
@@ -65,7 +66,9 @@ func (c Chart) moments(f frame, columns int) map[int64]*moment {
 		for from, to := range gaplessRanges(r) {
 			for _, i := range f.extremes(r, from, to, chartColumns) {
 				if t := r.time(i); moments[t.UnixMilli()] == nil {
-					moments[t.UnixMilli()] = &moment{X: onCanvas(f.x(t)), Time: t.In(c.location()).Format(layout), Values: make([]string, columns)}
+					moments[t.UnixMilli()] = &moment{
+						X: onCanvas(f.x(t)), Time: t.In(c.location()).Format(layout), Values: make([]string, columns),
+					}
 				}
 			}
 		}

@@ -19,7 +19,9 @@ const (
 	Percent
 )
 
-var unitSuffixes = map[string]Unit{"_bytes": Bytes, "_bytes_per_second": BytesPerSecond, "_seconds": Seconds, "_ratio": Ratio, "_percent": Percent}
+var unitSuffixes = map[string]Unit{
+	"_bytes": Bytes, "_bytes_per_second": BytesPerSecond, "_seconds": Seconds, "_ratio": Ratio, "_percent": Percent,
+}
 
 // UnitOf reads the unit from the end of a metric's name.
 func UnitOf(name string) Unit {

@@ -147,7 +147,9 @@ func (c *checker) checkPlan(i int, at place) error {
 	if err := plan.Validate(); err != nil {
 		return at(err)
 	}
-	if other := slices.IndexFunc(c.Capacity[:i], func(p rules.Capacity) bool { return p.Name == plan.Name }); other >= 0 {
+	if other := slices.IndexFunc(c.Capacity[:i], func(p rules.Capacity) bool {
+		return p.Name == plan.Name
+	}); other >= 0 {
 		return at.errorf("name", "another plan is named %q, at %s", plan.Name, c.planOrigins[other])
 	}
 	for j := range plan.Demand {
@@ -174,9 +176,12 @@ func (c *checker) checkDemand(plan *rules.Capacity, i int, planAt place) error {
 	case slices.ContainsFunc(plan.Demand[:i], func(d rules.Demand) bool { return d.Forecast == name }):
 		return at.errorf("forecast", "%q is listed twice", name)
 	case f.PartitionBy != first.PartitionBy:
-		return at.errorf("forecast", "%q and %q differ in partition_by, so a plan's demands could land on different shards", first.Name, name)
+		return at.errorf("forecast",
+			"%q and %q differ in partition_by, so a plan's demands could land on different shards", first.Name, name)
 	case i > 0 && f.PartitionBy != "" && !slices.Contains(plan.On, f.PartitionBy):
-		return planAt.errorf("on", "must include %q, the demands' partition_by, or matching series could land on different shards", f.PartitionBy)
+		return planAt.errorf("on",
+			"must include %q, the demands' partition_by, or matching series could land on different shards",
+			f.PartitionBy)
 	}
 	if objective := plan.Demand[i].Objective; objective != nil {
 		source, _ := c.Source(f.Source)

@@ -54,9 +54,11 @@ func checkWindow(f *Forecast, at place) error {
 	case f.History/f.Step < timeseries.MinSamples:
 		return at.errorf("history", "%s is less than %d steps of %s", f.History, timeseries.MinSamples, f.Step)
 	case f.History/f.Step > query.MaxPoints:
-		return at.errorf("history", "%s is more than the limit of %d steps of %s: shorten it, or lengthen the step", f.History, query.MaxPoints, f.Step)
+		return at.errorf("history", "%s is more than the limit of %d steps of %s: shorten it, or lengthen the step",
+			f.History, query.MaxPoints, f.Step)
 	case f.Forecaster.MinHistory >= f.History:
-		return at.errorf("min_history", "%s can never be reached with a history of %s", f.Forecaster.MinHistory, f.History)
+		return at.errorf("min_history", "%s can never be reached with a history of %s", f.Forecaster.MinHistory,
+			f.History)
 	case f.RefitInterval <= 0:
 		return at.errorf("refit_interval", "must be above zero")
 	case f.MaxSeries < 1 || f.MaxSeries > maxSeries:
@@ -69,7 +71,8 @@ func checkWindow(f *Forecast, at place) error {
 
 func checkReach(ahead time.Duration, step model.Duration) error {
 	if ahead/time.Duration(step) > timeseries.MaxSteps {
-		return fmt.Errorf("%s is more than the limit of %d steps of %s ahead", model.Duration(ahead), timeseries.MaxSteps, step)
+		return fmt.Errorf("%s is more than the limit of %d steps of %s ahead", model.Duration(ahead),
+			timeseries.MaxSteps, step)
 	}
 	return nil
 }
@@ -81,7 +84,9 @@ func checkBands(f *Forecast, at place) error {
 	}
 	for i, horizon := range f.Horizons {
 		err := cmp.Or(horizon.Validate(step), checkReach(horizon.Duration(), f.Step))
-		if err == nil && slices.ContainsFunc(f.Horizons[:i], func(h rules.Horizon) bool { return h.Duration() == horizon.Duration() }) {
+		if err == nil && slices.ContainsFunc(f.Horizons[:i], func(h rules.Horizon) bool {
+			return h.Duration() == horizon.Duration()
+		}) {
 			err = fmt.Errorf("%s is listed twice", horizon)
 		}
 		if err != nil {
@@ -108,7 +113,8 @@ func checkBands(f *Forecast, at place) error {
 
 func (c *checker) checkInputs(f *Forecast, source query.Config, forecastAt place) error {
 	if len(f.Inputs) > 0 && !f.Forecaster.Model.TakesInputs() {
-		return forecastAt.errorf("inputs", "the model %s takes no inputs: remove them, or use arima or armax_llm", f.Forecaster.Model.Type())
+		return forecastAt.errorf("inputs", "the model %s takes no inputs: remove them, or use arima or armax_llm",
+			f.Forecaster.Model.Type())
 	}
 	for i, input := range f.Inputs {
 		at := forecastAt.item("inputs", i)
@@ -128,7 +134,8 @@ func (c *checker) checkInputs(f *Forecast, source query.Config, forecastAt place
 func (c *checker) checkSLAs(f *Forecast, source query.Config, forecastAt place) error {
 	for i, sla := range f.SLAs {
 		at := forecastAt.item("slas", i)
-		if err := cmp.Or(at(sla.Validate(time.Duration(f.Step))), at.key("within")(checkReach(time.Duration(sla.Within), f.Step))); err != nil {
+		if err := cmp.Or(at(sla.Validate(time.Duration(f.Step))),
+			at.key("within")(checkReach(time.Duration(sla.Within), f.Step))); err != nil {
 			return err
 		}
 		if slices.ContainsFunc(f.SLAs[:i], func(other rules.SLA) bool { return other.Name == sla.Name }) {

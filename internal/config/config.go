@@ -112,7 +112,9 @@ func (c *Config) Forecast(name string) *Forecast {
 func (c *Config) Rules() []rules.Forecast {
 	forecasts := make([]rules.Forecast, len(c.Forecasts))
 	for i, f := range c.Forecasts {
-		forecasts[i] = rules.Forecast{Name: f.Name, Step: time.Duration(f.Step), Confidence: f.Confidence, SLAs: f.SLAs, Anomaly: f.Anomaly}
+		forecasts[i] = rules.Forecast{
+			Name: f.Name, Step: time.Duration(f.Step), Confidence: f.Confidence, SLAs: f.SLAs, Anomaly: f.Anomaly,
+		}
 	}
 	return forecasts
 }

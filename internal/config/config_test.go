@@ -37,14 +37,19 @@ func TestThreeLinesAreEnough(t *testing.T) {
 	require.Empty(t, c.Warnings)
 	require.True(t, c.Sources[0].HTTP.FollowRedirects)
 	require.Equal(t, Settings{
-		History: model.Duration(14 * 24 * time.Hour), Step: model.Duration(5 * time.Minute), RefitInterval: model.Duration(6 * time.Hour),
-		Horizons: []rules.Horizon{"15m", "1h", "24h"}, Confidence: []float64{0.9}, MaxAge: model.Duration(time.Hour), MaxSeries: 10000,
+		History: model.Duration(14 * 24 * time.Hour), Step: model.Duration(5 * time.Minute),
+		RefitInterval: model.Duration(6 * time.Hour),
+		Horizons:      []rules.Horizon{"15m", "1h", "24h"}, Confidence: []float64{0.9},
+		MaxAge:    model.Duration(time.Hour),
+		MaxSeries: 10000,
 	}, c.Forecasts[0].Settings)
 	require.Equal(t, 288, c.Forecasts[0].Steps())
 }
 
 func TestDefaultsFollowTheStep(t *testing.T) {
-	for step, want := range map[string][]rules.Horizon{"15s": {"15m", "1h", "24h"}, "10m": {"1h", "24h"}, "1d": {"24h"}, "7m": {"7m"}} {
+	for step, want := range map[string][]rules.Horizon{
+		"15s": {"15m", "1h", "24h"}, "10m": {"1h", "24h"}, "1d": {"24h"}, "7m": {"7m"},
+	} {
 		f := mustParse(t, minimal+"    step: "+step).Forecasts[0]
 		require.Equal(t, want, f.Horizons, step)
 		require.GreaterOrEqual(t, f.MaxAge, 3*f.Step)

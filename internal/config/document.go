@@ -87,7 +87,8 @@ func (d *document) decodeTree() error {
 	d.Config = Config{Defaults: defaultSettings}
 	strict := yaml.NewDecoder(strings.NewReader("{}"))
 	strict.KnownFields(true)
-	if err := cmp.Or(strict.Decode(&treeDecoder{d}), setting.RefuseFractions(d.root, reflect.TypeFor[Config]())); err != nil {
+	if err := cmp.Or(strict.Decode(&treeDecoder{d}),
+		setting.RefuseFractions(d.root, reflect.TypeFor[Config]())); err != nil {
 		return explain(err, d.root)
 	}
 	return d.applyDefaults()
@@ -136,10 +137,12 @@ var errEmpty = errors.New("the file is empty: it needs sources and forecasts")
 // would silently drop. budget is the number of nodes that may still be visited.
 func checkTree(node *yaml.Node, depth int, budget *int) error {
 	if depth > maxDepth {
-		return fmt.Errorf("line %d: with its aliases expanded, the file is nested more than %d deep", node.Line, maxDepth)
+		return fmt.Errorf("line %d: with its aliases expanded, the file is nested more than %d deep",
+			node.Line, maxDepth)
 	}
 	if *budget--; *budget < 0 {
-		return fmt.Errorf("line %d: with its aliases expanded, the file has more than the limit of %d values", node.Line, maxNodes)
+		return fmt.Errorf("line %d: with its aliases expanded, the file has more than the limit of %d values",
+			node.Line, maxNodes)
 	}
 	if node.Kind == yaml.AliasNode {
 		return checkTree(node.Alias, depth, budget)
@@ -151,7 +154,8 @@ func checkTree(node *yaml.Node, depth int, budget *int) error {
 	// would turn nothing on, which is unlikely to be meant.
 	for _, name := range [...]string{"anomaly", "sigv4", "azuread", "google_iam"} {
 		if key, value := child(node, name); key != nil && value.ShortTag() == nullTag && value.Value == "" {
-			return fmt.Errorf("line %d: %s is empty: write {} to take its defaults, or null to have none", key.Line, name)
+			return fmt.Errorf("line %d: %s is empty: write {} to take its defaults, or null to have none",
+				key.Line, name)
 		}
 	}
 	for _, item := range node.Content {
@@ -182,7 +186,8 @@ func (d *document) applyDefaults() error {
 	for i, node := range nodes.Forecasts {
 		f := Forecast{Settings: defaultSettings}
 		f.Confidence = slices.Clone(f.Confidence)
-		if err := errors.Join(inherited.Decode(&f.Settings), d.defaults.Decode(&f.Settings), node.Decode(&f)); err != nil {
+		if err := errors.Join(inherited.Decode(&f.Settings), d.defaults.Decode(&f.Settings),
+			node.Decode(&f)); err != nil {
 			return err
 		}
 		d.Forecasts[i] = f

@@ -41,9 +41,13 @@ forecasts:
 }
 
 func TestAValueStaysOneValue(t *testing.T) {
-	for _, value := range []string{"a: b", "x\n    timeout: 1s", `"'\n`, "}, {", " # ", "*a", "null", "007", "1.50", "true", "${URL}", "ENV0X", "$1"} {
+	for _, value := range []string{
+		"a: b", "x\n    timeout: 1s", `"'\n`, "}, {", " # ", "*a", "null", "007", "1.50", "true", "${URL}",
+		"ENV0X", "$1",
+	} {
 		for _, reference := range []string{"${VALUE}", `"${VALUE}"`, "'${VALUE}'"} {
-			c, err := expanding(withSource("basic_auth: {username: u, password: "+reference+"}")+"    max_series: ${N}", value)
+			c, err := expanding(withSource("basic_auth: {username: u, password: "+reference+"}")+"    max_series: ${N}",
+				value)
 			require.NoError(t, err, value)
 			require.EqualValues(t, value, c.Sources[0].HTTP.BasicAuth.Password)
 		}

@@ -48,7 +48,8 @@ func explain(err error, root *yaml.Node) error {
 func explainUnknownKey(root *yaml.Node, line int, key string) string {
 	var known []string
 	setting.Walk(root, reflect.TypeFor[Config](), func(node *yaml.Node, t reflect.Type) {
-		if name, _ := child(node, key); name != nil && name.Line == line && t.Kind() == reflect.Struct && !slices.Contains(setting.Keys(t), key) {
+		if name, _ := child(node, key); name != nil && name.Line == line && t.Kind() == reflect.Struct &&
+			!slices.Contains(setting.Keys(t), key) {
 			known = setting.Keys(t)
 		}
 	})
@@ -138,7 +139,8 @@ func describeType(goType string) string {
 		return "a number"
 	case goType == "bool":
 		return "true or false"
-	case goType == "string", goType == "rules.Threshold", goType == "rules.Horizon", goType == "config.Secret", goType == "model.LabelValue":
+	case goType == "string", goType == "rules.Threshold", goType == "rules.Horizon", goType == "config.Secret",
+		goType == "model.LabelValue":
 		return "text (in quotes, if it starts with { or [)"
 	}
 	return "keys with values"

@@ -11,7 +11,8 @@ import (
 
 const (
 	withTeams = "sources: [{url: 'http://a'}]\nforecast_files: [teams/*.yaml]\n"
-	teamA     = "forecasts:\n  - {name: a, query: up}\ncapacity:\n  - {name: p, demand: [{forecast: a, per_replica: 1}]}\n"
+	teamA     = "forecasts:\n  - {name: a, query: up}\ncapacity:\n  - {name: p, demand: [{forecast: a, " +
+		"per_replica: 1}]}\n"
 )
 
 // loadFiles takes paths and texts in turn. The folder's name would be a pattern, if it were not quoted.
@@ -55,15 +56,19 @@ func TestAWildcardSkipsHiddenFolders(t *testing.T) {
 
 func TestRefusedForecastFiles(t *testing.T) {
 	for text, want := range map[string]string{
-		"forecasts:\n  - {name: b, qery: up}":                            `line 2: unknown key "qery"`,
-		"forecasts:\n  - {name: b, query: up}\n  - {name: c}":            "line 3: forecasts[1].query: is required",
-		"forecasts: [{name: b, query: up}]\ndefaults: {step: 0s}":        "line 2: defaults.step: must be at least 1s",
-		"\nforecasts: [{name: a, query: up}]":                            `line 2: forecasts[0].name: another forecast is named "a", at line 2 of [etc]/teams/a.yaml`,
-		"forecasts: [{name: a_lower, query: up}]":                        `line 1: forecasts[0].name: the forecasts "a" and "a_lower" would both give`,
-		"capacity: [{name: p, demand: [{forecast: a, per_replica: 1}]}]": `line 1: capacity[0].name: another plan is named "p", at line 4 of [etc]/teams/a.yaml`,
-		"\nsources: [{url: 'http://b'}]":                                 "line 2: sources: can be set only in [etc]/config.yaml",
-		"forecast_files: [x]":                                            "line 1: forecast_files: can be set only in",
-		"# nothing":                                                      "the file is empty: write forecasts: []",
+		"forecasts:\n  - {name: b, qery: up}":                     `line 2: unknown key "qery"`,
+		"forecasts:\n  - {name: b, query: up}\n  - {name: c}":     "line 3: forecasts[1].query: is required",
+		"forecasts: [{name: b, query: up}]\ndefaults: {step: 0s}": "line 2: defaults.step: must be at least 1s",
+		"\nforecasts: [{name: a, query: up}]": `line 2: forecasts[0].name: another forecast is named "a", ` +
+			`at line 2 of [etc]/teams/a.yaml`,
+		"forecasts: [{name: a_lower, query: up}]": `line 1: forecasts[0].name: ` +
+			`the forecasts "a" and "a_lower" would both give`,
+		"capacity: [{name: p, demand: [{forecast: a, per_replica: 1}]}]": `line 1: capacity[0].name: ` +
+			`another plan is named "p", at line 4 of [etc]/teams/a.yaml`,
+		"\nsources: [{url: 'http://b'}]": "line 2: sources: " +
+			"can be set only in [etc]/config.yaml",
+		"forecast_files: [x]": "line 1: forecast_files: can be set only in",
+		"# nothing":           "the file is empty: write forecasts: []",
 	} {
 		_, err := loadFiles(t, "config.yaml", withTeams, "teams/a.yaml", teamA, "teams/b.yaml", text)
 		require.ErrorContains(t, err, "[etc]/teams/b.yaml: "+want)

@@ -84,7 +84,9 @@ func DefaultForecast(step time.Duration) Forecast {
 func (f *Forecast) applyStepDefaults() {
 	step := time.Duration(f.Step)
 	if f.Horizons == nil {
-		f.Horizons = slices.DeleteFunc(slices.Clone(defaultHorizons), func(h rules.Horizon) bool { return h.Validate(step) != nil })
+		f.Horizons = slices.DeleteFunc(slices.Clone(defaultHorizons), func(h rules.Horizon) bool {
+			return h.Validate(step) != nil
+		})
 		if len(f.Horizons) == 0 {
 			f.Horizons = []rules.Horizon{rules.Horizon(f.Step.String())}
 		}

@@ -34,7 +34,9 @@ func (f *Forecast) GaugesPerSeries() (total int) {
 			breach++
 		}
 	}
-	for kind, count := range map[GaugeKind]int{ObservedGauge: 1, MedianGauges: len(f.Horizons), BandGauges: 2 * len(f.Bands()), BreachGauges: breach} {
+	for kind, count := range map[GaugeKind]int{
+		ObservedGauge: 1, MedianGauges: len(f.Horizons), BandGauges: 2 * len(f.Bands()), BreachGauges: breach,
+	} {
 		if f.Exposes(kind) {
 			total += count
 		}

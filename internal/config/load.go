@@ -25,7 +25,8 @@ func Parse(text []byte, path string) (*Config, error) {
 func (l Loader) Load(path string) (*Config, error) {
 	text, err := l.read(path)
 	if errors.Is(err, os.ErrNotExist) {
-		return nil, fmt.Errorf("there is no configuration at %s: name yours with --config.file, or try the demo command, or init", path)
+		return nil, fmt.Errorf(
+			"there is no configuration at %s: name yours with --config.file, or try the demo command, or init", path)
 	}
 	if err != nil {
 		return nil, err

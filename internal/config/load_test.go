@@ -35,7 +35,9 @@ forecasts:
 }
 
 func TestACodePageIsWarnedOf(t *testing.T) {
-	for text, page := range map[string]encoding.Encoding{"Диск полон": charmap.Windows1251, "磁盘已满": simplifiedchinese.GBK, "ディスクが満杯": japanese.ShiftJIS} {
+	for text, page := range map[string]encoding.Encoding{
+		"Диск полон": charmap.Windows1251, "磁盘已满": simplifiedchinese.GBK, "ディスクが満杯": japanese.ShiftJIS,
+	} {
 		file := withSLA("above: 1, within: 1h, annotations: {summary: '" + text + "'}")
 		c, err := Parse([]byte(file), "config.yaml")
 		require.NoError(t, err)
@@ -54,7 +56,8 @@ func TestAnnotationsThatMayNotDoWhatIsMeant(t *testing.T) {
 	for keys, want := range map[string]string{
 		"annotations: {a: 'see {{ $labels.job }}'}":            "",
 		"annotation_templates: {a: '{{ $value | humanize }}'}": "",
-		"annotations: {a: '{{ $value }}'}":                     "line 7: forecasts[0].slas[0].annotations.a: looks like a template",
+		"annotations: {a: '{{ $value }}'}": "line 7: forecasts[0].slas[0].annotations.a: " +
+			"looks like a template",
 		"annotation_templates: {a: '{{ $value | humanise }}'}": `function "humanise" not defined`,
 	} {
 		c, err := Parse([]byte(withSLA("above: 1, within: 1h, "+keys)), "config.yaml")

@@ -23,7 +23,8 @@ func withPlan(keys string) string {
 }
 
 func withMachines(machines, keys string) string {
-	return minimal + "capacity:\n  - {name: p, demand: [{forecast: x}], " + keys + " machines: [\n    " + machines + "]}"
+	return minimal + "capacity:\n  - {name: p, demand: [{forecast: x}], " + keys + " machines: [\n    " +
+		machines + "]}"
 }
 
 const aMachine = "{name: m, serves: {x: 1}, hour: 1, max: 5}"
@@ -59,24 +60,36 @@ var refusals = []struct{ text, want string }{
 	{withSource("proxy_url: http://u:hunter2/x@localhost:3128"), "line 3: sources[0].proxy_url: is not a URL"},
 	{withSource("tls_config: {min_version: TLS9}"), "line 3: sources[0].tls_config.min_version: unknown TLS version"},
 	{withSource("basic_auth: hunter2"), "line 3: expected keys with values, found text"},
-	{withSource("basic_auth: {password: hunter2}\n    authorization: {credentials: hunter2}"), "line 2: sources[0]: at most one of"},
+	{withSource(
+		"basic_auth: {password: hunter2}\n    authorization: " +
+			"{credentials: hunter2}"), "line 2: sources[0]: at most one of"},
 	{withSource("name: a\n  - url: http://b"), "line 4: sources[1].name: is required where there are several"},
 	{withSource("name: a\n  - {name: a, url: 'http://b'}"), `line 4: sources[1].name: another source is named "a"`},
-	{withSource("name: a\n  - {name: b, url: 'http://b'}"), `line 6: forecasts[0].source: is required where there are several: one of "a", "b"`},
+	{withSource(
+		"name: a\n  - {name: b, url: 'http://b'}"), `line 6: forecasts[0].source: is required where there are ` +
+		`several: one of "a", "b"`},
 
 	{minimal + "  - query: up", "line 6: forecasts[1].name: is required"},
 	{minimal + "  - name: y", "line 6: forecasts[1].query: is required"},
 	{minimal + "  - {name: a.b, query: up}", `line 6: forecasts[1].name: "a.b" cannot be part of a metric's name`},
 	{minimal + "  - {name: x, query: up}", `line 6: forecasts[1].name: another forecast is named "x"`},
-	{minimal + "  - {name: x_upper, query: up}", `line 6: forecasts[1].name: the forecasts "x" and "x_upper" would both give predicted_x_upper`},
-	{minimal + "  - {name: required_replicas, query: up}", "would give predicted_required_replicas, which is one of the exporter's own"},
+	{minimal +
+		"  - {name: x_upper, query: up}", `line 6: forecasts[1].name: the forecasts "x" and "x_upper" ` +
+		`would both give ` +
+		`predicted_x_upper`},
+	{minimal +
+		"  - {name: required_replicas, query: up}", "would give predicted_required_replicas, which is one of the " +
+		"exporter's own"},
 	{minimal + "  - name: y\n    query: sum(up", "line 7: forecasts[1].query: "},
-	{minimal + "  - name: y\n    query: {job: a}", "line 7: expected text (in quotes, if it starts with { or [), found keys with values"},
+	{minimal +
+		"  - name: y\n    query: {job: a}", "line 7: expected text (in quotes, if it starts with { or [), found " +
+		"keys with values"},
 	{withKey("name: y"), `line 6: mapping key "name" already defined at line 4`},
 	{withKey("horizon: 1h"), `line 6: unknown key "horizon": did you mean "horizons"?`},
 	{withKey("refitInterval: 1h"), `did you mean "refit_interval"?`},
 	{withKey("source: b"), `line 6: forecasts[0].source: no source is named "b"`},
-	{withKey("step: 300"), "line 6: forecasts[0].step: not a valid duration string: \"300\": write whole numbers with units"},
+	{withKey("step: 300"), "line 6: forecasts[0].step: not a valid duration string: \"300\": write whole " +
+		"numbers with units"},
 	{withKey("history: 30m"), "line 6: forecasts[0].history: 30m is less than 12 steps of 5m"},
 	{withKey("history: 100y"), "line 6: forecasts[0].history: 100y is more than the limit of 1000000 steps"},
 	{withKey("min_history: 15d"), "line 6: forecasts[0].min_history: 15d can never be reached"},
@@ -90,18 +103,21 @@ var refusals = []struct{ text, want string }{
 	{minimal + "\tstep: 5m", "line 6 is indented with a tab"},
 	{withKey("horizons: 1h"), "line 6: expected a list, found text"},
 	{withKey("horizons: []"), "line 6: forecasts[0].horizons: cannot be empty"},
-	{withKey("horizons:\n      - 1h\n      - 7m"), "line 8: forecasts[0].horizons[1]: 7m is not a multiple of the step, 5m"},
+	{withKey(
+		"horizons:\n      - 1h\n      - 7m"), "line 8: forecasts[0].horizons[1]: 7m is not a multiple of the step, 5m"},
 	{withKey("horizons: [soon]"), `horizons[0]: "soon" is not a duration above zero`},
 	{withKey("horizons: [1d, 24h]"), "horizons[1]: 24h is listed twice"},
 	{withKey("horizons: [100y]"), "horizons[0]: 100y is more than the limit of 100000 steps"},
 	{withKey("confidence: [90]"), "line 6: forecasts[0].confidence[0]: 90 is not between 0 and 1"},
 	{withKey("model: niave"), `line 6: unknown model type "niave": did you mean "naive"?`},
 	{withKey("model: {calibrate: false}"), "line 6: the model needs a type"},
-	{withKey("model: {type: holt_winters, optimiser: bees}"), `line 6: holt_winters has no setting "optimiser": did you mean "optimizer"?`},
+	{withKey("model: {type: holt_winters, optimiser: bees}"), `line 6: holt_winters has no setting "optimiser": did ` +
+		`you mean "optimizer"?`},
 	{withKey("model:\n      type: holt_winters\n      optimizer: wasps"), "line 8: forecasts[0].model.optimizer: "},
 	{withKey("min: 2\n    max: 1"), "line 7: forecasts[0].max: 1 is not above min, 2"},
 	{withKey("timezone: Mars/Olympus"), `line 6: forecasts[0].timezone: unknown zone "Mars/Olympus"`},
-	{withKey("exclude: [{start: 2026-12-27, end: 2026-12-24}]"), "line 6: forecasts[0].exclude[0].end: 2026-12-24 is not after the start"},
+	{withKey("exclude: [{start: 2026-12-27, end: 2026-12-24}]"), "line 6: forecasts[0].exclude[0].end: 2026-12-24 is " +
+		"not after the start"},
 	{withKey("exclude: [{start: 24.12., end: 2026-12-24}]"), `exclude[0].start: "24.12." is not a time`},
 	{withKey("inputs: [{name: u, query: users}]"), "line 6: forecasts[0].inputs: the model"},
 	{withKey("labels: {horizon: a}"), "line 6: forecasts[0].labels.horizon: is a label that the exporter sets"},
@@ -117,8 +133,14 @@ var refusals = []struct{ text, want string }{
 	{withSLA("above: 500m, within: 1h"), `slas[0].above: "500m" has a unit`},
 	{withSLA("above: 10Gi, within: 1h"), `slas[0].above: "10Gi" has a unit that is not known: use KiB to PiB`},
 	{withSLA("above: 90%, within: 1h"), `slas[0].above: "90%" has a unit`},
-	{withSLA("above: 1, within: 1h, annotation_templates: {a: '{{ if }}'}"), "line 7: forecasts[0].slas[0].annotation_templates.a: template: a:1: missing value for if"},
-	{withSLA("above: 1, within: 1h, annotation_templates: {a: b}, annotations: {a: b}"), "annotation_templates.a: is under annotations too"},
+	{
+		withSLA(
+			"above: 1, within: 1h, annotation_templates: {a: '{{ if }}'}"),
+		"line 7: forecasts[0].slas[0].annotation_templates.a: template: a:1: missing value for if",
+	},
+	{withSLA(
+		"above: 1, within: 1h, annotation_templates: {a: b}, " +
+			"annotations: {a: b}"), "annotation_templates.a: is under annotations too"},
 	{withSLA("above: 1"), "slas[0].within: is required"},
 	{withSLA("above: 1, within: 1m"), "slas[0].within: 1m is shorter than the step"},
 	{withSLA("above: 1, within: 100y"), "slas[0].within: 100y is more than the limit"},
@@ -127,25 +149,38 @@ var refusals = []struct{ text, want string }{
 	{withSLA("above: 1, within: 1h, probabiliyt: 1"), `line 7: unknown key "probabiliyt": did you mean "probability"?`},
 	{withSLA("above: 1, within: 1h, labels: {sla: b}"), "slas[0].labels.sla: is a label that the exporter sets"},
 	{withSLA("above: 1, within: 1h, annotations: {a b: c}"), `slas[0].annotations: "a b" is not an annotation's name`},
-	{withSLA("above: 1, within: 1h}\n      - {name: a, above: 2, within: 1h"), "line 8: forecasts[0].slas[1].name: another SLA"},
+	{
+		withSLA(
+			"above: 1, within: 1h}\n      - {name: a, above: 2, within: 1h"),
+		"line 8: forecasts[0].slas[1].name: another SLA",
+	},
 
 	{minimal + "capacity: [{name: p}]", "line 6: capacity[0].demand: is required"},
-	{minimal + "capacity: [{name: p, demand: [{forecast: x}]}]", "capacity[0].demand[0].per_replica: must be a number above zero"},
+	{
+		minimal +
+			"capacity: [{name: p, demand: [{forecast: x}]}]",
+		"capacity[0].demand[0].per_replica: must be a number above zero",
+	},
 	{minimal + twoDemands, `line 6: capacity[0].demand[1].forecast: no forecast is named "y"`},
 	{withMachines("{name: m, hour: 1}", ""), "line 8: capacity[0].machines[0]: serves none of the demands"},
 	{withMachines("{name: m, serves: {x: 0}, hour: 1}", ""), "machines[0]: serves none of the demands"},
-	{withMachines("{name: m, serves: {xx: 1}, hour: 1}", ""), `machines[0].serves.xx: is not a demand of this plan: did you mean "x"?`},
+	{withMachines("{name: m, serves: {xx: 1}, hour: 1}",
+		""), `machines[0].serves.xx: is not a demand of this plan: did you mean "x"?`},
 	{withMachines("{name: m, serves: {x: -1}, hour: 1}", ""), "machines[0].serves.x: must be zero or more"},
-	{withMachines("{name: m, serves: {x: 500m}, hour: 1}", ""), `line 8: capacity[0].machines[0].serves.x: "500m" is not a number, or one with a unit`},
+	{withMachines("{name: m, serves: {x: 500m}, hour: 1}",
+		""), `line 8: capacity[0].machines[0].serves.x: "500m" is not a number, or one with a unit`},
 	{withMachines("{name: m, serves: {x: 1}}", ""), "machines[0].hour: must be a number above zero"},
 	{withMachines(aMachine+", "+aMachine, ""), `machines[1].name: another machine is named "m"`},
 	{withMachines(aMachine, "min_replicas: 6,"), "min_replicas: 6 is more than the machines' max allow together"},
 	{withMachines(aMachine, "costs: {shortfall_hour: 1},"), `costs.shortfall_hour: is the cost of one missing "m"`},
-	{withMachines(aMachine, "costs: {shortfall_hour: 9, replica_hour: 1},"), "costs.replica_hour: does not go with machines"},
-	{withMachines(aMachine, "current: up, costs: {shortfall_hour: 9, change: 1},"), "costs.change: does not go with machines"},
+	{withMachines(aMachine,
+		"costs: {shortfall_hour: 9, replica_hour: 1},"), "costs.replica_hour: does not go with machines"},
+	{withMachines(aMachine,
+		"current: up, costs: {shortfall_hour: 9, change: 1},"), "costs.change: does not go with machines"},
 	{withPlan("machines: [" + aMachine + "]"), "demand[0].per_replica: does not go with machines"},
 	{withKey("gauges: [band]"), `line 6: forecasts[0].gauges[0]: unknown kind "band": did you mean "bands"?`},
-	{withSLA("above: 1, within: 1h") + "\n    gauges: [median]", "gauges: lacks breach, without which the SLA a could never alert"},
+	{withSLA("above: 1, within: 1h") +
+		"\n    gauges: [median]", "gauges: lacks breach, without which the SLA a could never alert"},
 	{withKey("anomaly: {horizon: 1h}\n    gauges: [observed]"), "gauges: needs observed and bands"},
 	{withKey("anomaly: {}\n    gauges: [bands]"), "gauges: needs observed, which"},
 	{withKey("anomaly: {sensitivity: 3}"), `anomaly.sensitivity: unknown sensitivity "3"`},
@@ -154,9 +189,13 @@ var refusals = []struct{ text, want string }{
 	{withKey("anomaly: {sensitivity: low, confidence: 0.9}"), "sensitivity does not go with horizon or confidence"},
 	{withKey("anomaly: {min_change: 1, horizon: 1h}"), "anomaly.min_change: needs the anomaly score"},
 	{withKey("anomaly: {absent: true, horizon: 1h}"), "anomaly.absent: needs the anomaly score"},
-	{withKey("holidays: [DE-BAY]"), `line 6: forecasts[0].holidays: there are no holidays for "DE-BAY": the nearest known codes are DE, DE-BB, DE-BE, DE-BW, DE-BY`},
-	{withKey("events:\n      - {name: a, start: 2027-01-02, end: 2027-01-01}"), "line 7: forecasts[0].events[0].end: 2027-01-01 is not after the start"},
-	{withKey("events:\n      - {name: a, start: 2027-01-02, end: 2027-01-02, factr: 2}"), `line 7: unknown key "factr": did you mean "factor"?`},
+	{withKey("holidays: [DE-BAY]"), `line 6: forecasts[0].holidays: there are no holidays for "DE-BAY": the nearest ` +
+		`known codes are DE, DE-BB, DE-BE, DE-BW, DE-BY`},
+	{withKey("events:\n      - {name: a, start: 2027-01-02, end: 2027-01-01}"), "line 7: forecasts[0].events[0].end: " +
+		"2027-01-01 is not after the start"},
+	{withKey(
+		"events:\n      - {name: a, start: 2027-01-02, end: " +
+			"2027-01-02, factr: 2}"), `line 7: unknown key "factr": did you mean "factor"?`},
 	{withSLA("above: 1, within: 1h, confidence: 90"), "slas[0].confidence: must be between 0 and 1"},
 	{withObjective("query: up, below: 1", ""), "demand[0].objective: needs the plan's current"},
 	{withObjective("query: up", "up"), "demand[0].objective.below: must be a number above zero"},
@@ -168,7 +207,8 @@ var refusals = []struct{ text, want string }{
 	{withPlan("current: 'sum('"), "line 7: capacity[0].current: "},
 	{withPlan("startup: 100y"), "capacity[0].startup: 100y is more than the limit"},
 	{withKey("partition_by: a\n  - {name: y, query: up}\n" + twoDemands), `"x" and "y" differ in partition_by`},
-	{withKey("partition_by: a\n  - {name: y, query: up, partition_by: a}\n" + twoDemands), `capacity[0].on: must include "a"`},
+	{withKey("partition_by: a\n  - {name: y, query: up, partition_by: a}\n" +
+		twoDemands), `capacity[0].on: must include "a"`},
 }
 
 func TestRefusals(t *testing.T) {

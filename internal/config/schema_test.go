@@ -53,9 +53,11 @@ func TestSchemaFollowsTheCodeAndTheManual(t *testing.T) {
 	require.NoError(t, json.Unmarshal(text, &models))
 
 	sections := map[reflect.Type]string{
-		reflect.TypeFor[query.Config](): "Sources", reflect.TypeFor[Forecast](): "Forecasts", reflect.TypeFor[rules.SLA](): "SLAs",
+		reflect.TypeFor[query.Config](): "Sources", reflect.TypeFor[Forecast](): "Forecasts",
+		reflect.TypeFor[rules.SLA]():     "SLAs",
 		reflect.TypeFor[rules.Anomaly](): "Anomalies", reflect.TypeFor[rules.Capacity](): "Capacity",
-		reflect.TypeFor[forecasters.Event](): "Events", reflect.TypeFor[rules.Machine](): "Machines", reflect.TypeFor[rules.Demand](): "Demands",
+		reflect.TypeFor[forecasters.Event](): "Events", reflect.TypeFor[rules.Machine](): "Machines",
+		reflect.TypeFor[rules.Demand](): "Demands",
 	}
 	root := schema.Of(reflect.TypeFor[Config](), func(of reflect.Type, s *schema.Schema) {
 		switch of {
@@ -77,7 +79,9 @@ func TestSchemaFollowsTheCodeAndTheManual(t *testing.T) {
 	root.Dialect, root.Required = "http://json-schema.org/draft-07/schema#", []string{"sources"}
 	root.Definitions = map[string]*schema.Schema{"model": &models}
 	for key := range root.Properties["defaults"].Properties {
-		root.Properties["defaults"].Properties[key] = &schema.Schema{Ref: "#/properties/forecasts/items/properties/" + key}
+		root.Properties["defaults"].Properties[key] = &schema.Schema{
+			Ref: "#/properties/forecasts/items/properties/" + key,
+		}
 	}
 	schema.RequireFile(t, "../../config.schema.json", root)
 }

@@ -15,7 +15,8 @@ func unquoteNumbers(node *yaml.Node) (changed bool) {
 	for _, child := range node.Content {
 		changed = unquoteNumbers(child) || changed
 	}
-	if (node.Style == yaml.DoubleQuotedStyle || node.Style == yaml.SingleQuotedStyle) && plainValue.MatchString(node.Value) {
+	if (node.Style == yaml.DoubleQuotedStyle || node.Style == yaml.SingleQuotedStyle) &&
+		plainValue.MatchString(node.Value) {
 		node.Style, node.Tag = 0, ""
 		return true
 	}

@@ -54,7 +54,9 @@ type tally struct {
 }
 
 // score settles the forecasts whose time has come, and enters the new ones.
-func (e *Engine) score(out *outcome, state *tracked, h forecasters.History, d *forecasters.Distribution, reach time.Duration) {
+func (e *Engine) score(
+	out *outcome, state *tracked, h forecasters.History, d *forecasters.Distribution, reach time.Duration,
+) {
 	out.scores = state.scores
 	for i, horizon := range e.config.Horizons {
 		board := &state.scores[i]
@@ -67,7 +69,9 @@ func (e *Engine) score(out *outcome, state *tracked, h forecasters.History, d *f
 	}
 }
 
-func (b *scoreboard) enter(h forecasters.History, d *forecasters.Distribution, ahead time.Duration, confidences []float64) {
+func (b *scoreboard) enter(
+	h forecasters.History, d *forecasters.Distribution, ahead time.Duration, confidences []float64,
+) {
 	due, steps := h.End().Add(ahead).UnixMilli(), int(ahead/h.Step)
 	// A clock that was set back leaves forecasts from its future.
 	b.removeIf(func(p pending, _ []Edges) bool { return p.due > due })
@@ -118,7 +122,10 @@ func (b *scoreboard) settle(h forecasters.History) {
 }
 
 func (p pending) against(actual float64, bands []Edges) tally {
-	t := tally{count: 1, weight: 1, miss: math.Abs(actual - p.median), naiveMiss: math.Abs(actual - p.naive), inside: make([]float64, len(bands))}
+	t := tally{
+		count: 1, weight: 1, miss: math.Abs(actual - p.median), naiveMiss: math.Abs(actual - p.naive),
+		inside: make([]float64, len(bands)),
+	}
 	for i, band := range bands {
 		if band.Lower <= actual && actual <= band.Upper {
 			t.inside[i] = 1
@@ -135,7 +142,8 @@ func (t *tally) discount(factor float64) {
 }
 
 func (t *tally) add(other tally) {
-	t.count, t.weight, t.miss, t.naiveMiss = t.count+other.count, t.weight+other.weight, t.miss+other.miss, t.naiveMiss+other.naiveMiss
+	t.count, t.weight, t.miss, t.naiveMiss = t.count+other.count, t.weight+other.weight, t.miss+other.miss,
+		t.naiveMiss+other.naiveMiss
 	if len(t.inside) == 0 {
 		t.inside = make([]float64, len(other.inside))
 	}

@@ -24,7 +24,9 @@ type Learner struct {
 
 // NewLearner reads the plan's current replicas from one source, and the objective's metric from the other. It is nil if
 // the demand has no objective. owns is as for [history.NewReader].
-func NewLearner(use config.Demand, f *config.Forecast, replicas, metric history.Source, owns func(string) bool) *Learner {
+func NewLearner(
+	use config.Demand, f *config.Forecast, replicas, metric history.Source, owns func(string) bool,
+) *Learner {
 	if use.Objective == nil {
 		return nil
 	}

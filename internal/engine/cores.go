@@ -124,7 +124,8 @@ func (c *Cores) retire(kind workKind) {
 // leastServed is the workload whose turn it is, or nil.
 func (c *Cores) leastServed(kind workKind) (first *workload) {
 	for _, w := range c.queues[kind] {
-		if w.hasTasksLeft() && (first == nil || w.used < first.used || w.used == first.used && w.running < first.running) {
+		if w.hasTasksLeft() &&
+			(first == nil || w.used < first.used || w.used == first.used && w.running < first.running) {
 			first = w
 		}
 	}

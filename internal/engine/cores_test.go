@@ -25,7 +25,8 @@ func TestRenewalsDoNotWaitForAnotherForecastsFits(t *testing.T) {
 			return all
 		}
 		options := Options{Cores: NewCores(2)}
-		quick, slow := newRig(t, "model: naive, horizons: [5m]", options, fleet(1000)...), newRig(t, "model: naive", options, fleet(60)...)
+		quick, slow := newRig(t, "model: naive, horizons: [5m]", options, fleet(1000)...),
+			newRig(t, "model: naive", options, fleet(60)...)
 		slow.beforeFit(func(context.Context, forecasters.History) error {
 			time.Sleep(time.Second)
 			return nil

@@ -38,7 +38,8 @@ type rig struct {
 
 func newRig(t testing.TB, settings string, options Options, load ...query.Window) rig {
 	t.Helper()
-	cfg, err := config.Parse([]byte("sources: [{url: 'http://localhost'}]\nforecasts: [{name: x, query: load, "+settings+"}]"), "config.yaml")
+	cfg, err := config.Parse([]byte("sources: [{url: 'http://localhost'}]\nforecasts: [{name: x, query: load, "+
+		settings+"}]"), "config.yaml")
 	require.NoError(t, err)
 	e, err := New(&cfg.Forecasts[0], options)
 	require.NoError(t, err)
@@ -92,14 +93,16 @@ func TestATroubledModelCostsOneSeries(t *testing.T) {
 		})
 		result := r.at(0)
 		require.Equal(t, "the model panicked: a bug", result.Series[0].Detail)
-		require.Equal(t, []Reason{ModelFailed, ModelTimeout, ""}, []Reason{result.Series[0].Skipped, result.Series[1].Skipped, result.Series[2].Skipped})
+		require.Equal(t, []Reason{ModelFailed, ModelTimeout, ""},
+			[]Reason{result.Series[0].Skipped, result.Series[1].Skipped, result.Series[2].Skipped})
 		require.Equal(t, 2, result.FailedFits)
 	})
 }
 
 func TestAFailedRefitKeepsTheLastGoodFit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r := newRig(t, "model: naive, slas: [{name: Full, above: 5, within: 1h}]", Options{Timeout: time.Minute}, steady(1, 7*day))
+		r := newRig(t, "model: naive, slas: [{name: Full, above: 5, within: 1h}]", Options{Timeout: time.Minute},
+			steady(1, 7*day))
 		var attempts []time.Duration
 		r.beforeFit(func(ctx context.Context, h forecasters.History) error {
 			since := h.End().Sub(start)
@@ -158,7 +161,8 @@ func TestACancelledStepIsNoFailure(t *testing.T) {
 }
 
 func TestAnSLALooksAsFarAheadAsTheSeriesIsOld(t *testing.T) {
-	r := newRig(t, "model: naive, history: 10h, horizons: [2h], slas: [{name: Full, above: 5, within: 24h}]", Options{}, steady(1, 0))
+	r := newRig(t, "model: naive, history: 10h, horizons: [2h], slas: [{name: Full, above: 5, within: 24h}]", Options{},
+		steady(1, 0))
 	for age, want := range map[time.Duration]time.Duration{
 		10 * step:     0,
 		11 * step:     11 * step,
@@ -194,7 +198,8 @@ func TestFitsAreKeptUnlessTheirSettingsChange(t *testing.T) {
 }
 
 func TestOnlyTheAnomalyBandReachesToTheUsualDay(t *testing.T) {
-	const settings = "horizons: [1h], anomaly: {}, events: [{name: launch, start: 2026-03-02 12:30, end: 2026-03-02, factor: 3}]"
+	const settings = "horizons: [1h], anomaly: {}, events: [{name: launch, start: 2026-03-02 12:30, end: " +
+		"2026-03-02, factor: 3}]"
 	edges := newRig(t, settings, Options{}, steady(10, 3*day)).at(0).Series[0].Edges
 	require.Equal(t, []Edges{{30, 30}, {10, 30}}, edges)
 }

@@ -59,7 +59,9 @@ func (e *Engine) refit(ctx context.Context, state *tracked, h forecasters.Histor
 
 // forecast renews the forecast with the last good fit. If refits fail, that fit is used until max_age after the first
 // failure.
-func (e *Engine) forecast(ctx context.Context, state *tracked, h forecasters.History) (d *forecasters.Distribution, err error) {
+func (e *Engine) forecast(
+	ctx context.Context, state *tracked, h forecasters.History,
+) (d *forecasters.Distribution, err error) {
 	fit, fittedAt := state.tracker.Fitted()
 	outdated := state.failure != nil && fittedAt.Before(state.failure.since)
 	if fit == nil || outdated && h.End().Sub(state.failure.since) > time.Duration(e.config.MaxAge) {
@@ -79,7 +81,9 @@ func (e *Engine) forecast(ctx context.Context, state *tracked, h forecasters.His
 }
 
 // attempt runs the model within the time limit, and notes its failure.
-func (e *Engine) attempt(ctx context.Context, state *tracked, now time.Time, run func(context.Context) error) (err error) {
+func (e *Engine) attempt(
+	ctx context.Context, state *tracked, now time.Time, run func(context.Context) error,
+) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = panicError(cause)

@@ -88,7 +88,9 @@ type indexedDemand struct {
 
 func indexDemand(capacity rules.Capacity, from Demand) indexedDemand {
 	d := indexedDemand{name: from.Config.Name, learner: from.Learner}
-	d.need = slices.IndexFunc(from.Config.Demands, func(use config.Demand) bool { return use.Plan.Name == capacity.Name })
+	d.need = slices.IndexFunc(from.Config.Demands, func(use config.Demand) bool {
+		return use.Plan.Name == capacity.Name
+	})
 	var candidates []labels.Labels
 	for _, s := range from.Series {
 		if s.Skipped != Ended {
@@ -122,12 +124,14 @@ func (p planner) plan(first *Series) PlanSeries {
 		need, capacity := *s.Needs[d.need], Capacity{PerReplica: p.Demand[i].PerReplica}
 		if d.learner != nil {
 			if capacity = d.learner.Learn(s); math.IsNaN(capacity.PerReplica) {
-				out.Detail = fmt.Sprintf("the objective of %s %v, and there is no per_replica", d.name, capacity.Unlearned)
+				out.Detail = fmt.Sprintf("the objective of %s %v, and there is no per_replica", d.name,
+					capacity.Unlearned)
 				return out
 			}
 			need = need.WithPerReplica(capacity.PerReplica)
 		}
-		out.Demands, out.Capacities, out.Needs = append(out.Demands, s), append(out.Capacities, capacity), append(out.Needs, need)
+		out.Demands, out.Capacities, out.Needs = append(out.Demands, s), append(out.Capacities, capacity),
+			append(out.Needs, need)
 	}
 
 	out.State = Planned

@@ -32,7 +32,9 @@ type stepState struct {
 }
 
 func (e *Engine) begin(batch history.Batch, states []*tracked, progress func(Result)) *stepState {
-	return &stepState{Engine: e, batch: batch, states: states, progress: progress, outcomes: make([]outcome, len(states))}
+	return &stepState{
+		Engine: e, batch: batch, states: states, progress: progress, outcomes: make([]outcome, len(states)),
+	}
 }
 
 func (w *stepState) finish(ctx context.Context, i int, out outcome) {
@@ -74,7 +76,8 @@ func (w *stepState) result() Result {
 	}
 	for i, out := range w.outcomes {
 		s := out.Series
-		if state := w.states[i]; s == nil && state != nil && state.last != nil && r.End.Sub(state.last.End).Abs() <= time.Duration(w.config.MaxAge) {
+		if state := w.states[i]; s == nil && state != nil && state.last != nil && r.End.Sub(state.last.End).
+			Abs() <= time.Duration(w.config.MaxAge) {
 			s = state.last
 		}
 		if s != nil {

@@ -48,9 +48,11 @@ func (e *Engine) reach(s *history.Series, h forecasters.History) (time.Duration,
 	span, samples := h.Span(), timeseries.MinSamples-timeseries.SamplesLacking(h.Values)
 	switch needed := e.config.HistoryNeeded(e.shortest); {
 	case samples < timeseries.MinSamples:
-		return 0, fmt.Errorf("%w: %d of the %d samples needed", forecasters.ErrShortHistory, samples, timeseries.MinSamples)
+		return 0, fmt.Errorf("%w: %d of the %d samples needed", forecasters.ErrShortHistory, samples,
+			timeseries.MinSamples)
 	case span < needed:
-		return 0, fmt.Errorf("%w: %s of the %s needed", forecasters.ErrShortHistory, model.Duration(span), model.Duration(needed))
+		return 0, fmt.Errorf("%w: %s of the %s needed", forecasters.ErrShortHistory, model.Duration(span),
+			model.Duration(needed))
 	case span < e.config.HistoryNeeded(e.longest):
 		return span, nil
 	}

@@ -16,7 +16,8 @@ type Series struct {
 	Labels, Source labels.Labels
 	// Observed is the newest actual value, or NaN.
 	Observed float64
-	// End is the newest grid point, from which its curves count their steps. While a step is published in parts, some series are a step behind.
+	// End is the newest grid point, from which its curves count their steps. While a step is published in parts, some
+	// series are a step behind.
 	End time.Time
 	// History is not set for a series that has ended, unless that is an anomaly.
 	History history.Window
@@ -81,7 +82,10 @@ const (
 )
 
 // Reasons lists them all.
-var Reasons = []Reason{ShortHistory, NoData, Ended, DuplicateLabels, NativeHistogram, MaxSeries, InputMissing, ModelFailed, ModelTimeout, Expired}
+var Reasons = []Reason{
+	ShortHistory, NoData, Ended, DuplicateLabels, NativeHistogram, MaxSeries, InputMissing, ModelFailed,
+	ModelTimeout, Expired,
+}
 
 // Breach is how one series stands against one SLA.
 type Breach struct {
@@ -112,4 +116,6 @@ const (
 )
 
 // SLAStates lists them all.
-var SLAStates = []SLAState{Assessed, NoForecast, ThresholdUnmatched, ThresholdAmbiguous, ThresholdNotANumber, ThresholdUnavailable}
+var SLAStates = []SLAState{
+	Assessed, NoForecast, ThresholdUnmatched, ThresholdAmbiguous, ThresholdNotANumber, ThresholdUnavailable,
+}

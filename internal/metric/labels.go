@@ -18,7 +18,8 @@ func ValidateLabels(set model.LabelSet) error {
 	for _, name := range slices.Sorted(maps.Keys(set)) {
 		switch name := string(name); {
 		case !model.LegacyValidation.IsValidLabelName(name) || strings.HasPrefix(name, model.ReservedLabelPrefix):
-			return setting.Errorf(name, "is not a label name: use letters, digits and _, and do not start with a digit or __")
+			return setting.Errorf(name,
+				"is not a label name: use letters, digits and _, and do not start with a digit or __")
 		case slices.Contains(Reserved, name):
 			return setting.Errorf(name, "is a label that the exporter sets: choose another name")
 		}
@@ -31,8 +32,8 @@ func IsMetadata(name string) bool {
 	return name == model.MetricNameLabel || name == model.MetricTypeLabel || name == model.MetricUnitLabel
 }
 
-// OutputLabels returns the labels under which a source series is exposed. Names are reduced to the characters that every
-// Prometheus accepts. A name that would collide gets the prefix "exported_", so no label is lost.
+// OutputLabels returns the labels under which a source series is exposed. Names are reduced to the characters that
+// every Prometheus accepts. A name that would collide gets the prefix "exported_", so no label is lost.
 func OutputLabels(source labels.Labels, added model.LabelSet) labels.Labels {
 	out := make([]labels.Label, 0, source.Len()+len(added))
 	for name, value := range added {

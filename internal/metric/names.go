@@ -23,8 +23,8 @@ const (
 	RequiredMachines = "predicted_required_machines"
 )
 
-// These metrics exist with only_if, the anomaly score or an objective. A forecast's own may have the same names, as only
-// these have a forecast label.
+// These metrics exist with only_if, the anomaly score or an objective. A forecast's own may have the same names, as
+// only these have a forecast label.
 const (
 	BreachSuppressed = "predicted_breach_suppressed"
 	ReplicaCapacity  = "predicted_replica_capacity"

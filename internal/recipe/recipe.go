@@ -36,7 +36,8 @@ var All = []Recipe{
 	{Name: "windows_disk_free_bytes", Metric: "windows_logical_disk_free_bytes"},
 	{
 		Name: "node_free_bytes", Metric: "node_filesystem_avail_bytes",
-		Beside: `kube_node_info or kube_node_status_allocatable or kubelet_node_name or node_filesystem_avail_bytes{pod!=""}`,
+		Beside: `kube_node_info or kube_node_status_allocatable or kubelet_node_name or ` +
+			`node_filesystem_avail_bytes{pod!=""}`,
 	},
 	{Name: "volume_free_bytes", Metric: "kubelet_volume_stats_available_bytes"},
 	{Name: "workload_memory_ratio", Metric: "container_memory_working_set_bytes"},
@@ -58,7 +59,10 @@ var All = []Recipe{
 	{Name: "error_budget_ratio", Metric: "http_requests_total", Needs: 7 * day},
 	{Name: "micrometer_requests_per_second", Metric: "http_server_requests_seconds_count"},
 	{Name: "otel_requests_per_second", Metric: "http_server_request_duration_seconds_count"},
-	{Name: "otel_dotted_requests_per_second", Metric: `{__name__=~"http[.]server[.]request[.]duration(_seconds)?_count"}`},
+	{
+		Name:   "otel_dotted_requests_per_second",
+		Metric: `{__name__=~"http[.]server[.]request[.]duration(_seconds)?_count"}`,
+	},
 	{
 		Name:   "native_requests_per_second",
 		Metric: `{__name__=~"http.server.request.duration(_seconds)?|http_(server_requests|request_duration)_seconds"}`,
@@ -70,7 +74,8 @@ var All = []Recipe{
 
 const listKey = "forecasts:\n"
 
-// Item is the named recipe as an item of the list of forecasts, with its comment. It is empty if there is no such recipe.
+// Item is the named recipe as an item of the list of forecasts, with its comment. It is empty if there is no such
+// recipe.
 func Item(name string) string {
 	text, _ := files.ReadFile("recipes/" + name + ".yaml")
 	return strings.TrimPrefix(string(text), listKey)

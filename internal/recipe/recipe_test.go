@@ -26,7 +26,8 @@ func TestEveryFileIsListed(t *testing.T) {
 func TestTheExampleFollowsTheRecipes(t *testing.T) {
 	example, err := config.Loader{}.Load("../../config.yaml")
 	require.NoError(t, err)
-	recipes, err := config.Parse([]byte("sources: [{url: 'http://localhost'}]\n"+File("disk_free_bytes", "memory_used_bytes")), "config.yaml")
+	recipes, err := config.Parse(
+		[]byte("sources: [{url: 'http://localhost'}]\n"+File("disk_free_bytes", "memory_used_bytes")), "config.yaml")
 	require.NoError(t, err)
 	require.Equal(t, recipes.Forecasts, example.Forecasts[:2])
 }

@@ -50,7 +50,9 @@ func Warning(data []byte) error {
 		}
 		n++
 	}
-	return fmt.Errorf("line %d: the text is not UTF-8, and is read as Windows-1252, which garbles other alphabets: save the file as UTF-8", n)
+	return fmt.Errorf(
+		"line %d: the text is not UTF-8, and is read as Windows-1252, which garbles other alphabets: save the "+
+			"file as UTF-8", n)
 }
 
 // detect returns the encoding and the size of its code unit. It returns nil for UTF-8 and for code pages.

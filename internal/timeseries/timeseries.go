@@ -16,7 +16,8 @@ const (
 	GraceSteps = 3
 )
 
-// TailLen is the number of the newest points that are read at each step. Samples arrive late, so a point is read again until it is [GraceSteps] and 10 minutes old.
+// TailLen is the number of the newest points that are read at each step. Samples arrive late, so a point is read again
+// until it is [GraceSteps] and 10 minutes old.
 func TailLen(step time.Duration) int { return max(GraceSteps, int(10*time.Minute/step)) + 1 }
 
 // Finite reports whether v is not a gap.

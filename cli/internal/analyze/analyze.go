@@ -51,7 +51,9 @@ func Run(ctx context.Context, subjects iter.Seq[Subject], log io.Writer) ([]Repo
 			break
 		}
 		if h := done.History; tally.Add(done.Series) {
-			reports = append(reports, Report{Analysis: done.analysis, Name: done.Name, Start: h.Start.UTC(), End: h.End().UTC(), Step: h.Step})
+			reports = append(reports, Report{
+				Analysis: done.analysis, Name: done.Name, Start: h.Start.UTC(), End: h.End().UTC(), Step: h.Step,
+			})
 		}
 		status.Showf("%d series done", tally.Total())
 	}

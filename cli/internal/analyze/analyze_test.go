@@ -18,10 +18,13 @@ import (
 var example = Report{
 	Name: "web", Start: time.Unix(0, 0).UTC(), End: time.Unix(86400, 0).UTC(), Step: 5 * time.Minute,
 	Analysis: forecasters.Analysis{
-		Samples: 289, Mean: 1234.5, CoV: math.NaN(), Seasons: []time.Duration{time.Hour, 24 * time.Hour}, TrendPerDay: 2.5,
-		ACF: []float64{0.9, 0.8}, PACF: []float64{0.9, -0.05},
-		Runs: testResult{Statistic: -9, P: 1e-9}, KPSS: testResult{Statistic: 0.2, P: 0.1}, LjungBox: testResult{Statistic: 8, P: 0.6}, LjungBoxSquares: testResult{Statistic: 21, P: 0.02},
-		ErrorDistribution: "student_t", ErrorSkewness: 0.1, Class: "nonlinear", Suggestion: "garch", Default: "the last value",
+		Samples: 289, Mean: 1234.5, CoV: math.NaN(), Seasons: []time.Duration{time.Hour, 24 * time.Hour},
+		TrendPerDay: 2.5,
+		ACF:         []float64{0.9, 0.8}, PACF: []float64{0.9, -0.05},
+		Runs: testResult{Statistic: -9, P: 1e-9}, KPSS: testResult{Statistic: 0.2, P: 0.1},
+		LjungBox: testResult{Statistic: 8, P: 0.6}, LjungBoxSquares: testResult{Statistic: 21, P: 0.02},
+		ErrorDistribution: "student_t", ErrorSkewness: 0.1, Class: "nonlinear", Suggestion: "garch",
+		Default: "the last value",
 	},
 }
 
@@ -67,7 +70,8 @@ func TestJSON(t *testing.T) {
 	require.NoError(t, WriteJSON(&out, []Report{example}))
 	require.JSONEq(t, `[{
 		"series": "web", "start": "1970-01-01T00:00:00Z", "end": "1970-01-02T00:00:00Z", "step": "5m", "samples": 289,
-		"mean": 1234.5, "cov": null, "seasons": ["1h", "1d"], "trend_per_day": 2.5, "acf": [0.9, 0.8], "pacf": [0.9, -0.05],
+		"mean": 1234.5, "cov": null, "seasons": ["1h", "1d"], "trend_per_day": 2.5,
+			"acf": [0.9, 0.8], "pacf": [0.9, -0.05],
 		"runs": {"statistic": -9, "p_value": 1e-9}, "kpss": {"statistic": 0.2, "p_value": 0.1},
 		"ljung_box": {"statistic": 8, "p_value": 0.6}, "ljung_box_squares": {"statistic": 21, "p_value": 0.02},
 		"error_distribution": "student_t", "error_skewness": 0.1,
@@ -81,12 +85,14 @@ func TestARunawayIsToldWithItsWeight(t *testing.T) {
 	for i := range h.Values {
 		h.Values[i] = 30 - 1.25*float64(max(i-587, 0))
 	}
-	reports, err := Run(t.Context(), slices.Values([]Subject{{Series: seriesfile.Series{Name: "disk", History: h}}}), io.Discard)
+	reports, err := Run(t.Context(), slices.Values([]Subject{{Series: seriesfile.Series{Name: "disk", History: h}}}),
+		io.Discard)
 	require.NoError(t, err)
 	var table, json strings.Builder
 	require.NoError(t, WriteTable(&table, reports))
 	require.NoError(t, WriteJSON(&json, reports))
-	require.Regexp(t, `(9\d|100)% likely +it has been falling by 15(\.1)? an hour for (55|60) minutes, and goes on\n`, table.String())
+	require.Regexp(t, `(9\d|100)% likely +it has been falling by 15(\.1)? an hour for (55|60) minutes, and goes on\n`,
+		table.String())
 	require.Regexp(t, `"description": "it has been falling by 15(\.1)? an hour`, json.String())
 }
 

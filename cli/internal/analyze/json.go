@@ -63,7 +63,8 @@ func WriteJSON(w io.Writer, reports []Report) error {
 			Series: r.Name, Start: r.Start, End: r.End, Step: model.Duration(r.Step), Samples: r.Samples,
 			Mean: number(r.Mean), CoV: number(r.CoV), Seasons: r.seasonNames(), TrendPerDay: number(r.TrendPerDay),
 			ACF: numbers(r.ACF), PACF: numbers(r.PACF),
-			Runs: asJSON(r.Runs), KPSS: asJSON(r.KPSS), LjungBox: asJSON(r.LjungBox), LjungBoxSquares: asJSON(r.LjungBoxSquares),
+			Runs: asJSON(r.Runs), KPSS: asJSON(r.KPSS), LjungBox: asJSON(r.LjungBox),
+			LjungBoxSquares:   asJSON(r.LjungBoxSquares),
 			ErrorDistribution: r.ErrorDistribution, ErrorSkewness: number(r.ErrorSkewness),
 			Class: r.Class, SuggestedModel: r.Suggestion, DefaultModel: r.Default, Scenarios: []jsonScenario{},
 		}

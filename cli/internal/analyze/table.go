@@ -36,19 +36,23 @@ func WriteTable(w io.Writer, reports []Report) error {
 	if len(reports) > 1 {
 		fmt.Fprintln(out, "series\tseasons\ttrend\tCoV\terrors\tclass\ttry")
 		for _, r := range reports {
-			fmt.Fprintln(out, strings.Join([]string{r.printableName(), r.seasons(), r.trend(), r.cov(), r.ErrorDistribution, r.Class, r.Suggestion}, "\t"))
+			fmt.Fprintln(out, strings.Join([]string{
+				r.printableName(), r.seasons(), r.trend(), r.cov(), r.ErrorDistribution, r.Class, r.Suggestion,
+			}, "\t"))
 		}
 		fmt.Fprintln(out)
 	}
 	if len(reports) > 0 {
-		fmt.Fprintf(out, "To see whether a model beats the default, run backtest with --model auto --model %s.\n", reports[0].Suggestion)
+		fmt.Fprintf(out, "To see whether a model beats the default, run backtest with --model auto --model %s.\n",
+			reports[0].Suggestion)
 	}
 	return out.Flush()
 }
 
 func (r Report) rows() [][2]string {
 	rows := [][2]string{
-		{"history", fmt.Sprintf("%d samples at a step of %s, from %s to %s", r.Samples, model.Duration(r.Step), r.Start.Format(time.RFC3339), r.End.Format(time.RFC3339))},
+		{"history", fmt.Sprintf("%d samples at a step of %s, from %s to %s", r.Samples, model.Duration(r.Step),
+			r.Start.Format(time.RFC3339), r.End.Format(time.RFC3339))},
 		{"mean", fmt.Sprintf("%.4g", r.Mean)},
 		{"CoV", r.cov()},
 		{"seasons", r.seasons()},
@@ -59,7 +63,8 @@ func (r Report) rows() [][2]string {
 		{"KPSS test", verdict(r.KPSS, "stationary", "not stationary", kpssPValue(r.KPSS.P))},
 		{"ARIMA errors", fmt.Sprintf("%s, with skewness %.2f", r.ErrorDistribution, r.ErrorSkewness)},
 		{"Ljung-Box, errors", verdict(r.LjungBox, "no pattern is left", "a pattern is left", pValue(r.LjungBox.P))},
-		{"Ljung-Box, squares", verdict(r.LjungBoxSquares, "no sign of changing variance", "the variance changes", pValue(r.LjungBoxSquares.P))},
+		{"Ljung-Box, squares", verdict(r.LjungBoxSquares, "no sign of changing variance", "the variance changes",
+			pValue(r.LjungBoxSquares.P))},
 		{"class", r.Class},
 		{"default model", r.Default},
 	}

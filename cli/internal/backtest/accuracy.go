@@ -50,8 +50,10 @@ func (r *replay) testPoints(ctx context.Context) (all []testPoint, _ error) {
 		scale := naiveError(state.window.Values, s.season())
 		for i, horizon := range s.Config.Horizons {
 			lead := s.steps(horizon.Duration())
-			if target := origin + lead; horizon.Duration() <= state.Reach && target < len(values) && timeseries.Finite(values[target]) {
-				all = append(all, testPoint{origin: origin, horizon: i, lead: lead, actual: values[target], scale: scale})
+			if target := origin + lead; horizon.Duration() <= state.Reach && target < len(values) &&
+				timeseries.Finite(values[target]) {
+				all = append(all,
+					testPoint{origin: origin, horizon: i, lead: lead, actual: values[target], scale: scale})
 			}
 		}
 	}
@@ -67,7 +69,9 @@ func (r *replay) predictAt(ctx context.Context, testPoints []testPoint) predicti
 	for i, point := range testPoints {
 		// A backtest has a single confidence, so the bands have the same indexes as the horizons.
 		if s := r.at(ctx, point.origin); s.Skipped == "" {
-			a.estimates[i] = estimate{s.Edges[point.horizon].Lower, s.Medians[point.horizon], s.Edges[point.horizon].Upper}
+			a.estimates[i] = estimate{
+				s.Edges[point.horizon].Lower, s.Medians[point.horizon], s.Edges[point.horizon].Upper,
+			}
 		} else {
 			a.estimates[i].median, a.failure = math.NaN(), cmp.Or(a.failure, s.Detail)
 		}
@@ -84,7 +88,9 @@ func (r *replay) baselines(ctx context.Context, testPoints []testPoint) (naive, 
 		e := seasonalNaive(state.window.Values, s.season(), point.lead, s.Config.Confidence[0])
 		clip := func(v float64) float64 { return min(max(v, state.Floor), state.Ceiling) }
 		naive.estimates = append(naive.estimates, estimate{clip(e.lower), clip(e.median), clip(e.upper)})
-		linear.estimates = append(linear.estimates, estimate{math.NaN(), s.predictLinear(point.origin, s.Config.Horizons[point.horizon].Duration()), math.NaN()})
+		linear.estimates = append(linear.estimates, estimate{
+			math.NaN(), s.predictLinear(point.origin, s.Config.Horizons[point.horizon].Duration()), math.NaN(),
+		})
 	}
 	return naive, linear
 }
@@ -98,7 +104,9 @@ func (r *run) scoreAccuracy(ctx context.Context, s *Series, out *outcome) error 
 	if err != nil {
 		return err
 	}
-	all := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r *replay) predictions { return r.predictAt(ctx, testPoints) }))
+	all := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r *replay) predictions {
+		return r.predictAt(ctx, testPoints)
+	}))
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -160,7 +168,8 @@ func accuracyTable(entries []entry[accuracy], perSeries bool) Table {
 	})
 	t := Table{
 		Key: "accuracy", Title: "Forecasts", SubjectKey: "horizon", Columns: accuracyColumns,
-		Note: `"relative" is the MAE as a multiple of seasonal naive's, kept within a factor of 10 and averaged geometrically over series. ` +
+		Note: `"relative" is the MAE as a multiple of seasonal naive's, kept within a factor of 10 and averaged ` +
+			`geometrically over series. ` +
 			"A < or > says that this cap has changed it.",
 		main: []string{"relative_mae", "mae", "coverage"},
 	}
@@ -169,14 +178,17 @@ func accuracyTable(entries []entry[accuracy], perSeries bool) Table {
 	for _, comparison := range comparisons {
 		best := bestOf(comparison)
 		if best < 0 {
-			t.addVerdict(comparison[0].Key, fmt.Sprintf("no method can be ranked at %s, as the values are too large to add up", comparison[0].Subject))
+			t.addVerdict(comparison[0].Key,
+				fmt.Sprintf("no method can be ranked at %s, as the values are too large to add up",
+					comparison[0].Subject))
 			continue
 		}
 		winner := comparison[best]
 		wins[winner.Method]++
 		verdict := fmt.Sprintf("%s wins at %s", winner.Method, winner.Subject)
 		if gain := 1 - winner.score.relative(); gain >= 0.005 {
-			verdict += fmt.Sprintf(", with %s%.0f%% less error than seasonal naive", gainQualifiers[winner.score.capSign()], 100*gain)
+			verdict += fmt.Sprintf(", with %s%.0f%% less error than seasonal naive",
+				gainQualifiers[winner.score.capSign()], 100*gain)
 		} else if winner.Method != seasonalNaiveName {
 			verdict = fmt.Sprintf("%s ties with seasonal naive at %s", winner.Method, winner.Subject)
 		}
@@ -186,7 +198,8 @@ func accuracyTable(entries []entry[accuracy], perSeries bool) Table {
 	for _, e := range entries {
 		if wins[e.Method] > most {
 			most = wins[e.Method]
-			t.headline = fmt.Sprintf("%s has the lowest error in %d of %d comparisons", e.Method, most, len(comparisons))
+			t.headline = fmt.Sprintf("%s has the lowest error in %d of %d comparisons", e.Method, most,
+				len(comparisons))
 			if len(comparisons) == 1 {
 				t.headline = strings.TrimSuffix(t.Verdicts[0], ".")
 			}

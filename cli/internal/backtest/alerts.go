@@ -142,7 +142,8 @@ func (r *replay) slaRecord(ctx context.Context, i int) slaRecord {
 		}
 		state.Actual = s.predictLinear(from+step, time.Duration(sla.Within))
 		gate := !state.limits[i].Suppressed
-		record.actual[step], record.linear[step] = gate && record.actual[step], gate && sla.Breached(state.Outlook, record.limit)
+		record.actual[step], record.linear[step] = gate && record.actual[step], gate &&
+			sla.Breached(state.Outlook, record.limit)
 	}
 	return record
 }
@@ -155,7 +156,9 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 	if err != nil {
 		return err
 	}
-	models := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r *replay) alertSpans { return r.alerts(ctx) }))
+	models := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r *replay) alertSpans {
+		return r.alerts(ctx)
+	}))
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -168,7 +171,8 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 		}
 		breaches := breachesOf(record.breachedAt, time.Duration(sla.Within))
 		for _, breach := range breaches {
-			out.addFirings(s.key(sla.Name, breachName), []span{{From: breach.From, To: breach.To.Add(s.History.Step)}}, period)
+			out.addFirings(s.key(sla.Name, breachName),
+				[]span{{From: breach.From, To: breach.To.Add(s.History.Step)}}, period)
 		}
 		add := func(method string, alerts []span) {
 			score := countAlerts(alerts, period)
@@ -195,7 +199,8 @@ func (r *run) scoreAlerts(ctx context.Context, s *Series, out *outcome) error {
 			out.addFirings(key, a.anomalies, period)
 		}
 		if out.charted {
-			out.charts = append(out.charts, s.alertChart(anomaly.Alert, math.NaN(), chart.Strip{Name: "firing with " + first, Style: chart.Forecast, Spans: models[0].anomalies}))
+			out.charts = append(out.charts, s.alertChart(anomaly.Alert, math.NaN(),
+				chart.Strip{Name: "firing with " + first, Style: chart.Forecast, Spans: models[0].anomalies}))
 		}
 	}
 	return ctx.Err()

@@ -79,7 +79,9 @@ func (a *alertScore) matchBreaches(alerts, breaches []span, period span, within 
 		// An alert is no false alarm if the series was in breach while it fired, or within the window on
 		// either side. One whose window runs past the end of the period cannot be judged.
 		until := alert.To.Add(within)
-		overlaps := func(breach span) bool { return breach.From.Before(until) && breach.To.Add(within).After(alert.From) }
+		overlaps := func(breach span) bool {
+			return breach.From.Before(until) && breach.To.Add(within).After(alert.From)
+		}
 		if alert.To.After(period.From) && !until.After(period.To) && !slices.ContainsFunc(breaches, overlaps) {
 			a.falseAlarms++
 		}
@@ -88,8 +90,10 @@ func (a *alertScore) matchBreaches(alerts, breaches []span, period span, within 
 
 func (a alertScore) plus(b alertScore) alertScore {
 	return alertScore{
-		series: a.series + b.series, weeks: a.weeks + b.weeks, alerts: a.alerts + b.alerts, weeksFiring: a.weeksFiring + b.weeksFiring,
-		judged: a.judged, late: a.late + b.late, missed: a.missed + b.missed, falseAlarms: a.falseAlarms + b.falseAlarms,
+		series: a.series + b.series, weeks: a.weeks + b.weeks, alerts: a.alerts + b.alerts,
+		weeksFiring: a.weeksFiring + b.weeksFiring,
+		judged:      a.judged, late: a.late + b.late, missed: a.missed + b.missed,
+		falseAlarms: a.falseAlarms + b.falseAlarms,
 		leadSeconds: append(a.leadSeconds, b.leadSeconds...),
 	}
 }
@@ -108,7 +112,9 @@ func (a alertScore) values() []float64 {
 		if sorted := slices.Sorted(slices.Values(a.leadSeconds)); len(sorted) > 0 {
 			warning = sorted[(len(sorted)-1)/2]
 		}
-		judgement = []float64{a.breaches(), float64(len(a.leadSeconds)), a.late, a.missed, warning, a.falseAlarms / a.weeks}
+		judgement = []float64{
+			a.breaches(), float64(len(a.leadSeconds)), a.late, a.missed, warning, a.falseAlarms / a.weeks,
+		}
 	}
 	return slices.Concat([]float64{a.series}, judgement, []float64{a.alerts / a.weeks, a.weeksFiring / a.weeks})
 }
@@ -116,19 +122,26 @@ func (a alertScore) values() []float64 {
 func alertTable(entries []entry[alertScore], perSeries bool) Table {
 	t := Table{
 		Key: "alerts", Title: "Alerts", SubjectKey: "alert", Columns: alertColumns,
-		Note: `A breach is "caught" if the alert was firing before it began. "warning" is the median lead. Rates are per series.`,
+		Note: `A breach is "caught" if the alert was firing before it began. "warning" is the median lead. Rates ` +
+			`are per series.`,
 		main: []string{"caught", "late", "missed", "false_alarms_per_week"},
 	}
 	var all alertScore
 	for _, comparison := range tabulate(&t, entries, perSeries) {
 		model := comparison[0]
-		verdict := fmt.Sprintf("%s: %s raises %.2f alerts a week per series", model.Subject, model.Method, model.score.alerts/model.score.weeks)
-		if i := slices.IndexFunc(comparison, func(e entry[alertScore]) bool { return e.Method == predictLinearName }); i >= 0 {
+		verdict := fmt.Sprintf("%s: %s raises %.2f alerts a week per series", model.Subject, model.Method,
+			model.score.alerts/model.score.weeks)
+		if i := slices.IndexFunc(comparison, func(e entry[alertScore]) bool {
+			return e.Method == predictLinearName
+		}); i >= 0 {
 			a, b := model.score, comparison[i].score
-			verdict = fmt.Sprintf("%s: of %.0f breaches, %s catches %d with %.0f false alarms, and predict_linear %d with %.0f",
-				model.Subject, a.breaches(), model.Method, len(a.leadSeconds), a.falseAlarms, len(b.leadSeconds), b.falseAlarms)
+			verdict = fmt.Sprintf(
+				"%s: of %.0f breaches, %s catches %d with %.0f false alarms, and predict_linear %d with %.0f",
+				model.Subject, a.breaches(), model.Method, len(a.leadSeconds), a.falseAlarms, len(b.leadSeconds),
+				b.falseAlarms)
 			all = all.plus(a)
-			t.headline = fmt.Sprintf("%s warned ahead of %d of %.0f breaches, with %.0f false alarms", model.Method, len(all.leadSeconds), all.breaches(), all.falseAlarms)
+			t.headline = fmt.Sprintf("%s warned ahead of %d of %.0f breaches, with %.0f false alarms", model.Method,
+				len(all.leadSeconds), all.breaches(), all.falseAlarms)
 		}
 		t.addVerdict(model.Key, verdict)
 	}

@@ -84,7 +84,8 @@ func (req *Request) Run(ctx context.Context, log io.Writer) (Results, error) {
 		if r.done.Add(1); ctx.Err() != nil || !tally.Add(o.Series) {
 			continue
 		}
-		all.accuracy, all.alerts, all.plans = append(all.accuracy, o.accuracy...), append(all.alerts, o.alerts...), append(all.plans, o.plans...)
+		all.accuracy, all.alerts, all.plans = append(all.accuracy, o.accuracy...), append(all.alerts, o.alerts...),
+			append(all.plans, o.plans...)
 		results.Firings = append(results.Firings, o.sortedFirings()...)
 		results.Replayed += min(len(o.accuracy)+len(o.alerts), 1)
 		if o.charted {
@@ -99,8 +100,11 @@ func (req *Request) Run(ctx context.Context, log io.Writer) (Results, error) {
 	if err := tally.Err(); err != nil {
 		remarks.WriteString(err.Error())
 	}
-	tables := []Table{accuracyTable(all.accuracy, req.PerSeries), alertTable(all.alerts, req.PerSeries), planTable(all.plans, req.PerSeries)}
-	results.Tables, results.Remarks = slices.DeleteFunc(tables, func(t Table) bool { return len(t.Rows) == 0 }), remarks.String()
+	tables := []Table{accuracyTable(all.accuracy, req.PerSeries), alertTable(all.alerts,
+		req.PerSeries), planTable(all.plans, req.PerSeries)}
+	results.Tables, results.Remarks = slices.DeleteFunc(tables, func(t Table) bool {
+		return len(t.Rows) == 0
+	}), remarks.String()
 	return results, tally.Err()
 }
 

@@ -71,7 +71,9 @@ func resultsOf(t *testing.T, q *Request) Results {
 func totals(t *testing.T, r Results, subject, method string) map[string]float64 {
 	t.Helper()
 	for _, table := range r.Tables {
-		if i := slices.IndexFunc(table.Rows, func(row Row) bool { return row.Key == Key{Subject: subject, Method: method} }); i >= 0 {
+		if i := slices.IndexFunc(table.Rows, func(row Row) bool {
+			return row.Key == Key{Subject: subject, Method: method}
+		}); i >= 0 {
 			figures := map[string]float64{}
 			for n, column := range table.Columns {
 				figures[column.Key] = table.Rows[i].Values[n]
@@ -99,7 +101,9 @@ func TestMeasures(t *testing.T) {
 	a.observe(estimate{60, 80, 90}, 50, 5, 0.8)   // 9, 15 and 4.
 	a.observe(estimate{0, 2, 10}, 0, 0, 0.8)      // 0, 1 and 1. It has no percentage, and no scale.
 	a.relateTo(accuracy{absolute: mean{56, 2}}, 50)
-	want := []float64{1, 3, 0, 14.0 / 28, 14, math.Sqrt(1004.0 / 3), (0.1 + 0.6) / 2, (2 + 6) / 2, 0.5, 39.0 / 9, 2.0 / 3}
+	want := []float64{
+		1, 3, 0, 14.0 / 28, 14, math.Sqrt(1004.0 / 3), (0.1 + 0.6) / 2, (2 + 6) / 2, 0.5, 39.0 / 9, 2.0 / 3,
+	}
 	require.InDeltaSlice(t, want, a.values()[:len(want)], 1e-12)
 }
 
@@ -116,13 +120,16 @@ func TestOnAStraightLine(t *testing.T) {
 	require.Equal(t, 48.0, totals(t, r, "3h", seasonalNaiveName)["mae"])
 	require.Equal(t, 96.0, totals(t, r, "36h", seasonalNaiveName)["mae"])
 	require.InDelta(t, 0, totals(t, r, "36h", predictLinearName)["mae"], 1e-9)
-	require.Equal(t, "predict_linear wins at 3h, with over 90% less error than seasonal naive.", r.Tables[0].Verdicts[0])
+	require.Equal(t, "predict_linear wins at 3h, with over 90% less error than seasonal naive.",
+		r.Tables[0].Verdicts[0])
 }
 
 func TestFailuresAreCountedAndDoNotWin(t *testing.T) {
-	q := request(Options{Models: models(t, "naive"), Horizons: []rules.Horizon{"12h"}}, hourly("wave", 6, dailyWave()), hourly("young", 1, dailyWave()))
+	q := request(Options{Models: models(t, "naive"), Horizons: []rules.Horizon{"12h"}}, hourly("wave", 6, dailyWave()),
+		hourly("young", 1, dailyWave()))
 	s := q.series[0]
-	s.Candidates = append(s.Candidates, Candidate{Name: "broken", Config: forecasters.Config{MinHistory: model.Duration(30 * day)}})
+	s.Candidates = append(s.Candidates,
+		Candidate{Name: "broken", Config: forecasters.Config{MinHistory: model.Duration(30 * day)}})
 
 	var log strings.Builder
 	r, err := q.Run(t.Context(), &log)
@@ -156,7 +163,8 @@ func TestNothingLeaksFromTheFuture(t *testing.T) {
 		forecast := replay.predictAt(t.Context(), testPoints)
 		for i, point := range testPoints {
 			if point.origin <= cut {
-				estimates = append(estimates, forecast.estimates[i], naive.estimates[i], estimate{median: linear.estimates[i].median})
+				estimates = append(estimates, forecast.estimates[i], naive.estimates[i],
+					estimate{median: linear.estimates[i].median})
 			}
 		}
 		for _, alert := range replayOf(t, s).alerts(t.Context()).slas[0] {
@@ -166,7 +174,8 @@ func TestNothingLeaksFromTheFuture(t *testing.T) {
 		}
 		planned, err := quietRun().newPlanReplay(p, 0)
 		require.NoError(t, err)
-		return estimates, alerts, planned.run(t.Context(), p.fleet([]float64{p.Demand[0].PerReplica})).requested[:cut+1-s.firstOrigin()]
+		return estimates, alerts,
+			planned.run(t.Context(), p.fleet([]float64{p.Demand[0].PerReplica})).requested[:cut+1-s.firstOrigin()]
 	}
 	estimates, alerts, requested := decided(1)
 	require.NotEmpty(t, estimates)
@@ -194,7 +203,8 @@ func TestAHorizonWaitsForItsHistory(t *testing.T) {
 }
 
 func TestFilesGetTheDefaultsOfAForecast(t *testing.T) {
-	loaded, err := config.Parse([]byte("{sources: [{url: 'http://localhost:9090'}], forecasts: [{name: x, query: up}]}"), "config.yaml")
+	loaded, err := config.Parse(
+		[]byte("{sources: [{url: 'http://localhost:9090'}], forecasts: [{name: x, query: up}]}"), "config.yaml")
 	require.NoError(t, err)
 	input := hourly("wave", 30, dailyWave())
 	input.History.Step = 5 * time.Minute
@@ -206,10 +216,12 @@ func TestFilesGetTheDefaultsOfAForecast(t *testing.T) {
 
 func TestImpossibleSettings(t *testing.T) {
 	for want, o := range map[string]Options{
-		"--horizon: 90m is not a multiple of the step, 1h":           {Horizons: []rules.Horizon{"90m"}},
-		"looking 100y ahead takes more than 100000 steps":            {Horizons: []rules.Horizon{"100y"}},
-		"a history of 1h holds fewer than 12 steps":                  {Window: time.Hour},
-		"--within 15m is shorter than the step, 1h":                  {SLA: &rules.SLA{Above: "1", Within: model.Duration(15 * time.Minute)}},
+		"--horizon: 90m is not a multiple of the step, 1h": {Horizons: []rules.Horizon{"90m"}},
+		"looking 100y ahead takes more than 100000 steps":  {Horizons: []rules.Horizon{"100y"}},
+		"a history of 1h holds fewer than 12 steps":        {Window: time.Hour},
+		"--within 15m is shorter than the step, 1h": {
+			SLA: &rules.SLA{Above: "1", Within: model.Duration(15 * time.Minute)},
+		},
 		"the series is too short to check a forecast at any horizon": {Period: time.Minute},
 	} {
 		_, err := request(o, hourly("wave", 2, dailyWave())).Run(t.Context(), io.Discard)
@@ -228,5 +240,6 @@ func TestCancelling(t *testing.T) {
 func TestValuesTooLargeToSumHaveNoWinner(t *testing.T) {
 	unlimited := hourly("unlimited", 4, func(int) float64 { return math.MaxFloat64 })
 	results := resultsOf(t, request(Options{Models: models(t, "linear"), Horizons: []rules.Horizon{"1h"}}, unlimited))
-	require.Equal(t, []string{"no method can be ranked at 1h, as the values are too large to add up."}, results.Tables[0].Verdicts)
+	require.Equal(t, []string{"no method can be ranked at 1h, as the values are too large to add up."},
+		results.Tables[0].Verdicts)
 }

@@ -71,7 +71,9 @@ func TestAnomalyAlertsFollowTheirDirection(t *testing.T) {
 		return wave(hour)
 	})
 	for direction, want := range map[string]float64{"both": 1, "below": 1, "above": 0} {
-		q := request(Options{Models: models(t, "seasonal_naive"), Anomaly: true, Period: 8 * time.Hour, Horizons: []rules.Horizon{"1h"}}, input)
+		q := request(Options{
+			Models: models(t, "seasonal_naive"), Anomaly: true, Period: 8 * time.Hour, Horizons: []rules.Horizon{"1h"},
+		}, input)
 		s := q.series[0]
 		s.Config.Anomaly.Direction, s.Config.Anomaly.Confidence = direction, 0.999
 		require.Len(t, replayOf(t, s).alerts(t.Context()).anomalies, int(want), direction)
@@ -82,13 +84,17 @@ func TestAnomalyAlertsFollowTheirDirection(t *testing.T) {
 
 func TestFleet(t *testing.T) {
 	capacity := rules.DefaultCapacity()
-	capacity.Startup, capacity.Costs = model.Duration(time.Hour), &rules.Costs{ReplicaHour: 1, ShortfallHour: 10, Change: 0.5}
+	capacity.Startup, capacity.Costs = model.Duration(time.Hour), &rules.Costs{
+		ReplicaHour: 1, ShortfallHour: 10, Change: 0.5,
+	}
 	f := fleet{Capacity: capacity, step: time.Hour, demand: []float64{2, 2, 2, 3.5, 3.5, 3.5, math.NaN(), 0}}
 
 	// The two more replicas asked for at hour 3 serve from hour 4 to 5, so two samples are 1.5 short.
 	requested := f.reactive(1)
 	require.Equal(t, []float64{2, 2, 2, 4, 4, 4, 4, 1}, requested)
-	require.Equal(t, planScore{series: 1, hours: 5, hoursShort: 2, shortfallHours: 3, replicaHours: 20, changes: 5, cost: 20 + 30 + 2.5}, f.simulate(requested))
+	require.Equal(t, planScore{
+		series: 1, hours: 5, hoursShort: 2, shortfallHours: 3, replicaHours: 20, changes: 5, cost: 20 + 30 + 2.5,
+	}, f.simulate(requested))
 	require.Equal(t, planScore{series: 1, hours: 5, replicaHours: 24, cost: 24}, f.simulate(f.fixed()))
 
 	require.InDelta(t, 1.5, f.matchingMultiple(31), 0.001)
@@ -98,9 +104,12 @@ func TestFleet(t *testing.T) {
 
 func TestAPlanBeatsReactingToADailyWave(t *testing.T) {
 	plan := rules.DefaultCapacity()
-	plan.Name, plan.Demand, plan.Costs = "web", []rules.Demand{{PerReplica: 5}}, &rules.Costs{ReplicaHour: 0.1, ShortfallHour: 2}
+	plan.Name, plan.Demand, plan.Costs = "web", []rules.Demand{{PerReplica: 5}}, &rules.Costs{
+		ReplicaHour: 0.1, ShortfallHour: 2,
+	}
 	const method = "{type: seasonal_naive}"
-	r := resultsOf(t, request(Options{Models: models(t, method), Plan: &plan, Period: 4 * day}, hourly("wave", 12, dailyWave())))
+	r := resultsOf(t,
+		request(Options{Models: models(t, method), Plan: &plan, Period: 4 * day}, hourly("wave", 12, dailyWave())))
 
 	planned, reactive := totals(t, r, "web", method), totals(t, r, "web", matchedName(method))
 	require.InEpsilon(t, planned["replica_hours"], reactive["replica_hours"], 0.005)
@@ -128,5 +137,7 @@ func TestAPlanIsReadyForADeclaredLaunch(t *testing.T) {
 	}
 	hour := func(n int) string { return start.Add(time.Duration(n) * time.Hour).Format(time.RFC3339) }
 	require.Greater(t, shortfall(), 10.0)
-	require.Zero(t, shortfall(forecasters.Event{Name: "launch", Period: forecasters.Period{Start: hour(from), End: hour(to)}, Factor: new(3.0)}))
+	require.Zero(t, shortfall(forecasters.Event{
+		Name: "launch", Period: forecasters.Period{Start: hour(from), End: hour(to)}, Factor: new(3.0),
+	}))
 }

@@ -72,7 +72,8 @@ func (r Results) WriteFirings(w io.Writer) error {
 		if !f.End.IsZero() {
 			end, length = f.End.Format(time.RFC3339), model.Duration(f.End.Sub(f.Start)).String()
 		}
-		g.Rows = append(g.Rows, gridRow{Cells: []string{f.Series, f.Subject, f.Method, f.Start.Format(time.RFC3339), end, length}})
+		g.Rows = append(g.Rows,
+			gridRow{Cells: []string{f.Series, f.Subject, f.Method, f.Start.Format(time.RFC3339), end, length}})
 	}
 	if len(g.Rows) == 0 {
 		fmt.Fprintln(out, "There was none.")

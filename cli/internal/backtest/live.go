@@ -28,7 +28,8 @@ func (req *Request) AddLive(ctx context.Context, sources live.Sources, chosen []
 		all := req.readForecast(ctx, sources, f)
 		byForecast[f.Name] = all
 		if len(all) > limit {
-			all[0].Warnings = append(all[0].Warnings, fmt.Sprintf("%d of the forecast's %d series are replayed: --max-series sets how many", limit, len(all)))
+			all[0].Warnings = append(all[0].Warnings,
+				fmt.Sprintf("%d of the forecast's %d series are replayed: --max-series sets how many", limit, len(all)))
 		}
 		for _, s := range sampleEvenly(all, limit) {
 			req.add(s)
@@ -52,7 +53,8 @@ func sampleEvenly(all []*Series, limit int) []*Series {
 func (req *Request) readForecast(ctx context.Context, sources live.Sources, f *config.Forecast) []*Series {
 	slas := f.SLAs
 	if req.SLA != nil {
-		slas = append(slices.Clip(slas), rules.SLA{Within: cmp.Or(req.SLA.Within, max(model.Duration(time.Hour), f.Step))})
+		slas = append(slices.Clip(slas),
+			rules.SLA{Within: cmp.Or(req.SLA.Within, max(model.Duration(time.Hour), f.Step))})
 	}
 	length := req.replayed(f) + warmUp(slas, req.anomalyOf(f))
 	recorded, err := sources.Record(ctx, f, length)
@@ -109,7 +111,8 @@ func (o Options) needsValuesBeforePeriod() bool {
 func actualOf(f *config.Forecast, part history.Part) seriesfile.Series {
 	actual := seriesfile.Series{Name: live.Name(f, part.Source), Labels: part.Source}
 	for i, w := range part.Recording[f.Query] {
-		if h := (forecasters.History{Start: w.Start, Step: time.Duration(f.Step), Values: w.Values}); i == 0 || h.End().After(actual.History.End()) {
+		if h := (forecasters.History{Start: w.Start, Step: time.Duration(f.Step), Values: w.Values}); i == 0 ||
+			h.End().After(actual.History.End()) {
 			actual.History = h
 		}
 	}
@@ -117,7 +120,9 @@ func actualOf(f *config.Forecast, part history.Part) seriesfile.Series {
 }
 
 // addPlans adds a plan for each series of the first demand.
-func (req *Request) addPlans(ctx context.Context, sources live.Sources, capacity rules.Capacity, byForecast map[string][]*Series, limit int) {
+func (req *Request) addPlans(
+	ctx context.Context, sources live.Sources, capacity rules.Capacity, byForecast map[string][]*Series, limit int,
+) {
 	indexes := make([]*history.Index, len(capacity.Demand))
 	for n, demand := range capacity.Demand {
 		all, chosen := byForecast[demand.Forecast]
@@ -134,7 +139,8 @@ func (req *Request) addPlans(ctx context.Context, sources live.Sources, capacity
 	for n, demand := range capacity.Demand {
 		if f := sources.Config.Forecast(demand.Forecast); demand.Objective != nil {
 			var err error
-			if objectives[n], err = sources.RecordObjective(ctx, config.Demand{Plan: capacity, Demand: demand}, req.replayed(f)); err != nil {
+			if objectives[n], err = sources.RecordObjective(ctx, config.Demand{Plan: capacity, Demand: demand},
+				req.replayed(f)); err != nil {
 				req.series = append(req.series, &Series{Series: seriesfile.Series{Name: capacity.Name, Err: err}})
 				return
 			}
@@ -145,7 +151,8 @@ func (req *Request) addPlans(ctx context.Context, sources live.Sources, capacity
 			continue // It is reported as a series.
 		}
 		if len(capacity.Machines) > 0 {
-			first.Warnings = append(first.Warnings, fmt.Sprintf("the plan %s is not replayed, as it is a mix of machines", capacity.Name))
+			first.Warnings = append(first.Warnings,
+				fmt.Sprintf("the plan %s is not replayed, as it is a mix of machines", capacity.Name))
 			return
 		}
 		plan := &Plan{Capacity: capacity, Series: [][]*Series{{first}}, Objectives: objectives}
@@ -155,7 +162,9 @@ func (req *Request) addPlans(ctx context.Context, sources live.Sources, capacity
 				matches = append(matches, byForecast[demand.Forecast][i])
 			}
 			if _, err := indexes[n+1].One(first.Source); len(matches) == 0 {
-				matches = []*Series{{Series: seriesfile.Series{Err: fmt.Errorf("the demand %s %w", demand.Forecast, err)}}}
+				matches = []*Series{
+					{Series: seriesfile.Series{Err: fmt.Errorf("the demand %s %w", demand.Forecast, err)}},
+				}
 			}
 			plan.Series = append(plan.Series, matches)
 		}

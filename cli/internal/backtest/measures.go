@@ -67,7 +67,8 @@ func (a *accuracy) observe(e estimate, actual, scale, confidence float64) {
 	}
 	if !math.IsNaN(e.lower) {
 		tail := (1 - confidence) / 2
-		a.pinball.observe((pinball(e.lower, actual, tail) + pinball(e.median, actual, 0.5) + pinball(e.upper, actual, 1-tail)) / 3)
+		a.pinball.observe(
+			(pinball(e.lower, actual, tail) + pinball(e.median, actual, 0.5) + pinball(e.upper, actual, 1-tail)) / 3)
 		// A band of no width around a flat series must not miss it by a rounding error.
 		slack := 1e-14 * math.Abs(actual)
 		a.covered.observeShare(e.lower-slack <= actual && actual <= e.upper+slack)

@@ -71,9 +71,12 @@ func (req *Request) AddFile(s seriesfile.Series, forecaster forecasters.Config) 
 	req.add(req.prepare(s, history.Part{Recording: history.Recording{f.Query: {window}}}, &f))
 }
 
-// horizonsWithin leaves out the horizons that reach past the replayed half of h. If none is left, it gives a tenth of h.
+// horizonsWithin leaves out the horizons that reach past the replayed half of h. If none is left, it gives a tenth of
+// h.
 func horizonsWithin(horizons []rules.Horizon, h forecasters.History) []rules.Horizon {
-	if horizons = slices.DeleteFunc(horizons, func(horizon rules.Horizon) bool { return horizon.Duration() > h.Span()/2 }); len(horizons) > 0 {
+	if horizons = slices.DeleteFunc(horizons, func(horizon rules.Horizon) bool {
+		return horizon.Duration() > h.Span()/2
+	}); len(horizons) > 0 {
 		return horizons
 	}
 	return []rules.Horizon{rules.Horizon(model.Duration(aTenthOf(h)).String())}
@@ -114,7 +117,8 @@ func (req *Request) add(s *Series) {
 // prepare applies the options to a forecast's settings, and returns the series to replay.
 func (o Options) prepare(actual seriesfile.Series, part history.Part, f *config.Forecast) *Series {
 	s := &Series{Series: actual, Part: part, Settings: Settings{
-		Config: *f, Candidates: o.candidates(f.Forecaster), Period: o.Period, Every: o.Every, LinearRange: o.LinearRange,
+		Config: *f, Candidates: o.candidates(f.Forecaster), Period: o.Period, Every: o.Every,
+		LinearRange: o.LinearRange,
 	}}
 	c := &s.Config
 	c.History, c.RefitInterval = model.Duration(o.window(f)), cmp.Or(model.Duration(o.RefitInterval), f.RefitInterval)

@@ -78,7 +78,8 @@ func parityHistory() (all []promtest.Series) {
 	add(`memory{id="gaps", instance="a"}`, 0, 100, level(85))
 	add(`memory{id="gaps", instance="b"}`, 100, paritySteps, level(95))
 	add(`memory{id="ended"}`, 0, paritySteps, level(70))
-	add(`memory{id="odd"}`, 0, paritySteps, except(math.NaN(), []int{200, 201, 202, 203, 204, 205, 206, 207, 208}, except(20, []int{160, 161, 162}, level(70))))
+	add(`memory{id="odd"}`, 0, paritySteps, except(math.NaN(), []int{200, 201, 202, 203, 204, 205, 206, 207, 208},
+		except(20, []int{160, 161, 162}, level(70))))
 	return all
 }
 
@@ -89,14 +90,17 @@ func parityTime(step int) time.Time {
 // serve runs the real exporter on a fake clock, and scrapes it once in each step.
 func serve(t *testing.T, configuration string) (scrapes []promtest.Scrape) {
 	synctest.Test(t, func(t *testing.T) {
-		e, err := exporter.Start(exporter.Options{ReadFile: func(string) ([]byte, error) { return []byte(configuration), nil }})
+		e, err := exporter.Start(exporter.Options{ReadFile: func(string) ([]byte, error) {
+			return []byte(configuration), nil
+		}})
 		require.NoError(t, err)
 		defer e.Close()
 		for i := range paritySteps {
 			time.Sleep(time.Until(parityTime(i).Add(parityStep / 2)))
 			reply := httptest.NewRecorder()
 			e.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/metrics", nil))
-			scrapes = append(scrapes, promtest.ParseScrape(t, reply.Body.String()).Select(t, `{__name__=~"(predicted|observed)_.+"}`))
+			scrapes = append(scrapes,
+				promtest.ParseScrape(t, reply.Body.String()).Select(t, `{__name__=~"(predicted|observed)_.+"}`))
 		}
 	})
 	return scrapes
@@ -106,7 +110,9 @@ func serve(t *testing.T, configuration string) (scrapes []promtest.Scrape) {
 func gaugesOf(f *config.Forecast, s *engine.Series) map[string]float64 {
 	nan, id := math.NaN(), `id="`+s.Source.Get("id")+`"`
 	if s.Skipped != "" {
-		s = &engine.Series{Observed: s.Observed, Breaches: s.Breaches, Medians: allNaN(2), Edges: []engine.Edges{{Lower: nan, Upper: nan}, {Lower: nan, Upper: nan}}}
+		s = &engine.Series{Observed: s.Observed, Breaches: s.Breaches, Medians: allNaN(2), Edges: []engine.Edges{
+			{Lower: nan, Upper: nan}, {Lower: nan, Upper: nan},
+		}}
 	}
 	breach := engine.Breach{Limit: nan}
 	if s.Breaches != nil {
@@ -123,7 +129,8 @@ func gaugesOf(f *config.Forecast, s *engine.Series) map[string]float64 {
 	}
 	for i, horizon := range f.Horizons {
 		at := fmt.Sprintf("{%s, horizon=%q}", id, horizon)
-		gauges["predicted_load"+at], gauges["predicted_load_lower"+at], gauges["predicted_load_upper"+at] = s.Medians[i], s.Edges[i].Lower, s.Edges[i].Upper
+		gauges["predicted_load"+at], gauges["predicted_load_lower"+at], gauges["predicted_load_upper"+
+			at] = s.Medians[i], s.Edges[i].Lower, s.Edges[i].Upper
 	}
 	return gauges
 }
@@ -146,7 +153,8 @@ func TestParityWithServe(t *testing.T) {
 	cfg, err := config.Parse([]byte(configuration), "config.yaml")
 	require.NoError(t, err)
 	q := &Request{Options: Options{Period: day, LinearRange: time.Hour}}
-	q.AddLive(t.Context(), live.Sources{Config: cfg, Now: parityTime(paritySteps - 1)}, []*config.Forecast{&cfg.Forecasts[0], &cfg.Forecasts[1]}, 100)
+	q.AddLive(t.Context(), live.Sources{Config: cfg, Now: parityTime(paritySteps - 1)},
+		[]*config.Forecast{&cfg.Forecasts[0], &cfg.Forecasts[1]}, 100)
 	loads := slices.DeleteFunc(slices.Clone(q.series), func(s *Series) bool { return s.Config.Name != "load" })
 	require.Len(t, loads, 4)
 
@@ -175,7 +183,8 @@ func TestParityWithServe(t *testing.T) {
 				if replicas, ok := replay.at(t.Context(), parityTime(step), math.NaN()); ok {
 					want, planned = float64(replicas), planned+1
 				}
-				requireGauge(t, scrapes, step, metric.Selector(metric.RequiredReplicas, "id", p.first().Source.Get("id")), want)
+				requireGauge(t, scrapes, step,
+					metric.Selector(metric.RequiredReplicas, "id", p.first().Source.Get("id")), want)
 			}
 		}
 		require.Greater(t, planned, paritySteps)
@@ -189,7 +198,8 @@ func TestParityWithServe(t *testing.T) {
 		require.NoError(t, rules.WriteFile(&file, cfg.Rules()))
 		test := promtest.RuleTest{Rules: file.String(), Start: parityTime(0), Interval: time.Minute}
 		for _, scrape := range scrapes {
-			test.Scrapes = append(test.Scrapes, slices.Repeat([]promtest.Scrape{scrape}, int(parityStep/time.Minute))...)
+			test.Scrapes = append(test.Scrapes,
+				slices.Repeat([]promtest.Scrape{scrape}, int(parityStep/time.Minute))...)
 		}
 		anomalies := 0
 		for _, s := range loads {
@@ -212,7 +222,8 @@ func TestParityWithServe(t *testing.T) {
 func expectFiring(test *promtest.RuleTest, s *Series, alert string, spans []span) {
 	firing := metric.Selector("ALERTS", "alertname", alert, "alertstate", "firing", "id", s.Source.Get("id"))
 	expect := func(during span, want time.Duration) {
-		test.Expect(during.To.Add(-time.Minute), fmt.Sprintf("count_over_time(%s[%s])", firing, model.Duration(during.To.Sub(during.From))), want.Minutes())
+		test.Expect(during.To.Add(-time.Minute),
+			fmt.Sprintf("count_over_time(%s[%s])", firing, model.Duration(during.To.Sub(during.From))), want.Minutes())
 	}
 	var total time.Duration
 	for _, during := range spans {

@@ -82,7 +82,8 @@ func (p *Plan) perReplica(ctx context.Context, n int, out *outcome) (float64, er
 	if math.IsNaN(c.PerReplica) {
 		return 0, fmt.Errorf("the objective of %s %w", s.Config.Name, c.Unlearned)
 	}
-	out.warnf("it is scored as if a replica served %s of %s, which is the capacity at the end", asNumber(c.PerReplica), s.Config.Name)
+	out.warnf("it is scored as if a replica served %s of %s, which is the capacity at the end", asNumber(c.PerReplica),
+		s.Config.Name)
 	return c.PerReplica, nil
 }
 
@@ -195,7 +196,9 @@ func (r *run) scorePlan(ctx context.Context, p *Plan, out *outcome) error {
 		}
 		replays = append(replays, replay)
 	}
-	models := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r planReplay) plannedCounts { return r.run(ctx, f) }))
+	models := slices.Collect(parallel.Map(ctx, slices.Values(replays), func(r planReplay) plannedCounts {
+		return r.run(ctx, f)
+	}))
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -217,12 +220,14 @@ func (p *Plan) compare(f fleet, models []plannedCounts, out *outcome) {
 	}
 	add := func(method string, score planScore) {
 		score.logRelative.observe(math.Log(score.cost / cheapest.cost))
-		out.plans = append(out.plans, entry[planScore]{Key{Series: p.first().Name, Subject: p.Name, Method: method}, score})
+		out.plans = append(out.plans,
+			entry[planScore]{Key{Series: p.first().Name, Subject: p.Name, Method: method}, score})
 	}
 
 	for _, model := range models {
 		if model.withdrawn*10 > len(model.requested) {
-			out.warnf("%s gave no plan at %d of %d steps, where the count was held", model.method, model.withdrawn, len(model.requested))
+			out.warnf("%s gave no plan at %d of %d steps, where the count was held", model.method, model.withdrawn,
+				len(model.requested))
 		}
 		score := f.simulate(model.requested)
 		multiple := f.matchingMultiple(score.replicaHours)

@@ -70,10 +70,12 @@ func planTable(entries []entry[planScore], perSeries bool) Table {
 			if !isModel {
 				continue
 			}
-			verdict := fmt.Sprintf("%s: %s spends %s time in violation as the reactive autoscaler at equal replica-hours",
+			verdict := fmt.Sprintf(
+				"%s: %s spends %s time in violation as the reactive autoscaler at equal replica-hours",
 				model.Subject, model.Method, multipleOf(model.score.hoursShort, matched.hoursShort))
 			if cheapest, ok := scoreOf(cheapestName); ok {
-				verdict += fmt.Sprintf(", and costs %s as it does at its best headroom", multipleOf(model.score.cost, cheapest.cost))
+				verdict += fmt.Sprintf(", and costs %s as it does at its best headroom",
+					multipleOf(model.score.cost, cheapest.cost))
 			}
 			t.addVerdict(model.Key, verdict)
 		}

@@ -15,16 +15,18 @@ import (
 func TestOutputs(t *testing.T) {
 	r := Results{Tables: []Table{
 		{
-			Key: "accuracy", Title: "Forecasts", Note: "A note.", SubjectKey: "horizon", Verdicts: []string{"auto wins."},
-			Columns: []Column{{"mae", "MAE", asNumber}, {"coverage", "in band", asShare}}, Rows: []Row{
+			Key: "accuracy", Title: "Forecasts", Note: "A note.", SubjectKey: "horizon",
+			Verdicts: []string{"auto wins."},
+			Columns:  []Column{{"mae", "MAE", asNumber}, {"coverage", "in band", asShare}}, Rows: []Row{
 				{Key: Key{Subject: "1h", Method: "auto"}, Values: []float64{1.23456, 0.9}, Best: true},
 				{Key: Key{Subject: "1h", Method: "other"}, Values: []float64{2500.4, math.NaN()}},
 				{Key: Key{Series: "=a\x1b\"", Subject: "1h", Method: "auto"}, Values: []float64{1, 0.05}},
 			},
 		},
 		{
-			Key: "plans", Title: "Plans", Note: "Another.", SubjectKey: "plan", Columns: []Column{{"mae", "MAE", asCount}, {"cost", "cost", asNumber}},
-			Rows: []Row{{Key: Key{Subject: "web", Method: "auto"}, Values: []float64{3, math.NaN()}}},
+			Key: "plans", Title: "Plans", Note: "Another.", SubjectKey: "plan",
+			Columns: []Column{{"mae", "MAE", asCount}, {"cost", "cost", asNumber}},
+			Rows:    []Row{{Key: Key{Subject: "web", Method: "auto"}, Values: []float64{3, math.NaN()}}},
 		},
 	}}
 
@@ -65,7 +67,9 @@ Another.
 	var tables map[string][]json.RawMessage
 	require.NoError(t, json.Unmarshal([]byte(text.String()), &tables))
 	require.Len(t, tables["accuracy"], 3)
-	require.JSONEq(t, `{"forecast": "", "series": "", "plan": "web", "method": "auto", "best": false, "mae": 3, "cost": null}`, string(tables["plans"][0]))
+	require.JSONEq(t,
+		`{"forecast": "", "series": "", "plan": "web", "method": "auto", "best": false, "mae": 3, "cost": null}`,
+		string(tables["plans"][0]))
 }
 
 func TestReportStandsAloneAndKeepsTextAsText(t *testing.T) {

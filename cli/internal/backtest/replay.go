@@ -48,7 +48,9 @@ func (r *run) newReplay(s *Series, c Candidate, demands ...config.Demand) (*repl
 	}
 	models, err := engine.New(&f, engine.Options{})
 	reader := history.NewReader(&f, s.Recording.Follow, nil)
-	return &replay{name: c.Name, series: s, config: &f, reader: reader, engine: models, countForecast: r.countForecast, origin: -1}, err
+	return &replay{
+		name: c.Name, series: s, config: &f, reader: reader, engine: models, countForecast: r.countForecast, origin: -1,
+	}, err
 }
 
 // newReplays returns one for each candidate.

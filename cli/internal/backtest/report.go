@@ -58,7 +58,8 @@ func (r Results) Lead() *Figure {
 	}
 	lead := r.Figures[i].Charts[0]
 	for _, c := range r.Figures[i].Charts {
-		if actual := c.Lines[0]; len(c.Bands) > 0 && 2*c.Bands[0].Start.Sub(actual.Start) <= time.Duration(len(actual.Values))*actual.Step {
+		if actual := c.Lines[0]; len(c.Bands) > 0 &&
+			2*c.Bands[0].Start.Sub(actual.Start) <= time.Duration(len(actual.Values))*actual.Step {
 			lead = c
 		}
 	}

@@ -35,9 +35,11 @@ type Settings struct {
 	Config config.Forecast
 	// Candidates differ only in their models. There is at least one.
 	Candidates []Candidate
-	// Period is how much of the end of the series is replayed. At zero it is half of the series, and at most its history.
+	// Period is how much of the end of the series is replayed. At zero it is half of the series, and at most its
+	// history.
 	Period time.Duration
-	// Every spaces the origins at which accuracy is scored. At zero it follows from Period. Decisions are replayed at every step.
+	// Every spaces the origins at which accuracy is scored. At zero it follows from Period. Decisions are replayed at
+	// every step.
 	Every time.Duration
 	// LinearRange is the history that predict_linear fits its line to.
 	LinearRange time.Duration
@@ -57,7 +59,8 @@ type Series struct {
 // Plan is a capacity plan for one service.
 type Plan struct {
 	rules.Capacity
-	// Series holds, for each of the plan's demands, the series that match at any time. The first demand has exactly one.
+	// Series holds, for each of the plan's demands, the series that match at any time. The first demand has exactly
+	// one.
 	Series [][]*Series
 	// Objectives holds, for each demand that has one, the history of its metric and of the replicas. It may be nil.
 	Objectives []history.Recording
@@ -66,7 +69,9 @@ type Plan struct {
 // valuesBeforePeriod returns the finite values from before the replayed period, in ascending order.
 // Thresholds and sizes are taken from these, so that they do not leak what is replayed.
 func (s *Series) valuesBeforePeriod() []float64 {
-	values := slices.DeleteFunc(slices.Clone(s.History.Values[:s.firstOrigin()+1]), func(v float64) bool { return !timeseries.Finite(v) })
+	values := slices.DeleteFunc(slices.Clone(s.History.Values[:s.firstOrigin()+1]), func(v float64) bool {
+		return !timeseries.Finite(v)
+	})
 	slices.Sort(values)
 	return values
 }
@@ -76,9 +81,11 @@ func (s *Series) check() error {
 	case s.Err != nil:
 		return s.Err
 	case s.steps(time.Duration(s.Config.History)) < timeseries.MinSamples:
-		return fmt.Errorf("a history of %s holds fewer than %d steps of %s", s.Config.History, timeseries.MinSamples, model.Duration(s.History.Step))
+		return fmt.Errorf("a history of %s holds fewer than %d steps of %s", s.Config.History, timeseries.MinSamples,
+			model.Duration(s.History.Step))
 	case s.Config.Steps() > timeseries.MaxSteps:
-		return fmt.Errorf("looking %s ahead takes more than %d steps of %s", model.Duration(slices.Max(s.Config.LookAheads())), timeseries.MaxSteps, model.Duration(s.History.Step))
+		return fmt.Errorf("looking %s ahead takes more than %d steps of %s",
+			model.Duration(slices.Max(s.Config.LookAheads())), timeseries.MaxSteps, model.Duration(s.History.Step))
 	}
 	return nil
 }

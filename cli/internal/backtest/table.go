@@ -83,12 +83,14 @@ func tabulate[S score[S]](t *Table, entries []entry[S], perSeries bool) [][]entr
 	overall := comparisons(totals)
 	shown := overall
 	if perSeries {
-		shown = slices.Concat(overall, comparisons(groupedBy(entries, func(k Key) Key { return Key{Forecast: k.Forecast, Series: k.Series} })))
+		shown = slices.Concat(overall,
+			comparisons(groupedBy(entries, func(k Key) Key { return Key{Forecast: k.Forecast, Series: k.Series} })))
 	}
 	for _, comparison := range shown {
 		best := bestOf(comparison)
 		for i, e := range comparison {
-			t.Rows = append(t.Rows, Row{Key: e.Key, Values: e.score.values(), Best: i == best, CapSign: e.score.capSign()})
+			t.Rows = append(t.Rows,
+				Row{Key: e.Key, Values: e.score.values(), Best: i == best, CapSign: e.score.capSign()})
 		}
 	}
 	return overall

@@ -35,7 +35,9 @@ func Sources(cfg *config.Config) error {
 // Online reports on every forecast and plan. It fails if a query fails or returns
 // nothing, or if a threshold, input, demand or replica count matches no series at all.
 func Online(ctx context.Context, cfg *config.Config, now time.Time, out io.Writer) error {
-	c := &checker{Config: cfg, now: now, out: out, sources: map[string]*usageMeter{}, live: map[string][]labels.Labels{}}
+	c := &checker{
+		Config: cfg, now: now, out: out, sources: map[string]*usageMeter{}, live: map[string][]labels.Labels{},
+	}
 	for _, settings := range cfg.Sources {
 		source, err := query.NewSource(settings)
 		if err != nil {
@@ -95,7 +97,9 @@ func (c *checker) forecast(ctx context.Context, f *config.Forecast) {
 		c.fail(err.Error())
 		return
 	}
-	live := slices.DeleteFunc(slices.Clone(batch.Series), func(s history.Series) bool { return errors.Is(s.Err, history.ErrEnded) })
+	live := slices.DeleteFunc(slices.Clone(batch.Series), func(s history.Series) bool {
+		return errors.Is(s.Err, history.ErrEnded)
+	})
 	if len(live) == 0 {
 		c.explainEmpty(ctx, f, models, batch)
 		return
@@ -110,16 +114,23 @@ func (c *checker) forecast(ctx context.Context, f *config.Forecast) {
 	c.usage(ctx, c.sources[f.Source])
 
 	c.reportProblems(c.live[f.Name], "", func(i int) error { return live[i].Err })
-	if f.PartitionBy != "" && !slices.ContainsFunc(live, func(s history.Series) bool { return s.Source.Has(f.PartitionBy) }) {
-		c.fail(fmt.Sprintf("no series has the label %q of partition_by, so one shard would get them all", f.PartitionBy))
+	if f.PartitionBy != "" && !slices.ContainsFunc(live, func(s history.Series) bool {
+		return s.Source.Has(f.PartitionBy)
+	}) {
+		c.fail(fmt.Sprintf("no series has the label %q of partition_by, so one shard would get them all",
+			f.PartitionBy))
 	}
 	if batch.ThresholdErr != nil {
 		c.fail(batch.ThresholdErr.Error())
 	}
 	for sla, settings := range f.SLAs {
-		c.reportProblems(c.live[f.Name], "the threshold of "+settings.Name+" ", func(i int) error { return live[i].Limits[sla].Err })
+		c.reportProblems(c.live[f.Name], "the threshold of "+settings.Name+" ", func(i int) error {
+			return live[i].Limits[sla].Err
+		})
 		if settings.OnlyIf != "" {
-			held := slices.DeleteFunc(slices.Clone(live), func(s history.Series) bool { return s.Limits[sla].Suppressed })
+			held := slices.DeleteFunc(slices.Clone(live), func(s history.Series) bool {
+				return s.Limits[sla].Suppressed
+			})
 			c.printLine(fmt.Sprintf("the only_if of %s holds for %d of them now", settings.Name, len(held)))
 		}
 	}
@@ -136,7 +147,8 @@ func (c *checker) history(f *config.Forecast, live []history.Series) {
 	c.warnOfLimits(f, spans[len(spans)-1])
 	furthest := slices.Max(f.LookAheads())
 	if young, _ := slices.BinarySearch(spans, f.HistoryNeeded(furthest)); young > 0 {
-		c.warn(fmt.Sprintf("%d series need %s of history before they are forecast %s ahead", young, model.Duration(f.HistoryNeeded(furthest)), model.Duration(furthest)))
+		c.warn(fmt.Sprintf("%d series need %s of history before they are forecast %s ahead", young,
+			model.Duration(f.HistoryNeeded(furthest)), model.Duration(furthest)))
 	}
 }
 

@@ -26,7 +26,9 @@ func ShortRetention(has time.Duration) string {
 	if has >= needs {
 		return ""
 	}
-	return fmt.Sprintf("the source has under %d days of history, which a %s pattern needs: unless it is new, raise its retention to 15d",
+	return fmt.Sprintf(
+		"the source has under %d days of history, which a %s pattern needs: unless it is new, raise its "+
+			"retention to 15d",
 		needs/day, pattern)
 }
 
@@ -38,6 +40,7 @@ func (c *checker) warnOfLimits(f *config.Forecast, longest time.Duration) {
 		c.warn(text)
 	}
 	if (step < minStep || step > maxStep) && f.Forecaster.Model.Type() == "auto" {
-		c.warn(fmt.Sprintf("auto is made for steps from %s to %s, and is untested at %s", model.Duration(minStep), model.Duration(maxStep), f.Step))
+		c.warn(fmt.Sprintf("auto is made for steps from %s to %s, and is untested at %s", model.Duration(minStep),
+			model.Duration(maxStep), f.Step))
 	}
 }

@@ -30,10 +30,11 @@ func (s source) ref() common.DataSourceRef {
 // variable returns the data source's variable. It defaults to the data source that
 // deploy/grafana provisions, if Grafana has one of that uid or name.
 func (s source) variable(label, uid, name string) *grafana.DatasourceVariableBuilder {
-	return grafana.NewDatasourceVariableBuilder(string(s)).Label(label).Type("prometheus").Current(grafana.VariableOption{
-		Text:  grafana.StringOrArrayOfString{String: &name},
-		Value: grafana.StringOrArrayOfString{String: &uid},
-	})
+	return grafana.NewDatasourceVariableBuilder(string(s)).Label(label).Type("prometheus").
+		Current(grafana.VariableOption{
+			Text:  grafana.StringOrArrayOfString{String: &name},
+			Value: grafana.StringOrArrayOfString{String: &uid},
+		})
 }
 
 // Identity tells one dashboard from another in the same Grafana.
@@ -47,7 +48,8 @@ var DefaultIdentity = Identity{UID: "forecast-exporter", Title: "Forecasts"}
 // Write prints the dashboard as JSON, for import or provisioning.
 func Write(w io.Writer, cfg *config.Config, id Identity) error {
 	reach := usualReach(cfg.Forecasts)
-	b := &board{builder: grafana.NewDashboardBuilder(id.Title), reach: reach} //nolint:staticcheck // Every Grafana reads the classic schema; only the newest read its successor.
+	//nolint:staticcheck // Every Grafana reads the classic schema; only the newest read its successor.
+	b := &board{builder: grafana.NewDashboardBuilder(id.Title), reach: reach}
 	b.builder.Uid(id.UID).
 		Description("What each metric will be, which limits it will break, and how well it has been forecast.").
 		Tags([]string{"forecast_exporter"}).
@@ -83,9 +85,12 @@ func Write(w io.Writer, cfg *config.Config, id Identity) error {
 // timePicker offers ranges that reach into the future, which none of Grafana's own do.
 func timePicker(reach time.Duration) *grafana.TimePickerBuilder {
 	var ranges []cog.Builder[grafana.TimeOption]
-	for _, r := range []struct{ back, ahead time.Duration }{{reach / 2, reach / 4}, {2 * reach, reach}, {7 * reach, reach}} {
+	for _, r := range []struct{ back, ahead time.Duration }{
+		{reach / 2, reach / 4}, {2 * reach, reach}, {7 * reach, reach},
+	} {
 		back, ahead := grafanaDuration(r.back), grafanaDuration(r.ahead)
-		ranges = append(ranges, grafana.NewTimeOptionBuilder().Display("Last "+back+", next "+ahead).From("now-"+back).To("now+"+ahead))
+		ranges = append(ranges, grafana.NewTimeOptionBuilder().Display("Last "+back+", next "+ahead).From("now-"+back).
+			To("now+"+ahead))
 	}
 	return grafana.NewTimePickerBuilder().QuickRanges(ranges)
 }

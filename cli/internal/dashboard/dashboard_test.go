@@ -18,7 +18,8 @@ import (
 	"forecast_exporter/internal/config"
 )
 
-const minimal = "sources: [{url: 'http://user:secret@localhost:9090'}]\nforecasts:\n  - {name: load, query: node_load1}\n"
+const minimal = "sources: [{url: 'http://user:secret@localhost:9090'}]\nforecasts:\n  - {name: load, query: " +
+	"node_load1}\n"
 
 // anyVariable matches all that Grafana would replace.
 var anyVariable = regexp.MustCompile(`\$\w+|\$\{[^}]+\}|\[\[\w+(:\w+)?\]\]`)
@@ -61,7 +62,9 @@ func TestShippedDashboardIsCurrent(t *testing.T) {
 
 func TestVariablesStartAtTheProvisionedDataSources(t *testing.T) {
 	var provisioned struct{ Datasources []struct{ Name, UID string } }
-	require.NoError(t, yaml.Unmarshal([]byte(readFile(t, "deploy/grafana/provisioning/datasources/forecast_exporter.yaml")), &provisioned))
+	require.NoError(t,
+		yaml.Unmarshal([]byte(readFile(t, "deploy/grafana/provisioning/datasources/forecast_exporter.yaml")),
+			&provisioned))
 	text, _ := generate(t, minimal)
 	var decoded struct {
 		Templating grafana.DashboardDashboardTemplating
@@ -142,19 +145,24 @@ func TestUsersTextStaysText(t *testing.T) {
 }
 
 func TestSpan(t *testing.T) {
-	for want, d := range map[string]time.Duration{"2d": 48 * time.Hour, "36h": 36 * time.Hour, "90m": 90 * time.Minute, "2s": 1500 * time.Millisecond} {
+	for want, d := range map[string]time.Duration{
+		"2d": 48 * time.Hour, "36h": 36 * time.Hour, "90m": 90 * time.Minute, "2s": 1500 * time.Millisecond,
+	} {
 		require.Equal(t, want, grafanaDuration(d))
 	}
 }
 
 func TestUnitOf(t *testing.T) {
-	for name, want := range map[string]string{"bytes": "bytes", "in_bytes_per_second": "binBps", "hit_ratio": "percentunit", "kilobytes": "short"} {
+	for name, want := range map[string]string{
+		"bytes": "bytes", "in_bytes_per_second": "binBps", "hit_ratio": "percentunit", "kilobytes": "short",
+	} {
 		require.Equal(t, want, unitOf(name), name)
 	}
 }
 
 func TestOnlyExposedGaugesAreAskedOfPrometheus(t *testing.T) {
-	_, panels := generate(t, strings.Replace(minimal, "node_load1", "node_load1, gauges: [breach], slas: [{name: a, above: 1, within: 1h}]", 1))
+	_, panels := generate(t, strings.Replace(minimal, "node_load1",
+		"node_load1, gauges: [breach], slas: [{name: a, above: 1, within: 1h}]", 1))
 	curves := 0
 	for _, p := range panels {
 		for _, target := range p.Targets {

@@ -37,20 +37,27 @@ func (b *board) addSLAs(forecasts []config.Forecast) {
 	nearest := func(at string) string { return fmt.Sprintf("bottomk(%d, %s < +Inf)", tableRows, seconds(at)) }
 	// Every SLA has a row, so that an empty table never means that all is well.
 	times := func(at string) string {
-		return fmt.Sprintf("%s or on (forecast, sla) clamp_max(min by (forecast, sla) (%s), %g)", nearest(at), seconds(at), neverSeconds)
+		return fmt.Sprintf("%s or on (forecast, sla) clamp_max(min by (forecast, sla) (%s), %g)", nearest(at),
+			seconds(at), neverSeconds)
 	}
 	chances := func(at string) string {
-		return fmt.Sprintf("(%[1]s and %[2]s) or on (forecast, sla) max by (forecast, sla) (%[1]s)", withoutName(chance)(at), nearest(at))
+		return fmt.Sprintf("(%[1]s and %[2]s) or on (forecast, sla) max by (forecast, sla) (%[1]s)",
+			withoutName(chance)(at), nearest(at))
 	}
 	noBreach := grafana.RangeMap{Type: grafana.MappingTypeRangeToText, Options: grafana.DashboardRangeMapOptions{
-		From: new(neverSeconds), To: new(neverSeconds), Result: grafana.ValueMappingResult{Text: new("None is forecast")},
+		From: new(neverSeconds), To: new(neverSeconds),
+		Result: grafana.ValueMappingResult{Text: new("None is forecast")},
 	}}
 
 	const timeLeft = "Time to breach"
-	breaches := newTable("Nearest breaches", "The series that are forecast to break a limit, and a row for each SLA that has none. Chance is that of a breach within the SLA's window.", 2*third,
+	breaches := newTable("Nearest breaches",
+		"The series that are forecast to break a limit, and a row for each SLA that has none. Chance is that of a "+
+			"breach within the SLA's window.", 2*third,
 		column{timeLeft, "dtdurations", times},
 		column{"Chance", "percentunit", chances},
-	).SortBy([]cog.Builder[common.TableSortByFieldState]{common.NewTableSortByFieldStateBuilder().DisplayName(timeLeft)}).
+	).SortBy([]cog.Builder[common.TableSortByFieldState]{
+		common.NewTableSortByFieldStateBuilder().DisplayName(timeLeft),
+	}).
 		OverrideByName(timeLeft, []style{{Id: "mappings", Value: []grafana.RangeMap{noBreach}}})
 
 	risk := newChart("Chance of a breach", "The highest chance among the series of each SLA.", "percentunit", third).
@@ -71,19 +78,24 @@ func (b *board) addPlan(plan rules.Capacity) {
 
 	replicas := newChart("Replicas", "The replicas to ask for, over all series of the plan.", "short", width).
 		line(scraped, "required", "sum("+required+")", colored(forecastColor))
-	panels := []cog.Builder[grafana.Panel]{replicas.Min(0).Decimals(0).LineInterpolation(common.LineInterpolationStepAfter)}
+	panels := []cog.Builder[grafana.Panel]{
+		replicas.Min(0).Decimals(0).LineInterpolation(common.LineInterpolationStepAfter),
+	}
 	if plan.Current != "" {
 		replicas.line(scraped, "current", "sum("+required+" - "+change+")", colored(actualColor))
-		panels = append(panels, newTable("Changes to make", "What each series needs now, and how many replicas that is more than it has.", width,
+		panels = append(panels, newTable("Changes to make",
+			"What each series needs now, and how many replicas that is more than it has.", width,
 			column{"Required", "short", withoutName(required)}, column{"Change", "short", withoutName(change)}))
 	}
 	if plan.Costs != nil {
 		costs := newChart("Expected cost of an hour", "In the currency of the configuration.", "short", width).
 			line(scraped, "{{cost_type}}", "sum by (cost_type) ("+selector(metric.CostPerHour, matcher)+")")
-		panels = append(panels, costs.Min(0).FillOpacity(30).Stacking(common.NewStackingConfigBuilder().Mode(common.StackingModeNormal)))
+		panels = append(panels,
+			costs.Min(0).FillOpacity(30).Stacking(common.NewStackingConfigBuilder().Mode(common.StackingModeNormal)))
 	}
 	if len(plan.Machines) > 0 {
-		machines := newChart("Machines", "The machines of each type to ask for, over all series of the plan.", "short", 24).
+		machines := newChart("Machines", "The machines of each type to ask for, over all series of the plan.",
+			"short", 24).
 			line(scraped, "{{machine}}", "sum by (machine) ("+selector(metric.RequiredMachines, matcher)+")")
 		panels = append(panels, machines.Min(0).Decimals(0).LineInterpolation(common.LineInterpolationStepAfter).
 			FillOpacity(30).Stacking(common.NewStackingConfigBuilder().Mode(common.StackingModeNormal)))

@@ -45,10 +45,12 @@ func (p forecastRow) variableName() string { return "series_" + p.Name }
 
 // variable returns the picker of series. It has no "All", which would repeat the row for thousands of series.
 func (p forecastRow) variable() *grafana.QueryVariableBuilder {
-	info := selector(metric.CurveInfo, metric.Matcher(metric.ForecastLabel, p.Name), metric.Matcher(metric.HorizonLabel, metric.CurveHorizon))
+	info := selector(metric.CurveInfo, metric.Matcher(metric.ForecastLabel, p.Name),
+		metric.Matcher(metric.HorizonLabel, metric.CurveHorizon))
 	// label_values does not work through remote read, so the picker uses query_result. Its window
 	// includes the present if the dashboard's time range ends within 15 days of that.
-	query := fmt.Sprintf("query_result(group by (%s) (last_over_time(%s[30d] offset -15d)))", metric.SelectorLabel, info)
+	query := fmt.Sprintf("query_result(group by (%s) (last_over_time(%s[30d] offset -15d)))",
+		metric.SelectorLabel, info)
 	return grafana.NewQueryVariableBuilder(p.variableName()).
 		Label(p.Name).
 		Datasource(curves.ref()).
@@ -80,7 +82,9 @@ func (p forecastRow) singleLine(from source, name, offset string, matchers ...st
 // series, and the query returns nothing instead of drawing them as one. It detects that with absent(), whose result has
 // the labels that its selector asks for, and so matches vector(1) only if there are none.
 func (p forecastRow) mergeReplicas(series, by string) string {
-	return fmt.Sprintf("max by (%[1]s) (%[2]s) unless (count by (%[1]s) (%[2]s) > 1 and on () (absent(%[3]s) and vector(1)))", by, series, p.selector("no_such_metric"))
+	return fmt.Sprintf(
+		"max by (%[1]s) (%[2]s) unless (count by (%[1]s) (%[2]s) > 1 and on () (absent(%[3]s) and vector(1)))", by,
+		series, p.selector("no_such_metric"))
 }
 
 func (p forecastRow) newChart(title, description string, withActual bool) *chart {
@@ -89,7 +93,8 @@ func (p forecastRow) newChart(title, description string, withActual bool) *chart
 		width *= 2
 	}
 	c := newChart(title, description, unitOf(p.Name), width)
-	c.Interval(grafanaDuration(min(time.Duration(p.Step), 5*time.Minute))).NoValue("No series is picked, or it has no data. If the picker is empty, check the Curves data source.")
+	c.Interval(grafanaDuration(min(time.Duration(p.Step), 5*time.Minute))).
+		NoValue("No series is picked, or it has no data. If the picker is empty, check the Curves data source.")
 	if !withActual || !p.Exposes(config.ObservedGauge) {
 		return c
 	}
@@ -97,14 +102,18 @@ func (p forecastRow) newChart(title, description string, withActual bool) *chart
 }
 
 func (p forecastRow) addBand(c *chart, from source, name, horizon, offset string, confidence float64) {
-	matchers := []string{metric.Matcher(metric.HorizonLabel, horizon), metric.Matcher(metric.ConfidenceLabel, metric.Confidence(confidence))}
-	c.band(from, name, p.singleLine(from, metric.Lower(p.Name), offset, matchers...), p.singleLine(from, metric.Upper(p.Name), offset, matchers...), forecastColor)
+	matchers := []string{metric.Matcher(metric.HorizonLabel, horizon), metric.Matcher(metric.ConfidenceLabel,
+		metric.Confidence(confidence))}
+	c.band(from, name, p.singleLine(from, metric.Lower(p.Name), offset, matchers...),
+		p.singleLine(from, metric.Upper(p.Name), offset, matchers...), forecastColor)
 }
 
 // forecastChart shows the actual values running into the curve and its bands.
 func (p forecastRow) forecastChart() *chart {
-	c := p.newChart("Forecast", "Actual values, then the median forecast and its band, of: "+markdownText(p.Query), !p.isLong())
-	median := p.singleLine(curves, metric.Predicted(p.Name), "", metric.Matcher(metric.HorizonLabel, metric.CurveHorizon))
+	c := p.newChart("Forecast", "Actual values, then the median forecast and its band, of: "+markdownText(p.Query),
+		!p.isLong())
+	median := p.singleLine(curves, metric.Predicted(p.Name), "",
+		metric.Matcher(metric.HorizonLabel, metric.CurveHorizon))
 	c.line(curves, "forecast", median, colored(forecastColor), style{Id: "custom.lineWidth", Value: 2})
 	for _, confidence := range p.Confidence {
 		p.addBand(c, curves, percent(confidence), metric.CurveHorizon, "", confidence)
@@ -123,7 +132,9 @@ func (p forecastRow) forecastChart() *chart {
 	if len(p.SLAs) > 0 {
 		// The window carries the newest limit on into the future.
 		limits := p.selector(metric.BreachThreshold, metric.Matcher(metric.ForecastLabel, p.Name))
-		c.line(scraped, "limit of {{sla}}", p.mergeReplicas("last_over_time("+limits+"["+grafanaDuration(p.reach+5*time.Minute)+"])", metric.SLALabel), colored(limitColor), dashed)
+		c.line(scraped, "limit of {{sla}}",
+			p.mergeReplicas("last_over_time("+limits+"["+grafanaDuration(p.reach+5*time.Minute)+"])", metric.SLALabel),
+			colored(limitColor), dashed)
 	}
 	return c
 }
@@ -147,7 +158,9 @@ func (p forecastRow) pastChart() *chart {
 		shaded = config.Band{Horizon: p.Anomaly.Horizon, Confidence: p.Anomaly.Confidence}
 	}
 	name, horizon := percent(shaded.Confidence), string(shaded.Horizon)
-	c := p.newChart("Past forecasts", fmt.Sprintf("What was forecast, laid over what then happened. The band is the %s band from %s before.", name, horizon), true)
+	c := p.newChart("Past forecasts",
+		fmt.Sprintf("What was forecast, laid over what then happened. The band is the %s band from %s before.", name,
+			horizon), true)
 	if p.ownScale {
 		c.show(min(3*p.reach, maxSpan), 0)
 	}
@@ -156,7 +169,8 @@ func (p forecastRow) pastChart() *chart {
 			break
 		}
 		color := []string{"yellow", forecastColor, "purple", "green"}[i%4]
-		c.line(scraped, string(h)+" before", p.singleLine(scraped, metric.Predicted(p.Name), string(h), metric.Matcher(metric.HorizonLabel, string(h))), colored(color), dashed)
+		c.line(scraped, string(h)+" before", p.singleLine(scraped, metric.Predicted(p.Name), string(h),
+			metric.Matcher(metric.HorizonLabel, string(h))), colored(color), dashed)
 	}
 	if p.Exposes(config.BandGauges) {
 		p.addBand(c, scraped, name, horizon, horizon, shaded.Confidence)

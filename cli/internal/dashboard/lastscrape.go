@@ -21,7 +21,8 @@ const (
 // lastScrapeVariable holds the Unix time of the last scrape. It looks back
 // far enough to find it from anywhere on the curves.
 func lastScrapeVariable(reach time.Duration) variableOutsideURL {
-	query := fmt.Sprintf("query_result(ceil(max(max_over_time(timestamp(%s)[%s:1m]))))", metric.BuildInfo, grafanaDuration(2*reach+24*time.Hour))
+	query := fmt.Sprintf("query_result(ceil(max(max_over_time(timestamp(%s)[%s:1m]))))", metric.BuildInfo,
+		grafanaDuration(2*reach+24*time.Hour))
 	return variableOutsideURL{grafana.NewQueryVariableBuilder(lastScrape).
 		Datasource(scraped.ref()).
 		Query(grafana.StringOrMap{String: &query}).

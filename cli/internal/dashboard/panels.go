@@ -31,7 +31,9 @@ func colored(name string) style {
 	return style{Id: "color", Value: grafana.FieldColor{Mode: grafana.FieldColorModeIdFixed, FixedColor: &name}}
 }
 
-var dashed = style{Id: "custom.lineStyle", Value: common.LineStyle{Fill: new(common.LineStyleFillDash), Dash: []float64{6, 6}}}
+var dashed = style{
+	Id: "custom.lineStyle", Value: common.LineStyle{Fill: new(common.LineStyleFillDash), Dash: []float64{6, 6}},
+}
 
 // chart is a time series panel.
 type chart struct {
@@ -45,14 +47,17 @@ func newChart(title, description, unit string, width uint32) *chart {
 		Span(width).Height(panelHeight).
 		Datasource(scraped.ref()).
 		ShowPoints(common.VisibilityModeNever).
-		Legend(common.NewVizLegendOptionsBuilder().ShowLegend(true).DisplayMode(common.LegendDisplayModeList).Placement(common.LegendPlacementBottom)).
-		Tooltip(common.NewVizTooltipOptionsBuilder().Mode(common.TooltipDisplayModeMulti).Sort(common.SortOrderDescending))}
+		Legend(common.NewVizLegendOptionsBuilder().ShowLegend(true).DisplayMode(common.LegendDisplayModeList).
+			Placement(common.LegendPlacementBottom)).
+		Tooltip(common.NewVizTooltipOptionsBuilder().Mode(common.TooltipDisplayModeMulti).
+			Sort(common.SortOrderDescending))}
 }
 
 func (c *chart) line(from source, legend, expr string, styles ...style) *chart {
 	c.queries++
 	id := fmt.Sprintf("Q%d", c.queries)
-	c.WithTarget(prometheus.NewDataqueryBuilder().RefId(id).Datasource(from.ref()).Expr(expr).LegendFormat(legend).Range())
+	c.WithTarget(prometheus.NewDataqueryBuilder().RefId(id).Datasource(from.ref()).Expr(expr).LegendFormat(legend).
+		Range())
 	if from != scraped {
 		c.Datasource(mixed)
 	}
@@ -71,7 +76,8 @@ func (c *chart) band(from source, name, lower, upper, color string) {
 		{Id: "custom.hideFrom", Value: common.HideSeriesConfig{Legend: true}},
 	}
 	c.line(from, name+" lower", lower, edge...)
-	c.line(from, name+" upper", upper, append(edge, style{Id: "custom.fillBelowTo", Value: name + " lower"}, style{Id: "custom.fillOpacity", Value: 18})...)
+	c.line(from, name+" upper", upper, append(edge, style{Id: "custom.fillBelowTo", Value: name + " lower"},
+		style{Id: "custom.fillOpacity", Value: 18})...)
 }
 
 // column is a query whose values stand beside its labels in a table.
@@ -91,14 +97,19 @@ func newTable(title, description string, width uint32, columns ...column) *table
 		NoValue("Unknown: Prometheus has no forecasts at this time. Check the Exporter row, and the time range.").
 		OverrideByRegexp(".*", []style{{Id: "noValue", Value: "-"}}).
 		Filterable(true)
-	organize := organizeOptions{Exclude: map[string]bool{"Time": true}, Index: map[string]int{}, Rename: map[string]string{}}
+	organize := organizeOptions{
+		Exclude: map[string]bool{"Time": true}, Index: map[string]int{}, Rename: map[string]string{},
+	}
 	for i, c := range columns {
 		id := fmt.Sprintf("Q%d", i+1)
-		t.WithTarget(prometheus.NewDataqueryBuilder().RefId(id).Datasource(scraped.ref()).Expr(c.query.atPresent()).Format(prometheus.PromQueryFormatTable).Instant())
+		t.WithTarget(prometheus.NewDataqueryBuilder().RefId(id).Datasource(scraped.ref()).Expr(c.query.atPresent()).
+			Format(prometheus.PromQueryFormatTable).Instant())
 		t.OverrideByName(c.title, []style{{Id: "unit", Value: c.unit}})
 		organize.Index["Value #"+id], organize.Rename["Value #"+id] = i, c.title
 	}
-	return t.Transformations([]grafana.DataTransformerConfig{{Id: "merge", Options: struct{}{}}, {Id: "organize", Options: organize}})
+	return t.Transformations([]grafana.DataTransformerConfig{
+		{Id: "merge", Options: struct{}{}}, {Id: "organize", Options: organize},
+	})
 }
 
 // organizeOptions are those of Grafana's transformation, which the SDK has no type for.

@@ -20,7 +20,8 @@ import (
 
 func TestNothingPassesForAllIsWell(t *testing.T) {
 	text, panels := generate(t, "sources: [{url: 'http://localhost'}]\n"+
-		"forecasts: [{name: load, query: node_load1, slas: [{name: High, above: 5, within: 1h}, {name: Low, below: 1, within: 1h}]}]")
+		"forecasts: [{name: load, query: node_load1, slas: [{name: High, above: 5, within: 1h}, {name: Low, below: 1, "+
+		"within: 1h}]}]")
 	var decoded struct {
 		Templating struct {
 			List []struct{ Name, Query string }
@@ -47,12 +48,15 @@ func TestNothingPassesForAllIsWell(t *testing.T) {
 		`predicted_breach_probability{forecast="load", sla="High", host="b"}`:     0.9,
 		`predicted_breach_probability{forecast="load", sla="Low", host="a"}`:      0.2,
 	} {
-		history = append(history, promtest.Series{Metric: metric, Start: start, Step: time.Minute, Values: slices.Repeat([]float64{value}, 61)})
+		history = append(history, promtest.Series{
+			Metric: metric, Start: start, Step: time.Minute, Values: slices.Repeat([]float64{value}, 61),
+		})
 	}
 	client, err := api.NewClient(api.Config{Address: sourcetest.New(t, history...).URL})
 	require.NoError(t, err)
 	run := func(expr string, after time.Duration, variables ...string) (rows []string) {
-		value, _, _, err := v1.NewAPI(client).Query(t.Context(), strings.NewReplacer(variables...).Replace(expr), start.Add(after))
+		value, _, _, err := v1.NewAPI(client).
+			Query(t.Context(), strings.NewReplacer(variables...).Replace(expr), start.Add(after))
 		require.NoError(t, err, expr)
 		for _, sample := range value.(model.Vector) {
 			rows = append(rows, fmt.Sprintf("%s%s %s", sample.Metric["sla"], sample.Metric["host"], sample.Value))

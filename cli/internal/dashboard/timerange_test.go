@@ -41,7 +41,8 @@ func dashboardOfAllRecipes(t testing.TB) (d timedDashboard) {
 
 // filled replaces Grafana's variables.
 func filled(expr string) string {
-	expr = strings.NewReplacer("$__rate_interval", "1h", "${last_scrape:raw}", "1").Replace(strings.TrimPrefix(expr, "query_result"))
+	expr = strings.NewReplacer("$__rate_interval", "1h", "${last_scrape:raw}", "1").
+		Replace(strings.TrimPrefix(expr, "query_result"))
 	return anyVariable.ReplaceAllString(expr, `instance="a"`)
 }
 
@@ -97,23 +98,29 @@ func TestEachForecastHasItsOwnTimeScale(t *testing.T) {
 	}
 }
 
-// BenchmarkSlowestQuery reports the time of the slowest query on a month of scrapes, and as a multiple of reading one series.
+// BenchmarkSlowestQuery reports the time of the slowest query on a month of scrapes, and as a multiple of reading one
+// series.
 func BenchmarkSlowestQuery(b *testing.B) {
 	d, end := dashboardOfAllRecipes(b), time.Now()
 	var history []promtest.Series
 	month := slices.Repeat([]float64{1}, int(maxSpan/time.Minute))
 	for _, metric := range []string{
-		`forecast_exporter_build_info`, `observed_disk_runway_bytes{instance="a"}`, `observed_disk_free_bytes{instance="a"}`,
-		`predicted_disk_runway_bytes{instance="a", horizon="30d"}`, `predicted_breach_threshold{instance="a", forecast="disk_free_bytes"}`,
-		`predicted_breach_threshold{instance="a", forecast="postgres_transaction_id_age"}`, `forecast_exporter_query_errors_total{forecast="a"}`,
+		`forecast_exporter_build_info`, `observed_disk_runway_bytes{instance="a"}`,
+		`observed_disk_free_bytes{instance="a"}`,
+		`predicted_disk_runway_bytes{instance="a", horizon="30d"}`,
+		`predicted_breach_threshold{instance="a", forecast="disk_free_bytes"}`,
+		`predicted_breach_threshold{instance="a", forecast="postgres_transaction_id_age"}`,
+		`forecast_exporter_query_errors_total{forecast="a"}`,
 	} {
-		history = append(history, promtest.Series{Metric: metric, Start: end.Add(-maxSpan), Step: time.Minute, Values: month})
+		history = append(history,
+			promtest.Series{Metric: metric, Start: end.Add(-maxSpan), Step: time.Minute, Values: month})
 	}
 	server := promtest.Prometheus(b, promtest.Options{History: history})
 	timeOf := func(expr string, shown time.Duration) time.Duration {
 		// A subquery of a thousand steps stands for Grafana's range query.
 		if shown > 0 {
-			expr = "count_over_time((" + expr + ")[" + model.Duration(shown).String() + ":" + model.Duration((shown / 1000).Round(time.Millisecond)).String() + "])"
+			expr = "count_over_time((" + expr + ")[" + model.Duration(shown).
+				String() + ":" + model.Duration((shown / 1000).Round(time.Millisecond)).String() + "])"
 		}
 		start := time.Now()
 		server.Query(b, expr)

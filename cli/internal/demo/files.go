@@ -19,7 +19,8 @@ import (
 )
 
 // FilesNotice tells the user what [FromSeries] does to their data.
-const FilesNotice = "Each file is shifted to end when the demo started. Later values are synthetic: they repeat the file's last week, or the last day of a short file."
+const FilesNotice = "Each file is shifted to end when the demo started. Later values are synthetic: they repeat the " +
+	"file's last week, or the last day of a short file."
 
 const fileMetric = "file_series"
 
@@ -47,10 +48,11 @@ func FromSeries(found []seriesfile.Series, start time.Time, now func() time.Time
 		taken[s.Name], files.longest[step] = true, max(files.longest[step], len(values))
 		end := timeseries.Floor(start, step).UnixMilli()
 		all = append(all, series{
-			labels: labels.FromStrings(model.MetricNameLabel, fileMetric, "series", s.Name, "step", model.Duration(step).String()),
-			first:  time.UnixMilli(end - int64(len(values)-1)*step.Milliseconds()),
-			step:   step,
-			value:  markGaps(continued(values, step)),
+			labels: labels.FromStrings(model.MetricNameLabel, fileMetric, "series", s.Name, "step",
+				model.Duration(step).String()),
+			first: time.UnixMilli(end - int64(len(values)-1)*step.Milliseconds()),
+			step:  step,
+			value: markGaps(continued(values, step)),
 		})
 	}
 	if len(all) == 0 {
@@ -131,8 +133,10 @@ func (f *Files) Config(url string) []byte {
 	text := fmt.Appendf(nil, "sources:\n  - url: %q\nforecasts:\n", url)
 	for _, step := range slices.Sorted(maps.Keys(f.longest)) {
 		spelled := model.Duration(step)
-		text = fmt.Appendf(text, "  - name: files_%s\n    query: %s{step=%q}\n    step: %s\n    history: %s\n    horizons: [%s]\n",
-			spelled, fileMetric, spelled, spelled, historyFor(step, f.longest[step]), strings.Join(horizonsFor(step), ", "))
+		text = fmt.Appendf(text,
+			"  - name: files_%s\n    query: %s{step=%q}\n    step: %s\n    history: %s\n    horizons: [%s]\n",
+			spelled, fileMetric, spelled, spelled, historyFor(step, f.longest[step]),
+			strings.Join(horizonsFor(step), ", "))
 	}
 	return text
 }

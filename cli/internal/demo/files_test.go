@@ -16,13 +16,18 @@ import (
 )
 
 func file(name string, step time.Duration, values []float64) seriesfile.Series {
-	return seriesfile.Series{Name: name, History: forecasters.History{Start: time.Unix(12345, 0), Step: step, Values: values}}
+	return seriesfile.Series{
+		Name: name, History: forecasters.History{Start: time.Unix(12345, 0), Step: step, Values: values},
+	}
 }
 
 func TestFilesOfAnyStepEndNowAndKeepTheirGaps(t *testing.T) {
 	values := []float64{1, 2, math.NaN(), 4, math.NaN(), math.NaN(), -7}
 	var files []seriesfile.Series
-	for _, step := range []time.Duration{time.Second, 1500 * time.Millisecond, time.Minute, 7 * time.Minute, 30 * time.Minute, 90 * time.Minute, day, week, 365 * day} {
+	for _, step := range []time.Duration{
+		time.Second, 1500 * time.Millisecond, time.Minute, 7 * time.Minute, 30 * time.Minute, 90 * time.Minute, day,
+		week, 365 * day,
+	} {
 		files = append(files, file(`a "b" `+step.String(), step, values))
 	}
 	source, err := FromSeries(files, start, clockAt(start))
@@ -56,20 +61,25 @@ func TestFilesGoOnAfterTheirEnd(t *testing.T) {
 
 	for hours := range 400 {
 		got := map[string]float64{}
-		for _, sample := range evaluate(t, source, fileMetric, start.Truncate(time.Hour).Add(time.Duration(hours)*time.Hour)) {
+		for _, sample := range evaluate(t, source, fileMetric,
+			start.Truncate(time.Hour).Add(time.Duration(hours)*time.Hour)) {
 			got[sample.Metric.Get("series")] = sample.F
 		}
-		require.Equal(t, map[string]float64{"weeks": seasonalTrend(399 + hours), "short": falling(29 + hours), "outage": 5}, got)
+		require.Equal(t,
+			map[string]float64{"weeks": seasonalTrend(399 + hours), "short": falling(29 + hours), "outage": 5}, got)
 	}
 }
 
 func TestABadSeriesCostsNoOtherItsForecast(t *testing.T) {
 	values := []float64{1, 2}
-	bad := []seriesfile.Series{{Name: "broken", Err: errors.New("no numbers")}, file("fast", time.Millisecond, values), file("slow", 800*day, values)}
+	bad := []seriesfile.Series{{
+		Name: "broken", Err: errors.New("no numbers"),
+	}, file("fast", time.Millisecond, values), file("slow", 800*day, values)}
 	_, err := FromSeries(bad, start, clockAt(start))
 	require.ErrorContains(t, err, "no series to forecast\nbroken: no numbers\nfast: the step is 1ms")
 
-	source, err := FromSeries(append(bad, file("twin", time.Hour, values), file("twin", time.Hour, values)), start, clockAt(start))
+	source, err := FromSeries(append(bad, file("twin", time.Hour, values), file("twin", time.Hour, values)), start,
+		clockAt(start))
 	require.NoError(t, err)
 	require.Len(t, source.Skipped, 4)
 	require.ErrorContains(t, source.Skipped[3], "twin: another series has this name")

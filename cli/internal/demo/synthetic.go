@@ -16,8 +16,8 @@ const (
 	pageBytes      = 4096
 )
 
-// Synthetic returns node_exporter's metrics for six made-up hosts, and those of a shop, from four
-// weeks before start until now. Two of their disks run out, 5 and 9 hours after start, and one has lost most of its traffic.
+// Synthetic returns node_exporter's metrics for six made-up hosts, and those of a shop, from four weeks before start
+// until now. Two of their disks run out, 5 and 9 hours after start, and one has lost most of its traffic.
 func Synthetic(start time.Time, now func() time.Time) storage.Queryable {
 	all := shop(start)
 	for _, h := range fleet(start) {
@@ -46,7 +46,8 @@ type node struct {
 
 func (n *node) add(name string, value func(i int) float64, pairs ...string) {
 	set := labels.FromStrings(append([]string{
-		model.MetricNameLabel, name, model.JobLabel, n.job, model.InstanceLabel, "synthetic-" + n.name, "synthetic", "true",
+		model.MetricNameLabel, name, model.JobLabel, n.job, model.InstanceLabel, "synthetic-" + n.name,
+		"synthetic", "true",
 	}, pairs...)...)
 	n.series = append(n.series, series{labels: set, first: n.first, step: scrapeInterval, value: value})
 }

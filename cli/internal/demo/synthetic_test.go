@@ -39,7 +39,9 @@ func readAll(t testing.TB, q storage.Queryable, cfg *config.Config, now time.Tim
 	defer source.Close()
 	var results []query.Result
 	for _, f := range cfg.Forecasts {
-		request := query.Request{Expr: f.Query, Step: time.Duration(f.Step), History: time.Duration(f.History), MaxSeries: f.MaxSeries}
+		request := query.Request{
+			Expr: f.Query, Step: time.Duration(f.Step), History: time.Duration(f.History), MaxSeries: f.MaxSeries,
+		}
 		result, err := source.Follow(request).Update(t.Context(), now)
 		require.NoError(t, err, f.Name)
 		results = append(results, result)

@@ -64,7 +64,9 @@ func (s Sources) Record(ctx context.Context, f *config.Forecast, length time.Dur
 	defer done()
 	r := Recorded{Recording: history.Recording{}, Forecast: new(*f)}
 	read := func(expr string) error {
-		result, err := source.Follow(query.Request{Expr: expr, Step: time.Duration(f.Step), History: length, MaxSeries: f.MaxSeries}).Update(ctx, s.Now)
+		result, err := source.Follow(query.Request{
+			Expr: expr, Step: time.Duration(f.Step), History: length, MaxSeries: f.MaxSeries,
+		}).Update(ctx, s.Now)
 		if err == nil {
 			r.Recording[expr], r.End, r.Warnings = result.Windows, result.End, append(r.Warnings, remarks(result)...)
 		}
@@ -91,7 +93,8 @@ func (s Sources) Record(ctx context.Context, f *config.Forecast, length time.Dur
 		}
 		err := read(string(sla.Threshold()))
 		if err != nil {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s is left out, as its threshold cannot be read: %v", sla.Name, err))
+			r.Warnings = append(r.Warnings,
+				fmt.Sprintf("%s is left out, as its threshold cannot be read: %v", sla.Name, err))
 		}
 		return err != nil
 	})
@@ -101,7 +104,8 @@ func (s Sources) Record(ctx context.Context, f *config.Forecast, length time.Dur
 		}
 		if err := read(sla.OnlyIf); err != nil {
 			r.Forecast.SLAs[i].OnlyIf = ""
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s is replayed without its only_if, which cannot be read: %v", sla.Name, err))
+			r.Warnings = append(r.Warnings,
+				fmt.Sprintf("%s is replayed without its only_if, which cannot be read: %v", sla.Name, err))
 		}
 	}
 	return r, nil
@@ -130,7 +134,9 @@ func (s Sources) Read(ctx context.Context, f *config.Forecast) (_ []history.Seri
 		warnings = append(warnings, batch.ThresholdErr.Error())
 	}
 	all := len(batch.Series)
-	current := slices.DeleteFunc(batch.Series, func(s history.Series) bool { return errors.Is(s.Err, history.ErrEnded) })
+	current := slices.DeleteFunc(batch.Series, func(s history.Series) bool {
+		return errors.Is(s.Err, history.ErrEnded)
+	})
 	if len(current) == 0 {
 		return nil, nil, errors.New("the query returns no series of numbers now")
 	} else if len(current) < all {
@@ -162,7 +168,9 @@ func (s Sources) Forecast(ctx context.Context, f config.Forecast) iter.Seq[serie
 }
 
 // RecordObjective reads that much history of what the demand of a plan learns from.
-func (s Sources) RecordObjective(ctx context.Context, use config.Demand, length time.Duration) (history.Recording, error) {
+func (s Sources) RecordObjective(
+	ctx context.Context, use config.Demand, length time.Duration,
+) (history.Recording, error) {
 	metric := *s.Config.Forecast(use.Forecast)
 	metric.Query, metric.SLAs, metric.Inputs = use.Objective.Query, nil, nil
 	replicas := metric

@@ -17,7 +17,8 @@ func TestWhatCannotBeReadIsLeftOutWithAWarning(t *testing.T) {
 	now := time.Date(2026, 3, 2, 12, 0, 0, 0, time.UTC)
 	hourly := func(metric string, hours int) promtest.Series {
 		return promtest.Series{
-			Metric: metric, Start: now.Add(-23 * time.Hour), Step: time.Hour, Values: slices.Repeat([]float64{1}, hours),
+			Metric: metric, Start: now.Add(-23 * time.Hour), Step: time.Hour,
+			Values: slices.Repeat([]float64{1}, hours),
 		}
 	}
 	source := sourcetest.New(t, hourly(`load{id="on"}`, 24), hourly(`load{id="ended"}`, 12))

@@ -11,7 +11,9 @@ import (
 )
 
 func TestProgress(t *testing.T) {
-	for terminal, want := range map[bool]string{false: "10%\n9%\nwarning\n99%\n", true: "\r10%\r9% \r   \rwarning\n\r99%\r   \r"} {
+	for terminal, want := range map[bool]string{
+		false: "10%\n9%\nwarning\n99%\n", true: "\r10%\r9% \r   \rwarning\n\r99%\r   \r",
+	} {
 		var log strings.Builder
 		line := NewProgress(&log, true)
 		require.False(t, line.terminal)

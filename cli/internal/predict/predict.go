@@ -54,7 +54,9 @@ func (r Request) Run(ctx context.Context, all iter.Seq[seriesfile.Series], out, 
 	defer status.Clear()
 
 	tally, separator := seriesfile.Tally{Log: status}, ""
-	for done := range parallel.Map(ctx, all, func(s seriesfile.Series) result { return r.forecast(ctx, forecaster, s) }) {
+	for done := range parallel.Map(ctx, all, func(s seriesfile.Series) result {
+		return r.forecast(ctx, forecaster, s)
+	}) {
 		if ctx.Err() != nil {
 			break
 		}
@@ -85,7 +87,8 @@ func (r Request) forecast(ctx context.Context, forecaster forecasters.Model, s s
 	}
 	defer d.Release()
 	if length := h.Span() + h.Step; length < r.Horizon {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("the horizon, %s, is longer than the history, %s", model.Duration(r.Horizon), model.Duration(length)))
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the horizon, %s, is longer than the history, %s",
+			model.Duration(r.Horizon), model.Duration(length)))
 	}
 	if r.JSON {
 		return result{Series: s, rows: r.jsonObject(s, d)}

@@ -15,13 +15,17 @@ import (
 
 // figureNames lie between the columns series and note.
 var figureNames = []string{
-	"now", "threshold", "growth_per_day", "breach_probability", "earliest_breach_seconds", "time_to_breach_seconds", "latest_breach_seconds",
+	"now", "threshold", "growth_per_day", "breach_probability", "earliest_breach_seconds", "time_to_breach_seconds",
+	"latest_breach_seconds",
 	"extreme", "needed", "expected",
 }
 
 // figures are as text, in the order of figureNames. none stands for those that are never, or do not apply.
 func (r Row) figures(none string) (texts []string) {
-	for _, v := range []float64{r.Now, r.Threshold, r.GrowthPerDay, r.Probability, r.Earliest, r.Likely, r.Latest, r.Extreme, r.Needed, r.Expected} {
+	for _, v := range []float64{
+		r.Now, r.Threshold, r.GrowthPerDay, r.Probability, r.Earliest, r.Likely, r.Latest, r.Extreme, r.Needed,
+		r.Expected,
+	} {
 		switch size := math.Abs(v); {
 		case !timeseries.Finite(v):
 			texts = append(texts, none)
@@ -39,7 +43,8 @@ func (r Report) WriteCSV(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, "series,%s,note\n", strings.Join(figureNames, ","))
 	for _, row := range r.Rows {
-		fmt.Fprintf(out, "%s,%s,%s\n", seriesfile.CSVCell(row.Name), strings.Join(row.figures(""), ","), seriesfile.CSVCell(row.Note()))
+		fmt.Fprintf(out, "%s,%s,%s\n", seriesfile.CSVCell(row.Name), strings.Join(row.figures(""), ","),
+			seriesfile.CSVCell(row.Note()))
 	}
 	return out.Flush()
 }

@@ -49,18 +49,23 @@ func (h Horizon) From(now time.Time) (time.Duration, error) {
 // ErrPast means that a series goes on beyond the date of [Horizon.Until].
 var ErrPast = errors.New("--until has passed")
 
-// Window is the history to read for a horizon, and its step. Up to half a year is read by the hour, so that daily peaks show.
+// Window is the history to read for a horizon, and its step. Up to half a year is read by the hour, so that daily peaks
+// show.
 func Window(horizon time.Duration) (history, step time.Duration) {
 	history = max(min(4*horizon, 180*day), 2*horizon, 14*day)
 	return draft.Draft{History: (history + day - 1).Truncate(day)}.Window(0)
 }
 
-// blockWidth is the number of steps to take as one, so that the horizon has under two hundred and the history still has enough.
+// blockWidth is the number of steps to take as one, so that the horizon has under two hundred and the history still has
+// enough.
 func blockWidth(h forecasters.History, horizon time.Duration) int {
 	const mostAhead, leastBehind = 180, 56
 	block := h.Step
-	for _, longer := range []time.Duration{time.Minute, 5 * time.Minute, 15 * time.Minute, time.Hour, 3 * time.Hour, 6 * time.Hour, day} {
-		hasEnough := h.Span()/longer >= leastBehind || horizon/block > timeseries.MaxSteps/10 && h.Span()/longer > timeseries.MinSamples
+	for _, longer := range []time.Duration{
+		time.Minute, 5 * time.Minute, 15 * time.Minute, time.Hour, 3 * time.Hour, 6 * time.Hour, day,
+	} {
+		hasEnough := h.Span()/longer >= leastBehind || horizon/block > timeseries.MaxSteps/10 &&
+			h.Span()/longer > timeseries.MinSamples
 		if longer%block == 0 && horizon/block > mostAhead && hasEnough {
 			block = longer
 		}
@@ -84,7 +89,10 @@ func peaks(h forecasters.History, width int, side float64) forecasters.History {
 		}
 		return blocks
 	}
-	out := forecasters.History{Start: h.Start.Add(time.Duration(skipped+width-1) * h.Step), Step: time.Duration(width) * h.Step, Values: reduce(h.Values, side)}
+	out := forecasters.History{
+		Start: h.Start.Add(time.Duration(skipped+width-1) * h.Step), Step: time.Duration(width) * h.Step,
+		Values: reduce(h.Values, side),
+	}
 	for _, input := range h.Inputs {
 		out.Inputs = append(out.Inputs, reduce(input, 1))
 	}
@@ -97,7 +105,8 @@ func withoutMonthlyResets(h forecasters.History, side float64, zone *time.Locati
 	h.Values = slices.Clone(h.Values)
 	index := func(t time.Time) int { return timeseries.IndexFrom(h.Start, h.Step, len(h.Values), t) }
 	first := h.Start.In(zone)
-	for month := time.Date(first.Year(), first.Month()+1, 1, 0, 0, 0, 0, zone); !month.After(h.End()); month = month.AddDate(0, 1, 0) {
+	for month := time.Date(first.Year(), first.Month()+1, 1, 0, 0, 0, 0,
+		zone); !month.After(h.End()); month = month.AddDate(0, 1, 0) {
 		previous, least, at, jump := math.NaN(), math.Inf(1), 0, 0.0
 		for i := index(month.AddDate(0, 0, -27)); i < index(month.Add(day+h.Step)); i++ {
 			v := side * h.Values[i]

@@ -44,5 +44,6 @@ func TestPeaksEndWithTheHistory(t *testing.T) {
 func TestOnlyAResetOnTheFirstIsUndone(t *testing.T) {
 	start := time.Date(2026, 1, 28, 0, 0, 0, 0, time.UTC)
 	quota := forecasters.History{Start: start, Step: day, Values: []float64{40, 30, 20, 10, 100, 90, 80, 95, 85}}
-	require.Equal(t, []float64{130, 120, 110, 100, 100, 90, 80, 95, 85}, withoutMonthlyResets(quota, -1, time.UTC).Values)
+	require.Equal(t, []float64{130, 120, 110, 100, 100, 90, 80, 95, 85},
+		withoutMonthlyResets(quota, -1, time.UTC).Values)
 }

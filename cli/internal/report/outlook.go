@@ -32,7 +32,9 @@ type view struct {
 	history forecasters.History
 }
 
-func newOutlook(ctx context.Context, c forecasters.Config, h forecasters.History, horizon time.Duration, side float64) (outlook, error) {
+func newOutlook(
+	ctx context.Context, c forecasters.Config, h forecasters.History, horizon time.Duration, side float64,
+) (outlook, error) {
 	const nearSteps, nearHistory = 288, 14 * 288
 	o := outlook{side: side}
 	forecaster, err := forecasters.New(c)
@@ -48,7 +50,8 @@ func newOutlook(ctx context.Context, c forecasters.Config, h forecasters.History
 	step := time.Duration(width) * h.Step
 	steps := max(int(horizon.Round(step)/step), 1)
 	if steps > timeseries.MaxSteps {
-		return o, fmt.Errorf("%w: %s, for a horizon of %s", forecasters.ErrShortHistory, model.Duration(h.Span()), model.Duration(horizon))
+		return o, fmt.Errorf("%w: %s, for a horizon of %s", forecasters.ErrShortHistory, model.Duration(h.Span()),
+			model.Duration(horizon))
 	}
 	if o.far, err = forecast(peaks(h, width, side), steps); err != nil || width == 1 {
 		return o, err
@@ -116,13 +119,15 @@ func (o outlook) extreme(now float64) float64 {
 	const tolerance, rounds = 0.03, 24
 	excess := func(v float64) float64 {
 		risks := o.risks(o.side * v)
-		return distuv.UnitNormal.Quantile(min(max(risks[len(risks)-1].chance, 1e-4), 1-1e-4)) - distuv.UnitNormal.Quantile(1-sizing)
+		return distuv.UnitNormal.Quantile(min(max(risks[len(risks)-1].chance, 1e-4), 1-1e-4)) -
+			distuv.UnitNormal.Quantile(1-sizing)
 	}
 	// It is no nearer than the furthest edge of the band.
 	low, middle := o.side*now, o.side*now
 	for _, v := range o.views() {
 		for step := v.Steps(); step > 0; step -= 5 {
-			low, middle = max(low, o.side*v.Quantile(step, 0.5+o.side*(sizing-0.5))), max(middle, o.side*v.Quantile(step, 0.5))
+			low, middle = max(low, o.side*v.Quantile(step, 0.5+o.side*(sizing-0.5))),
+				max(middle, o.side*v.Quantile(step, 0.5))
 		}
 	}
 	stride := max((low-middle)/2, 1e-6*math.Abs(low), 1e-300)
@@ -163,7 +168,8 @@ func (v view) growthPerDay(now float64) float64 {
 	for _, cycle := range []time.Duration{7 * day, day} {
 		if n := int(cycle / step); n > 0 && len(median) >= 2*n {
 			lag := (len(median)/n - 1) * n
-			return (stat.Mean(median[lag:][:n], nil) - stat.Mean(median[:n], nil)) / float64(lag) * float64(day) / float64(step)
+			return (stat.Mean(median[lag:][:n], nil) - stat.Mean(median[:n], nil)) / float64(lag) * float64(day) /
+				float64(step)
 		}
 	}
 	return (median[len(median)-1] - now) / float64(len(median)) * float64(day) / float64(step)

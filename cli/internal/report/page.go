@@ -12,7 +12,8 @@ import (
 //go:embed page.html
 var pageText string
 
-var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"stylesheet": chart.Stylesheet}).Parse(pageText))
+var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"stylesheet": chart.Stylesheet}).
+	Parse(pageText))
 
 // WriteHTML writes one page that needs no other file.
 func (r Report) WriteHTML(w io.Writer) error { return pageTemplate.Execute(w, r) }

@@ -72,10 +72,13 @@ func (r Request) Run(ctx context.Context, subjects iter.Seq[Subject], log io.Wri
 		return Report{}, err
 	}
 	if short > 0 {
-		fmt.Fprintf(status, "warning: %d of %d series have less history than the horizon, so their figures are rough\n", short, tally.Total())
+		fmt.Fprintf(status, "warning: %d of %d series have less history than the horizon, so their figures are rough\n",
+			short, tally.Total())
 	}
 	if r.LoadFactor != 1 && slices.ContainsFunc(report.Rows, func(row Row) bool { return row.side < 0 }) {
-		fmt.Fprintln(status, "warning: --load-factor multiplies the series itself. If that is what is left, as free space is, use --growth-factor")
+		fmt.Fprintln(status,
+			"warning: --load-factor multiplies the series itself. If that is what is left, as free space is, use "+
+				"--growth-factor")
 	}
 	slices.SortStableFunc(report.Rows, mostUrgentFirst)
 	return report, tally.Err()

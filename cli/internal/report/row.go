@@ -44,7 +44,8 @@ type Row struct {
 func (r Request) rowOf(ctx context.Context, s Subject) Row {
 	nan := math.NaN()
 	blank := Row{
-		Name: s.Name, Unit: s.Unit, Err: s.Err, warnings: s.Warnings, side: 1, Now: nan, Threshold: nan, GrowthPerDay: nan, Probability: nan,
+		Name: s.Name, Unit: s.Unit, Err: s.Err, warnings: s.Warnings, side: 1, Now: nan, Threshold: nan,
+		GrowthPerDay: nan, Probability: nan,
 		Earliest: nan, Likely: nan, Latest: nan, Expected: nan, Extreme: nan, Needed: nan,
 	}
 	if s.Err != nil {
@@ -119,7 +120,8 @@ func (r Request) forecast(ctx context.Context, s Subject, row *Row) error {
 	if hasLimit && row.Probability != 1 {
 		risks := o.risks(row.Threshold / r.LoadFactor)
 		row.Probability = risks[len(risks)-1].chance
-		row.Earliest, row.Likely, row.Latest = secondsTo(risks, 1-sizing), secondsTo(risks, 0.5), secondsTo(risks, sizing)
+		row.Earliest, row.Likely, row.Latest = secondsTo(risks, 1-sizing), secondsTo(risks, 0.5),
+			secondsTo(risks, sizing)
 	}
 	if r.Charts {
 		row.Chart, err = r.chartOf(s.History, o, *row).Sparkline()
@@ -128,7 +130,9 @@ func (r Request) forecast(ctx context.Context, s Subject, row *Row) error {
 }
 
 // outlookOf also sets the row's growth.
-func (r Request) outlookOf(ctx context.Context, c forecasters.Config, h forecasters.History, row *Row) (outlook, error) {
+func (r Request) outlookOf(
+	ctx context.Context, c forecasters.Config, h forecasters.History, row *Row,
+) (outlook, error) {
 	o, err := newOutlook(ctx, c, h, row.Horizon, row.side)
 	if err != nil {
 		return o, err
@@ -144,8 +148,8 @@ func (r Request) outlookOf(ctx context.Context, c forecasters.Config, h forecast
 	return newOutlook(ctx, c, steepened(h, (r.GrowthFactor-1)*growth), row.Horizon, row.side)
 }
 
-// chartOf shows as much of the past as of the future. Values past the limit are cut short, so that a steep forecast does
-// not flatten all else.
+// chartOf shows as much of the past as of the future. Values past the limit are cut short, so that a steep forecast
+// does not flatten all else.
 func (r Request) chartOf(h forecasters.History, o outlook, row Row) chart.Chart {
 	step := o.far.history.Step
 	past := newest(peaks(h, int(step/h.Step), o.side), o.far.Steps())
@@ -186,7 +190,8 @@ func (r Row) urgency() urgency {
 	return lasts
 }
 
-// strain orders the rows that have no time to breach: by the share of their room that they use up, or else by their peak.
+// strain orders the rows that have no time to breach: by the share of their room that they use up, or else by their
+// peak.
 func (r Row) strain() float64 {
 	if math.IsNaN(r.Threshold) {
 		return r.Extreme

@@ -73,7 +73,9 @@ func Suited(f config.Forecast, horizon time.Duration) *config.Forecast {
 }
 
 // FromSources reads one forecast after the other. The threshold of sla, if it has one, replaces their own.
-func FromSources(ctx context.Context, sources live.Sources, chosen []*config.Forecast, sla rules.SLA) iter.Seq[Subject] {
+func FromSources(
+	ctx context.Context, sources live.Sources, chosen []*config.Forecast, sla rules.SLA,
+) iter.Seq[Subject] {
 	return func(yield func(Subject) bool) {
 		for _, f := range chosen {
 			for s := range subjectsOf(ctx, sources, *f, sla) {

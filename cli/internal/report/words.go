@@ -105,7 +105,8 @@ func (r Report) Headline() string {
 	case !r.HasLimits():
 		return fmt.Sprintf("The peaks of %d series %s", total, r.Horizon.inWords())
 	case n == 0:
-		return fmt.Sprintf("None of %d series is likely to run out %s", total-r.count(alwaysOut)-r.count(failed), r.Horizon.inWords())
+		return fmt.Sprintf("None of %d series is likely to run out %s", total-r.count(alwaysOut)-r.count(failed),
+			r.Horizon.inWords())
 	case n == 1:
 		return fmt.Sprintf("1 of %d series is likely to run out %s", total, r.Horizon.inWords())
 	default:
@@ -139,6 +140,9 @@ func (r Report) Legend() string {
 	if !r.HasLimits() {
 		return "A series is 95% likely to stay below its worst case all the way, so size it for that."
 	}
-	return `A series is 5% likely to have reached its limit by the earliest date, 50% by the likely one, and 95% by the latest. ` +
-		`It is 95% likely to stay within its worst case all the way. "Needed" is how far that lies past the limit, and "spare" how far short of it.`
+	return `A series is 5% likely to have reached its limit by the earliest date, 50% by the likely one, and 95% by ` +
+		`the latest. ` +
+		`It is 95% likely to stay within its worst case all the way. "Needed" is how far that lies past ` +
+		`the limit, and ` +
+		`"spare" how far short of it.`
 }

@@ -75,7 +75,8 @@ func readCloudWatch(text []byte, o Options) ([]Series, error) {
 	}
 	for _, point := range reply.Datapoints {
 		statistics := map[string]*float64{
-			"Average": point.Average, "Sum": point.Sum, "Minimum": point.Minimum, "Maximum": point.Maximum, "SampleCount": point.SampleCount,
+			"Average": point.Average, "Sum": point.Sum, "Minimum": point.Minimum, "Maximum": point.Maximum,
+			"SampleCount": point.SampleCount,
 		}
 		maps.Copy(statistics, point.ExtendedStatistics)
 		for _, name := range slices.Sorted(maps.Keys(statistics)) {

@@ -24,7 +24,9 @@ func readCSV(text string, o Options) ([]Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	columns := slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool { return c.numbers+c.texts == 0 && cellAt(t.header, c.index) == "" })
+	columns := slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool {
+		return c.numbers+c.texts == 0 && cellAt(t.header, c.index) == ""
+	})
 	keys, err := t.keyColumns(columns, o.SeriesColumns)
 	if err != nil {
 		return nil, err
@@ -37,7 +39,8 @@ func readCSV(text string, o Options) ([]Series, error) {
 			return nil, spacesError(t.timestamps[0].line, "the text after a number may be its unit")
 		case c.isText():
 			if noValues = c.err; !isKey {
-				t.warnf("column %s holds text, and is left out: if it tells series apart, pass --series-column", quote(c.name))
+				t.warnf("column %s holds text, and is left out: if it tells series apart, pass --series-column",
+					quote(c.name))
 			}
 		case !isKey:
 			numbers = append(numbers, c)
@@ -75,7 +78,8 @@ func (t *table) series(groups []group, columns []*column, o Options) ([]Series, 
 			if s.Err == nil {
 				samples = samples[:0]
 				for _, row := range g.rows {
-					samples = appendPresent(samples, sample{at: t.timestamps[row].at, value: c.values[row], line: t.timestamps[row].line})
+					samples = appendPresent(samples,
+						sample{at: t.timestamps[row].at, value: c.values[row], line: t.timestamps[row].line})
 				}
 				if err := grid.fill(&s, samples); err != nil {
 					return nil, err

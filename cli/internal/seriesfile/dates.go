@@ -98,8 +98,12 @@ func (t *spelledTime) setClock(parts []string) bool {
 }
 
 func (t *spelledTime) setDate(text string) bool {
-	fields := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("-/.,", r) })
-	fields = slices.DeleteFunc(fields, func(field string) bool { return field == "at" || indexOfName(weekdays, field) >= 0 })
+	fields := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool {
+		return unicode.IsSpace(r) || strings.ContainsRune("-/.,", r)
+	})
+	fields = slices.DeleteFunc(fields, func(field string) bool {
+		return field == "at" || indexOfName(weekdays, field) >= 0
+	})
 	if len(fields) != len(t.date) {
 		return false
 	}

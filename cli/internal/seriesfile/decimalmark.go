@@ -56,7 +56,12 @@ func markByConvention(delimiter byte, ambiguous string, line int) (mark byte, wa
 	case delimiter == ',' && isDecimal:
 		return mark, "", nil
 	case delimiter == ',' || isDecimal:
-		return mark, fmt.Sprintf("line %d: %s is read with %q as the decimal mark: if that is wrong, pass --decimal-mark %q", line, quote(ambiguous), mark, other), nil
+		return mark,
+			fmt.Sprintf("line %d: %s is read with %q as the decimal mark: if that is wrong, pass --decimal-mark %q",
+				line, quote(ambiguous), mark, other), nil
 	}
-	return 0, "", fmt.Errorf("line %d: nothing in the file shows whether %s has decimals or thousands: pass --decimal-mark '.' or ','", line, quote(ambiguous))
+	return 0, "",
+		fmt.Errorf(
+			"line %d: nothing in the file shows whether %s has decimals or thousands: pass --decimal-mark '.' or ','",
+			line, quote(ambiguous))
 }

@@ -55,7 +55,9 @@ func TestLongCellsTakeLinearTime(t *testing.T) {
 }
 
 func BenchmarkRead(b *testing.B) {
-	h := forecasters.History{Start: clean.Start, Step: 5 * time.Minute, Values: slices.Repeat([]float64{math.Pi, 1234.5}, 2016)}
+	h := forecasters.History{
+		Start: clean.Start, Step: 5 * time.Minute, Values: slices.Repeat([]float64{math.Pi, 1234.5}, 2016),
+	}
 	text := "timestamp,value\n" + strings.Join(spell(h, unixLine), "")
 	b.Run("seriesfile", func(b *testing.B) {
 		for b.Loop() {

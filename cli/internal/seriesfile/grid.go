@@ -111,12 +111,16 @@ func (g *gridder) history(samples []sample, warn warnFunc) (forecasters.History,
 	step, end := cmp.Or(g.step, ownStep), gridEnd(samples, ownStep)
 	points := max(end-first.at+step/2, 0)/step + 1
 	if points > maxSeriesPoints {
-		return none, fmt.Errorf("from %s to %s there are %d steps of %s, and the limit is %d: correct a wrong time, or pass a longer --step",
-			first, last, points, duration(step), maxSeriesPoints)
+		return none,
+			fmt.Errorf(
+				"from %s to %s there are %d steps of %s, and the limit is %d: correct a wrong time, or pass a "+
+					"longer --step",
+				first, last, points, duration(step), maxSeriesPoints)
 	}
 	h, offGrid := place(samples, end-(points-1)*step, step, points)
 	if g.step == 0 && offGrid*10 > len(samples) {
-		warn("the times are not evenly spaced, so each step of %s takes its nearest sample: --step sets another", duration(step))
+		warn("the times are not evenly spaced, so each step of %s takes its nearest sample: --step sets another",
+			duration(step))
 	}
 	return h, nil
 }
@@ -143,7 +147,11 @@ func (g *gridder) withoutRepeats(samples []sample, warn warnFunc) ([]sample, err
 		*previous = s
 	}
 	if conflicts*2 > len(kept) && g.step == 0 {
-		return nil, errors.New(example + ", as most times are: name the column that tells series apart with --series-column, or pass --step to keep one value a step")
+		return nil,
+			errors.New(example +
+				", as most times are: name the column that tells series apart with --series-column, or " +
+				"pass --step to " +
+				"keep one value a step")
 	}
 	if conflicts > 0 {
 		warn("%s, and the last one is used (%d such repeats)", example, conflicts)
@@ -195,5 +203,6 @@ func place(samples []sample, start, step, points int64) (h forecasters.History, 
 			first = i
 		}
 	}
-	return forecasters.History{Start: time.UnixMilli(start + first*step).UTC(), Step: time.Duration(duration(step)), Values: values[first : last+1]}, offGrid
+	return forecasters.History{Start: time.UnixMilli(start + first*step).
+		UTC(), Step: time.Duration(duration(step)), Values: values[first : last+1]}, offGrid
 }

@@ -84,7 +84,8 @@ func (t *table) namedColumns(names []string) (keys []*column, _ error) {
 // mayBeKey reports whether a column of numbers could be an ID: nearly
 // every row has a whole number, and the numbers recur.
 func (c *column) mayBeKey() bool {
-	if 10*c.numbers < 9*len(c.values) || slices.ContainsFunc(c.values, func(v float64) bool { return math.Abs(v-math.Trunc(v)) > 0 }) {
+	if 10*c.numbers < 9*len(c.values) ||
+		slices.ContainsFunc(c.values, func(v float64) bool { return math.Abs(v-math.Trunc(v)) > 0 }) {
 		return false
 	}
 	distinct := map[float64]bool{}
@@ -121,9 +122,12 @@ func (t *table) separatingColumns(known, candidates []*column, numbers int) (fou
 	for i, c := range candidates {
 		switch {
 		case best&(1<<i) != 0:
-			t.warnf("column %s is taken to tell series apart: if that is wrong, pass --series-column with the right one, or with '' for none", quote(c.name))
+			t.warnf(
+				"column %s is taken to tell series apart: if that is wrong, pass --series-column with the right one, "+
+					"or with '' for none", quote(c.name))
 		case best == 0 && !c.isText() && rows.alternates(i):
-			t.warnf("the values of column %s take turns: if they tell series apart, pass --series-column %s", quote(c.name), quote(c.name))
+			t.warnf("the values of column %s take turns: if they tell series apart, pass --series-column %s",
+				quote(c.name), quote(c.name))
 		}
 	}
 	return pick(candidates, best)

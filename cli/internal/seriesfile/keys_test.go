@@ -26,7 +26,8 @@ func TestKeysThatAreNumbersOrPolledApart(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 5))
 			two := func(header, format string, a, b any) string {
 				return csvOf(header, func(at time.Time, v float64) string {
-					return fmt.Sprintf(format+"\n", a, at.Unix(), plain(v), random.IntN(1e9)) + fmt.Sprintf(format, b, at.Unix()+offset, random.IntN(5), random.IntN(1e9))
+					return fmt.Sprintf(format+"\n", a, at.Unix(), plain(v), random.IntN(1e9)) +
+						fmt.Sprintf(format, b, at.Unix()+offset, random.IntN(5), random.IntN(1e9))
 				})
 			}
 			zabbix := read(t, two("itemid,clock,value,ns\n", "%v,%v,%v,%v", 45001, 45002), Options{})
@@ -59,7 +60,8 @@ func TestSeveralKeysAndValuesOfFewLevels(t *testing.T) {
 	all := read(t, csvOf("time,errors,shard,code,retries\n", func(at time.Time, _ float64) string {
 		var rows []string
 		for i := range 4 {
-			rows = append(rows, fmt.Sprintf("%d,%d,%d,%d,%d", at.Unix(), random.IntN(2), i/2, 200+300*(i%2), random.IntN(3)))
+			rows = append(rows,
+				fmt.Sprintf("%d,%d,%d,%d,%d", at.Unix(), random.IntN(2), i/2, 200+300*(i%2), random.IntN(3)))
 		}
 		return strings.Join(rows, "\n")
 	}), Options{})
@@ -75,7 +77,8 @@ func TestValuesOfFewLevelsAreNotKeys(t *testing.T) {
 			fmt.Fprintf(&gappy, "%d,%d,%d,%d\n", 1710280800+60*i+random.IntN(5), random.IntN(2), i/100, random.IntN(50))
 		}
 		if day := clean.Start.AddDate(0, 0, i); day.Weekday()%6 != 0 {
-			fmt.Fprintf(&workdays, "%s,%d,%d,%d\n", day.Format(time.DateOnly), day.Weekday(), day.Month(), random.IntN(50))
+			fmt.Fprintf(&workdays, "%s,%d,%d,%d\n", day.Format(time.DateOnly), day.Weekday(), day.Month(),
+				random.IntN(50))
 		}
 	}
 	for _, text := range []string{gappy.String(), workdays.String()} {

@@ -204,7 +204,8 @@ func layoutOf(rows []row, times timeEvidence) *layout {
 	if l.header == nil {
 		l.width = rows[first].width
 	}
-	if cells := rows[first].cells; isClock(cellAt(cells, times.column+1)) && !strings.Contains(cells[times.column], ":") {
+	if cells := rows[first].cells; isClock(cellAt(cells, times.column+1)) &&
+		!strings.Contains(cells[times.column], ":") {
 		l.clockColumn = times.column + 1
 	}
 	return l

@@ -13,10 +13,13 @@ import (
 
 var (
 	// numberPattern captures a sign, a currency, another sign, the digits, an exponent and a unit.
-	numberPattern = regexp.MustCompile(`^([-+]?)(\p{Sc}?) ?([-+]?)([.,]?\d(?:[\d.,' ]*\d)?\.?)([eE][-+]?\d+)? ?([\pL\p{Sc}%°/][^\d]*)?$`)
-	typography    = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", "'", "\u03bc", "µ")
-	gapWords      = []string{
-		"", "-", "--", "\u2014", "?", "nan", "-nan", "na", "n/a", "null", "nil", "none", "undefined", "no data", `\n`, "<na>",
+	numberPattern = regexp.MustCompile(
+		`^([-+]?)(\p{Sc}?) ?([-+]?)([.,]?\d(?:[\d.,' ]*\d)?\.?)([eE][-+]?\d+)? ?([\pL\p{Sc}%°/][^\d]*)?$`)
+	typography = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ",
+		"\u2019", "'", "\u03bc", "µ")
+	gapWords = []string{
+		"", "-", "--", "\u2014", "?", "nan", "-nan", "na", "n/a", "null", "nil", "none", "undefined", "no data",
+		`\n`, "<na>",
 		"inf", "+inf", "-inf", "infinity", "-infinity", "∞", "-∞",
 	}
 )
@@ -42,7 +45,9 @@ func parseSpelledNumber(cell string) (n spelledNumber, ok bool) {
 	if parts == nil || parts[1] != "" && parts[3] != "" {
 		return n, false
 	}
-	return spelledNumber{negative: parts[1]+parts[3] == "-", currency: parts[2], digits: parts[4], exponent: parts[5], unit: parts[6]}, true
+	return spelledNumber{
+		negative: parts[1]+parts[3] == "-", currency: parts[2], digits: parts[4], exponent: parts[5], unit: parts[6],
+	}, true
 }
 
 // value reads the number with that decimal mark. It fails unless all other marks are valid thousands separators.

@@ -15,7 +15,9 @@ import (
 func TestReadPaths(t *testing.T) {
 	t.Chdir(t.TempDir())
 	text := csvOf("", unixLine)
-	for _, path := range []string{"data/a/cpu.csv", "data/b/cpu.csv", "data/mem.v2.CSV", "data/notes.md", "data/.git/x.csv", "huge.csv"} {
+	for _, path := range []string{
+		"data/a/cpu.csv", "data/b/cpu.csv", "data/mem.v2.CSV", "data/notes.md", "data/.git/x.csv", "huge.csv",
+	} {
 		require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o755))
 		require.NoError(t, os.WriteFile(path, []byte(text), 0o644))
 	}
@@ -24,7 +26,8 @@ func TestReadPaths(t *testing.T) {
 
 	var names []string
 	tally := Tally{}
-	for s := range ReadPaths(t.Context(), []string{"huge.csv", "data", "-", "-", "empty"}, strings.NewReader(text), Options{}) {
+	for s := range ReadPaths(t.Context(), []string{"huge.csv", "data", "-", "-", "empty"}, strings.NewReader(text),
+		Options{}) {
 		if tally.Add(s) {
 			require.Equal(t, clean, s.History)
 			names = append(names, s.Name)

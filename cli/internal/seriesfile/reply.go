@@ -20,7 +20,8 @@ var errHistogram = errors.New("this is a native histogram: save a query such as 
 // it, such as HTTP headers, counts as JSON, so that the error is about what stands before it.
 func isJSON(text []byte) bool {
 	const top = 1024
-	return jsonStart.Match(text[:min(len(text), top)]) || bytes.Contains(text[:min(len(text), top)], []byte(`"resultType":`))
+	return jsonStart.Match(text[:min(len(text), top)]) ||
+		bytes.Contains(text[:min(len(text), top)], []byte(`"resultType":`))
 }
 
 var (
@@ -45,8 +46,12 @@ func readJSON(text []byte, o Options) ([]Series, error) {
 		return readReply(within(`{"status":"success","data":`, "}"), o)
 	case text[0] != '[':
 		return readReply(bytes.NewReader(text), o)
-	case bytes.ContainsRune(text, '"') && !bytes.Contains(text, []byte(`"metric"`)) || bytes.HasPrefix(bytes.TrimSpace(text[1:]), []byte("[")):
-		return nil, errors.New(`a JSON list must hold series with "metric" and "values", as from promtool query range -o json: save other data as CSV`)
+	case bytes.ContainsRune(text, '"') && !bytes.Contains(text, []byte(`"metric"`)) ||
+		bytes.HasPrefix(bytes.TrimSpace(text[1:]), []byte("[")):
+		return nil,
+			errors.New(
+				`a JSON list must hold series with "metric" and "values", as from promtool query range -o json: save ` +
+					`other data as CSV`)
 	}
 	return readReply(within(`{"status":"success","data":{"result":`, "}}"), o)
 }
@@ -65,7 +70,8 @@ func readReply(text io.Reader, o Options) ([]Series, error) {
 		s := Series{Name: found.Labels.Get(model.MetricNameLabel) + rest.String(), Labels: found.Labels}
 		samples = samples[:0]
 		for _, point := range found.Points {
-			samples = appendPresent(samples, sample{at: min(max(point.T, -maxUnixMillis), maxUnixMillis), value: point.V})
+			samples = appendPresent(samples,
+				sample{at: min(max(point.T, -maxUnixMillis), maxUnixMillis), value: point.V})
 		}
 		err := grid.fill(&s, samples)
 		if found.Histograms && len(samples) == 0 {

@@ -38,10 +38,12 @@ func continuesTime(previous, field string) bool {
 	if strings.Contains(field, ":") && isClock(field) && isSpelledTime(previous) {
 		return true
 	}
-	return strings.Contains(previous, ":") && afterClock.MatchString(field) || strings.EqualFold(previous, "date") && strings.EqualFold(field, "time")
+	return strings.Contains(previous, ":") && afterClock.MatchString(field) ||
+		strings.EqualFold(previous, "date") && strings.EqualFold(field, "time")
 }
 
 // spacesError is for rows in which a space may be part of a cell, or stand for an empty one.
 func spacesError(line int32, problem string) error {
-	return fmt.Errorf("line %d: the cells are separated by spaces, and %s: separate them with commas or tabs", line, problem)
+	return fmt.Errorf("line %d: the cells are separated by spaces, and %s: separate them with commas or tabs",
+		line, problem)
 }

@@ -29,7 +29,8 @@ type column struct {
 	values []float64
 	// numbers and texts count the cells that are not gaps.
 	numbers, texts int
-	// unitCell is the first cell whose number is not zero, and base is its base unit. All other cells must have the same.
+	// unitCell is the first cell whose number is not zero, and base is its base unit. All other cells must have the
+	// same.
 	unitCell, base string
 	// scaled is a warning about the first cell whose unit was converted.
 	scaled string
@@ -79,7 +80,8 @@ func (t *table) allocate() error {
 		if strings.EqualFold(name, "ns") && strings.EqualFold(cellAt(t.header, t.timeColumn), "clock") {
 			continue
 		}
-		t.columns = append(t.columns, &column{index: i, name: cmp.Or(name, strconv.Itoa(i+1)), values: make([]float64, 0, rows)})
+		t.columns = append(t.columns,
+			&column{index: i, name: cmp.Or(name, strconv.Itoa(i+1)), values: make([]float64, 0, rows)})
 	}
 	return nil
 }
@@ -110,10 +112,12 @@ func (t *table) readRows(times *timeReader, mark byte) error {
 			return footer[0]
 		}
 		if t.spaced && len(rows.cells) != t.width {
-			return spacesError(int32(rows.line), fmt.Sprintf("there are %d where %d are expected", len(rows.cells), t.width))
+			return spacesError(int32(rows.line),
+				fmt.Sprintf("there are %d where %d are expected", len(rows.cells), t.width))
 		}
 		if len(rows.cells) > t.width {
-			return fmt.Errorf("line %d has %d cells where %d are expected: put numbers that contain %q in quotes", rows.line, len(rows.cells), t.width, rows.delimiter)
+			return fmt.Errorf("line %d has %d cells where %d are expected: put numbers that contain %q in quotes",
+				rows.line, len(rows.cells), t.width, rows.delimiter)
 		}
 		s.line = int32(rows.line)
 		t.timestamps = append(t.timestamps, s)
@@ -156,10 +160,12 @@ func (c *column) add(cell string, mark byte, line int) {
 	case c.unitCell == "":
 		c.unitCell, c.base = cell, q.unit.base
 	case q.unit.base != c.base && c.err == nil:
-		c.err = fmt.Errorf("line %d: %s is not in the unit of %s above it: export the data unformatted", line, quote(cell), quote(c.unitCell))
+		c.err = fmt.Errorf("line %d: %s is not in the unit of %s above it: export the data unformatted", line,
+			quote(cell), quote(c.unitCell))
 	}
 	if q.unit.factor != 1 && q.value != 0 && c.scaled == "" {
-		c.scaled = strings.TrimSpace(fmt.Sprintf("values are in base units: %s is %.12g %s", quote(cell), q.value, q.unit.base))
+		c.scaled = strings.TrimSpace(fmt.Sprintf("values are in base units: %s is %.12g %s", quote(cell), q.value,
+			q.unit.base))
 	}
 }
 

@@ -87,7 +87,9 @@ func (r *timeReader) read(cell string) (timestamp, error) {
 			return timestamp{at: at}, nil
 		}
 	}
-	return timestamp{}, fmt.Errorf("the zone of %s is not one of %s: name its place with --timezone, such as Europe/Berlin", quote(cell), r.location)
+	return timestamp{},
+		fmt.Errorf("the zone of %s is not one of %s: name its place with --timezone, such as Europe/Berlin",
+			quote(cell), r.location)
 }
 
 // isNumeric reports whether cell is a bare number, with either decimal mark.

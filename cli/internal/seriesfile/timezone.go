@@ -38,7 +38,8 @@ func localize(timestamps []timestamp, location *time.Location) {
 		if s.local {
 			at := instants(s.at, location)
 			s.at = at[0]
-			// A time that occurs twice in a row belongs to the second pass only if rows are as far apart as the clock change.
+			// A time that occurs twice in a row belongs to the second pass only if rows are as far apart as the clock
+			// change.
 			if previous <= at[1] && (at[0] < previous || at[0] == previous && previousGap >= at[1]-at[0]) {
 				s.at = at[1]
 			}

@@ -88,7 +88,8 @@ func (p prober) try(ctx context.Context, r recipe.Recipe) (match, error) {
 	f := &alone.Forecasts[0]
 	series, err := p.countSeries(ctx, *f)
 	if err == nil && series == 0 {
-		err = fmt.Errorf("the server has %s, but not with the labels or the other metrics that the recipe needs", r.Metric)
+		err = fmt.Errorf("the server has %s, but not with the labels or the other metrics that the recipe needs",
+			r.Metric)
 	}
 	return match{f, series, age}, err
 }
@@ -108,7 +109,9 @@ func (p prober) countSeries(ctx context.Context, f config.Forecast) (int, error)
 			return 0, fmt.Errorf("the threshold of %s %w", sla.Name, batch.Series[0].Limits[i].Err)
 		}
 	}
-	if f.PartitionBy != "" && !slices.ContainsFunc(batch.Series, func(s history.Series) bool { return s.Source.Has(f.PartitionBy) }) {
+	if f.PartitionBy != "" && !slices.ContainsFunc(batch.Series, func(s history.Series) bool {
+		return s.Source.Has(f.PartitionBy)
+	}) {
 		return 0, nil
 	}
 	return len(batch.Series) + batch.Dropped, nil
@@ -121,7 +124,9 @@ func (p prober) age(ctx context.Context, metric string) (time.Duration, error) {
 	if known {
 		return age, nil
 	}
-	for _, grid := range []struct{ step, length time.Duration }{{6 * time.Hour, maxLookBack}, {5 * time.Minute, 2 * day}} {
+	for _, grid := range []struct{ step, length time.Duration }{
+		{6 * time.Hour, maxLookBack}, {5 * time.Minute, 2 * day},
+	} {
 		if age >= grid.length {
 			break
 		}

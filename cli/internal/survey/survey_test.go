@@ -84,12 +84,14 @@ func serverWith(t *testing.T, metrics string, age, step time.Duration) string {
 	var history []promtest.Series
 	for metric := range strings.Lines(metrics) {
 		counter := strings.Contains(metric, "request") && !strings.HasPrefix(metric, "kube_")
-		history = append(history, promtest.Series{Metric: metric, Start: now.Add(-age), Step: step, Values: promtest.Values(int(age/step)+1, func(i int) float64 {
-			if counter {
-				return float64(i)
-			}
-			return 1
-		})})
+		history = append(history,
+			promtest.Series{Metric: metric, Start: now.Add(-age), Step: step, Values: promtest.Values(int(age/step)+1,
+				func(i int) float64 {
+					if counter {
+						return float64(i)
+					}
+					return 1
+				})})
 	}
 	if metrics == exporters {
 		native := history[len(history)-1]
@@ -146,7 +148,10 @@ func TestANewServer(t *testing.T) {
 func TestVictoriaMetricsHidesNoRecipe(t *testing.T) {
 	t.Parallel()
 	present := time.Now()
-	free := promtest.Series{Metric: `windows_logical_disk_free_bytes{volume="C:"}`, Start: present.Add(-time.Hour), Step: 15 * time.Second, Values: make([]float64, 241)}
+	free := promtest.Series{
+		Metric: `windows_logical_disk_free_bytes{volume="C:"}`, Start: present.Add(-time.Hour), Step: 15 * time.Second,
+		Values: make([]float64, 241),
+	}
 	source := query.DefaultConfig()
 	source.URL = promtest.VictoriaMetrics(t, promtest.Options{History: []promtest.Series{free}}).URL
 	s, err := Take(t.Context(), source, present)
@@ -163,7 +168,8 @@ etcd_mvcc_db_total_size_in_bytes`, 5*time.Hour+10*time.Minute, time.Minute)
 	forward := promtest.Forward(t, address)
 	refusing := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if strings.Contains(promtest.PeekForm(r).Get("query"), "windows") {
-			http.Error(w, `{"status": "error", "errorType": "bad_data", "error": "no\ncapacity: 1"}`, http.StatusBadRequest)
+			http.Error(w, `{"status": "error", "errorType": "bad_data", "error": "no\ncapacity: 1"}`,
+				http.StatusBadRequest)
 			return
 		}
 		forward.ServeHTTP(w, r)
@@ -174,8 +180,10 @@ etcd_mvcc_db_total_size_in_bytes`, 5*time.Hour+10*time.Minute, time.Minute)
 	require.Equal(t, []string{"disk_free_bytes"}, names)
 	require.Contains(t, text, "5h of history")
 	require.Regexp(t, "# windows_disk_free_bytes is left out: .*capacity", text)
-	require.Contains(t, text, "# workload_memory_ratio is left out: the server has container_memory_working_set_bytes, but")
-	require.Contains(t, text, "# etcd_database_bytes is left out: the threshold of EtcdWillReachItsQuota matches no series")
+	require.Contains(t, text,
+		"# workload_memory_ratio is left out: the server has container_memory_working_set_bytes, but")
+	require.Contains(t, text,
+		"# etcd_database_bytes is left out: the threshold of EtcdWillReachItsQuota matches no series")
 }
 
 func TestNothingFound(t *testing.T) {

@@ -66,7 +66,8 @@ func (s Survey) write(head ...string) string {
 	}
 	lines = append(lines, head...)
 	if len(s.matches) == 0 {
-		return strings.Join(append(lines, "forecasts:", "  - {name: targets_up, query: 'sum(up) or vector(0)'}\n"), "\n")
+		return strings.Join(append(lines, "forecasts:", "  - {name: targets_up, query: 'sum(up) or vector(0)'}\n"),
+			"\n")
 	}
 	lines = append(lines, "", "forecasts:")
 	for _, f := range s.matches {

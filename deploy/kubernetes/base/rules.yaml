@@ -82,7 +82,8 @@ spec:
                 {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
                 {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
                 {{- if lt $left 90.0 }} a minute.
-                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+                {{- end }}
                 {{- end }}
               {{- end }}
             summary: disk_free_bytes is likely to go below its limit within 1d.
@@ -159,7 +160,8 @@ spec:
                 {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
                 {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
                 {{- if lt $left 90.0 }} a minute.
-                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+                {{- end }}
                 {{- end }}
               {{- end }}
             summary: disk_free_bytes is likely to go below its limit within 4h.
@@ -252,7 +254,8 @@ spec:
                 {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
                 {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
                 {{- if lt $left 90.0 }} a minute.
-                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+                {{- end }}
                 {{- end }}
               {{- end }}
             summary: disk_free_inodes is likely to go below its limit within 1d.
@@ -336,7 +339,8 @@ spec:
                 {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
                 {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
                 {{- if lt $left 90.0 }} a minute.
-                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+                {{- end }}
                 {{- end }}
               {{- end }}
             summary: memory_used_bytes is likely to go above its limit within 6h.
@@ -420,7 +424,8 @@ spec:
                 {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
                 {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
                 {{- if lt $left 90.0 }} a minute.
-                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+                {{- end }}
                 {{- end }}
               {{- end }}
             summary: node_free_bytes is likely to go below its limit within 6h.
@@ -504,7 +509,8 @@ spec:
                 {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
                 {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
                 {{- if lt $left 90.0 }} a minute.
-                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+                {{- end }}
                 {{- end }}
               {{- end }}
             summary: volume_free_bytes is likely to go below its limit within 1d.
@@ -581,7 +587,8 @@ spec:
                 {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
                 {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
                 {{- if lt $left 90.0 }} a minute.
-                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+                {{- end }}
                 {{- end }}
               {{- end }}
             summary: volume_free_bytes is likely to go below its limit within 4h.
@@ -670,7 +677,8 @@ spec:
                 {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
                 {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
                 {{- if lt $left 90.0 }} a minute.
-                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+                {{- end }}
                 {{- end }}
               {{- end }}
             summary: workload_memory_ratio is likely to go above its limit within 6h.
@@ -754,7 +762,8 @@ spec:
                 {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
                 {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
                 {{- if lt $left 90.0 }} a minute.
-                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+                {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+                {{- end }}
                 {{- end }}
               {{- end }}
             summary: cluster_requested_ratio is likely to go above its limit within 1d.

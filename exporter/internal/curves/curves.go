@@ -96,7 +96,9 @@ func selectCurves(s *snapshot.Snapshot, matchers []*labels.Matcher) iter.Seq2[la
 }
 
 // each reports whether yield wants more.
-func (fam family) each(f *snapshot.Forecast, matchers []*labels.Matcher, yield func(labels.Labels, promstore.Samples) bool) bool {
+func (fam family) each(
+	f *snapshot.Forecast, matchers []*labels.Matcher, yield func(labels.Labels, promstore.Samples) bool,
+) bool {
 	builder := labels.NewBuilder(labels.EmptyLabels())
 	for _, s := range f.Series {
 		if s.Median.Len() == 0 || !promstore.Matches(s.Labels, matchers) {

@@ -32,7 +32,9 @@ func ramp(name string, step time.Duration, steps int, sets ...labels.Labels) *sn
 	curve := func(offset float64) engine.Curve {
 		return engine.NewCurve(promtest.Values(steps, func(i int) float64 { return 101 + float64(i) + offset }))
 	}
-	median, bands := curve(0), []engine.Band{{Lower: curve(-10), Upper: curve(10)}, {Lower: curve(-20), Upper: curve(20)}}
+	median, bands := curve(0), []engine.Band{
+		{Lower: curve(-10), Upper: curve(10)}, {Lower: curve(-20), Upper: curve(20)},
+	}
 	for _, set := range sets {
 		f.Series = append(f.Series, &engine.Series{Labels: set, End: now, Observed: 100, Median: median, Bands: bands})
 	}
@@ -43,7 +45,9 @@ func holding(forecasts ...*snapshot.Forecast) func() *snapshot.Snapshot {
 	return func() *snapshot.Snapshot { return &snapshot.Snapshot{Forecasts: forecasts} }
 }
 
-func evaluate(t *testing.T, current func() *snapshot.Snapshot, expr string, start, end time.Time, step time.Duration) promql.Matrix {
+func evaluate(
+	t *testing.T, current func() *snapshot.Snapshot, expr string, start, end time.Time, step time.Duration,
+) promql.Matrix {
 	t.Helper()
 	engine := promql.NewEngine(promql.EngineOpts{MaxSamples: 1e6, Timeout: time.Minute})
 	query, err := engine.NewRangeQuery(t.Context(), New(current), nil, expr, start, end, step)
@@ -65,7 +69,9 @@ func valuesAt(t *testing.T, current func() *snapshot.Snapshot, expr string, at t
 
 func TestACurveHasNoHolesAndEndsAtItsHorizon(t *testing.T) {
 	const steps = 6
-	for _, step := range []time.Duration{time.Second, time.Minute, 5 * time.Minute, 7 * time.Minute, 1001 * time.Second, time.Hour, 24 * time.Hour} {
+	for _, step := range []time.Duration{
+		time.Second, time.Minute, 5 * time.Minute, 7 * time.Minute, 1001 * time.Second, time.Hour, 24 * time.Hour,
+	} {
 		current, horizon := holding(ramp("x", step, steps, labels.EmptyLabels())), now.Add(steps*step)
 		for _, queryStep := range []time.Duration{time.Second, 47 * time.Second, 5 * time.Minute, time.Hour} {
 			for _, start := range []time.Time{now, now.Add(step / 6)} {
@@ -87,7 +93,8 @@ func TestACurveHasNoHolesAndEndsAtItsHorizon(t *testing.T) {
 func TestNamesLabelsAndValues(t *testing.T) {
 	a, b := labels.FromStrings("host", "a"), labels.FromStrings("host", "b")
 	x := ramp("x", time.Hour, 3, a, b)
-	x.Series = append(x.Series, &engine.Series{Labels: labels.FromStrings("host", "young"), Skipped: engine.ShortHistory})
+	x.Series = append(x.Series,
+		&engine.Series{Labels: labels.FromStrings("host", "young"), Skipped: engine.ShortHistory})
 	current, later := holding(x, ramp("y", time.Hour, 3, b)), now.Add(2*time.Hour)
 
 	require.Equal(t, map[string]float64{
@@ -111,7 +118,8 @@ func TestCurvesStartAtTheActualValue(t *testing.T) {
 	const ends = `min({__name__=~"predicted.+"}) * 1000 + max({__name__=~"predicted.+"})`
 	require.Equal(t, map[string]float64{"{}": 100_100}, valuesAt(t, holding(f), ends, now))
 	f.Series[0].Observed = math.NaN()
-	require.Equal(t, map[string]float64{"{}": 81_121}, valuesAt(t, holding(f), ends, now), "without one, at their first step")
+	require.Equal(t, map[string]float64{"{}": 81_121}, valuesAt(t, holding(f), ends, now),
+		"without one, at their first step")
 }
 
 func TestAQuerySeesOneSnapshot(t *testing.T) {
@@ -136,7 +144,8 @@ func TestEachSelectorPicksItsOwnSeries(t *testing.T) {
 	} {
 		current := holding(ramp("x", time.Hour, 3, sets...), ramp("y", time.Hour, 3, labels.FromStrings("c", "3")))
 		picked := map[string]bool{}
-		for _, info := range evaluate(t, current, metric.CurveInfo+`{forecast="x", horizon="curve"}`, now, now, time.Second) {
+		for _, info := range evaluate(t, current, metric.CurveInfo+`{forecast="x", horizon="curve"}`, now, now,
+			time.Second) {
 			selector := info.Metric.Get(metric.SelectorLabel)
 			require.NotRegexp(t, `^$|\$|\[\[|\n`, selector)
 			found := evaluate(t, current, "predicted_x{"+selector+"}", now, now, time.Second)
@@ -151,7 +160,8 @@ func TestEachSelectorPicksItsOwnSeries(t *testing.T) {
 func BenchmarkQuery(b *testing.B) {
 	var sets []labels.Labels
 	for i := range 10_000 {
-		sets = append(sets, labels.FromStrings("instance", fmt.Sprintf("host-%d:9100", i), "job", "node", "mountpoint", "/"))
+		sets = append(sets,
+			labels.FromStrings("instance", fmt.Sprintf("host-%d:9100", i), "job", "node", "mountpoint", "/"))
 	}
 	handler := promapi.New(New(holding(ramp("x", 5*time.Minute, 288, sets...))), promapi.Options{})
 	for _, c := range []struct{ name, expr string }{
@@ -162,7 +172,8 @@ func BenchmarkQuery(b *testing.B) {
 		{"all_series", "predicted_x"},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			target := fmt.Sprintf("/api/v1/query_range?start=%d&end=%d&step=300&query=%s", now.Unix(), now.Unix()+86400, url.QueryEscape(c.expr))
+			target := fmt.Sprintf("/api/v1/query_range?start=%d&end=%d&step=300&query=%s", now.Unix(), now.Unix()+86400,
+				url.QueryEscape(c.expr))
 			b.ReportAllocs()
 			for b.Loop() {
 				reply := &httptest.ResponseRecorder{}

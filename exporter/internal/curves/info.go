@@ -16,8 +16,11 @@ import (
 const infoHelp = "A series that has a forecast, with the PromQL matchers that select it."
 
 // eachInfo reports whether yield wants more.
-func eachInfo(f *snapshot.Forecast, onFamily, onSeries []*labels.Matcher, yield func(labels.Labels, promstore.Samples) bool) bool {
-	own := labels.FromStrings(model.MetricNameLabel, metric.CurveInfo, metric.ForecastLabel, f.Config.Name, metric.HorizonLabel, metric.CurveHorizon)
+func eachInfo(
+	f *snapshot.Forecast, onFamily, onSeries []*labels.Matcher, yield func(labels.Labels, promstore.Samples) bool,
+) bool {
+	own := labels.FromStrings(model.MetricNameLabel, metric.CurveInfo, metric.ForecastLabel, f.Config.Name,
+		metric.HorizonLabel, metric.CurveHorizon)
 	if !promstore.Matches(own, onFamily) {
 		return true
 	}

@@ -36,7 +36,8 @@ const (
 // request is invalid or that the source is failing.
 var (
 	ErrBusy    = fmt.Errorf("%d other queries are running, which is the limit: try again in a moment", maxRequests)
-	ErrTimeout = errors.New("it took more than the limit of a minute: narrow the query, shorten the history or lengthen the step")
+	ErrTimeout = errors.New(
+		"it took more than the limit of a minute: narrow the query, shorten the history or lengthen the step")
 )
 
 // Options are what an [Explorer] needs.
@@ -46,7 +47,8 @@ type Options struct {
 	Now     func() time.Time
 	// Workers is how many models may run at once, for all requests together.
 	Workers int
-	// Yield is called before each run of a model, and returns once nothing more urgent needs the processors. It may be nil.
+	// Yield is called before each run of a model, and returns once nothing more urgent needs the processors. It may be
+	// nil.
 	Yield func(context.Context)
 }
 
@@ -130,7 +132,9 @@ func (x *Explorer) Forecast(ctx context.Context, r Request) (*Result, error) {
 	return result, err
 }
 
-func (x *Explorer) fill(ctx context.Context, result *Result, from *source, p period, choose func(*Result) *engine.Series) error {
+func (x *Explorer) fill(
+	ctx context.Context, result *Result, from *source, p period, choose func(*Result) *engine.Series,
+) error {
 	recording, warnings, err := from.record(ctx, result.Config, p)
 	if err != nil {
 		return err
@@ -155,7 +159,9 @@ func (x *Explorer) fill(ctx context.Context, result *Result, from *source, p per
 
 // forecastAll forecasts each series on its own, so that it can yield between them and keep those that are
 // done when time runs out. It returns the part of the recording that each came from.
-func (x *Explorer) forecastAll(ctx context.Context, result *Result, parts []history.Part, p period) map[*engine.Series]history.Part {
+func (x *Explorer) forecastAll(
+	ctx context.Context, result *Result, parts []history.Part, p period,
+) map[*engine.Series]history.Part {
 	all, late := make([]*engine.Series, len(parts)), make([]bool, len(parts))
 	var running sync.WaitGroup
 	for i, part := range parts {

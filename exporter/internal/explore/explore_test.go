@@ -28,13 +28,17 @@ var now = time.Date(2026, 3, 10, 12, 0, 0, 0, time.UTC)
 
 // hourly is a synthetic series from 10 days before now.
 func hourly(metric string, hours int, value func(hour int) float64) promtest.Series {
-	return promtest.Series{Metric: metric, Start: now.Add(-10 * day), Step: time.Hour, Values: promtest.Values(hours, value)}
+	return promtest.Series{
+		Metric: metric, Start: now.Add(-10 * day), Step: time.Hour, Values: promtest.Values(hours, value),
+	}
 }
 
 func explorerOf(t *testing.T, url string) *Explorer {
 	source := query.DefaultConfig()
 	source.URL = url
-	x := New(Options{Sources: func() []query.Config { return []query.Config{source} }, Now: func() time.Time { return now }, Workers: 2})
+	x := New(Options{Sources: func() []query.Config { return []query.Config{source} }, Now: func() time.Time {
+		return now
+	}, Workers: 2})
 	t.Cleanup(x.Close)
 	return x
 }
@@ -58,7 +62,8 @@ func TestForecast(t *testing.T) {
 		{Metric: "newborn", Start: now.Add(time.Minute), Step: time.Minute, Values: []float64{1, 1}},
 	}
 	for i := range maxSeries + 1 {
-		history = append(history, promtest.Series{Metric: fmt.Sprintf(`many{id="%d"}`, i), Start: now, Step: time.Hour, Values: []float64{1}})
+		history = append(history,
+			promtest.Series{Metric: fmt.Sprintf(`many{id="%d"}`, i), Start: now, Step: time.Hour, Values: []float64{1}})
 	}
 	forward := promtest.Forward(t, sourcetest.New(t, history...).URL)
 	var requests atomic.Int64
@@ -114,7 +119,8 @@ func TestForecast(t *testing.T) {
 		r.At, r.Above, r.Model = now.Add(-day), "nothing", "naive"
 		result := forecast(t, r)
 		require.Nil(t, result.Alerts)
-		require.Equal(t, []string{"the alerts are not replayed, as the limit has no value for this series"}, result.Warnings)
+		require.Equal(t, []string{"the alerts are not replayed, as the limit has no value for this series"},
+			result.Warnings)
 	})
 
 	t.Run("a young series is forecast as far as it is old", func(t *testing.T) {

@@ -62,7 +62,9 @@ var errNoLimit = errors.New("the limit has no value for this series")
 // predict_linear's. It fails with [ErrTimeout] if ctx ends.
 func (x *Explorer) replayAlerts(ctx context.Context, f *config.Forecast, part history.Part, p period) (*Alerts, error) {
 	r, sla := x.newRun(f, part), f.SLAs[0]
-	a := &Alerts{Period: timeseries.Span{From: p.first, To: p.last.Add(p.step)}, Earliest: p.first.Add(time.Duration(sla.For))}
+	a := &Alerts{
+		Period: timeseries.Span{From: p.first, To: p.last.Add(p.step)}, Earliest: p.first.Add(time.Duration(sla.For)),
+	}
 	steps := int(a.Period.To.Sub(a.Period.From) / p.step)
 	chances, linear := slices.Repeat(ruleeval.Gauge{math.NaN()}, steps), make([]bool, steps)
 	hasLimit := false

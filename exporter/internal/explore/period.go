@@ -27,9 +27,11 @@ func periodOf(f *config.Forecast, horizon time.Duration, at, now time.Time) (per
 	p.first, p.origin = p.last, p.last
 	switch {
 	case horizon/p.step > maxStepsAhead:
-		return p, setting.Errorf("horizons", "%s is more than the limit of %d steps of %s: lengthen the step", model.Duration(horizon), maxStepsAhead, f.Step)
+		return p, setting.Errorf("horizons", "%s is more than the limit of %d steps of %s: lengthen the step",
+			model.Duration(horizon), maxStepsAhead, f.Step)
 	case p.history/p.step > maxSteps:
-		return p, setting.Errorf("history", "%s is more than the limit of %d steps of %s: lengthen the step", f.History, maxSteps, f.Step)
+		return p, setting.Errorf("history", "%s is more than the limit of %d steps of %s: lengthen the step", f.History,
+			maxSteps, f.Step)
 	case max(horizon, p.history) > 20*365*24*time.Hour:
 		return p, setting.Errorf("history", "with the horizon, it can be at most 20y")
 	case at.After(now) || !at.IsZero() && at.Unix() < 0:

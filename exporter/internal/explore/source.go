@@ -85,7 +85,9 @@ func (x *Explorer) Close() {
 }
 
 // record reads the series of f, and their thresholds.
-func (s *source) record(ctx context.Context, f *config.Forecast, p period) (_ history.Recording, warnings []string, _ error) {
+func (s *source) record(
+	ctx context.Context, f *config.Forecast, p period,
+) (_ history.Recording, warnings []string, _ error) {
 	series, err := s.read(ctx, "query", cacheKey{f.Query, p.step, p.length(), p.last}, maxSeries, p)
 	if err != nil {
 		return nil, nil, err
@@ -124,13 +126,17 @@ func (s *source) read(ctx context.Context, key string, q cacheKey, seriesLimit i
 	case err != nil:
 		return result, err
 	case result.Dropped > 0 && request.MaxSeries < seriesLimit:
-		return result, setting.Errorf(key, "has %s series, and with %s points each the limit is %s: narrow it, or lengthen the step",
+		return result, setting.Errorf(key,
+			"has %s series, and with %s points each the limit is %s: narrow it, or lengthen the step",
 			count(request.MaxSeries+result.Dropped), count(steps), count(request.MaxSeries))
 	case result.Dropped > 0:
-		return result, setting.Errorf(key, "has %s series, and the limit here is %s: narrow it with a label, or aggregate it with sum by (...)",
+		return result, setting.Errorf(key,
+			"has %s series, and the limit here is %s: narrow it with a label, or aggregate it with sum by (...)",
 			count(request.MaxSeries+result.Dropped), count(request.MaxSeries))
 	case len(result.Windows) == request.MaxSeries && p.isInPast():
-		result.Warnings = append(result.Warnings, fmt.Sprintf("only the newest %d series are read, so some that have ended since may be missing", request.MaxSeries))
+		result.Warnings = append(result.Warnings,
+			fmt.Sprintf("only the newest %d series are read, so some that have ended since may be missing",
+				request.MaxSeries))
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -153,7 +159,8 @@ func (s *source) whyEmpty(ctx context.Context, f *config.Forecast, recording his
 	case p.isInPast():
 		return "the query returns no series at that time: the source may not reach back so far"
 	case found > 0:
-		return fmt.Sprintf("the query returns no series now, and %d have ended within the history: go back in time to see them", found)
+		return fmt.Sprintf(
+			"the query returns no series now, and %d have ended within the history: go back in time to see them", found)
 	}
 	names, _ := s.metricNames(ctx, p.now) // They only add a suggestion.
 	return history.WhyEmpty(ctx, history.Live(s.server), f.Query, p.now).Explain(waitOfNewSeries(f), names)

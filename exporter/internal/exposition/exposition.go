@@ -41,7 +41,8 @@ func (l Labels) And(more Labels) Labels { return l + "," + more }
 // Identity encodes the labels of a forecast series. A missing job or instance is
 // exposed as empty, or Prometheus would fill in the exporter's own.
 func Identity(series labels.Labels) Labels {
-	encoded := Pair(model.InstanceLabel, series.Get(model.InstanceLabel)).And(Pair(model.JobLabel, series.Get(model.JobLabel)))
+	encoded := Pair(model.InstanceLabel, series.Get(model.InstanceLabel)).
+		And(Pair(model.JobLabel, series.Get(model.JobLabel)))
 	series.Range(func(l labels.Label) {
 		if l.Name != model.InstanceLabel && l.Name != model.JobLabel {
 			encoded = encoded.And(Pair(l.Name, l.Value))
@@ -91,7 +92,9 @@ func Seal(families ...Family) []Family {
 
 // Write writes the families that have samples, joining those of one name.
 func Write(w Writer, families []Family) error {
-	families = slices.DeleteFunc(slices.Clone(families), func(f Family) bool { return f.lines == nil && f.deflated == nil })
+	families = slices.DeleteFunc(slices.Clone(families), func(f Family) bool {
+		return f.lines == nil && f.deflated == nil
+	})
 	slices.SortStableFunc(families, func(a, b Family) int { return cmp.Compare(a.Name, b.Name) })
 	for i, f := range families {
 		if i == 0 || f.Name != families[i-1].Name {

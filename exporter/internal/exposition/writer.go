@@ -34,12 +34,14 @@ func deflate(text []byte) *deflated {
 	// Writing to memory cannot fail.
 	_, _ = compressor.Write(text)
 	_ = compressor.Flush()
-	return &deflated{blocks: bytes.Clone(blocks.Bytes()), size: len(text), checksum: crc32.ChecksumIEEE(text) ^ checksumAfterZeros(0, len(text))}
+	return &deflated{blocks: bytes.Clone(blocks.Bytes()), size: len(text), checksum: crc32.ChecksumIEEE(text) ^
+		checksumAfterZeros(0, len(text))}
 }
 
 var zeros [32 << 10]byte
 
-// checksumAfterZeros continues a CRC-32 over n zeros. A CRC is linear, so with a [deflated.checksum] that continues it over the text.
+// checksumAfterZeros continues a CRC-32 over n zeros. A CRC is linear, so with a [deflated.checksum] that continues it
+// over the text.
 func checksumAfterZeros(checksum uint32, n int) uint32 {
 	for ; n > 0; n -= len(zeros) {
 		checksum = crc32.Update(checksum, crc32.IEEETable, zeros[:min(n, len(zeros))])
@@ -71,7 +73,8 @@ func (w *plainWriter) writeDeflated(d *deflated) error {
 	return err
 }
 
-// Gzip writes one gzip member (RFC 1952). A member for each family would be simpler, but some clients read only the first.
+// Gzip writes one gzip member (RFC 1952). A member for each family would be simpler, but some clients read only the
+// first.
 func Gzip(w io.Writer) Writer {
 	out := bufio.NewWriter(w)
 	// The header says DEFLATE, and gives no name, time or system. A failure shows at the next write.

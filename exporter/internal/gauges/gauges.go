@@ -21,19 +21,39 @@ func addKnown(f *exposition.Family, identity, ours exposition.Labels, value floa
 // OfForecast encodes what a forecast's series add to /metrics.
 func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family {
 	var (
-		observed    = exposition.Family{Name: metric.Observed(f.Name), Help: "The newest actual value."}
-		median      = exposition.Family{Name: metric.Predicted(f.Name), Help: "The forecast median, the horizon after the newest step."}
+		observed = exposition.Family{Name: metric.Observed(f.Name), Help: "The newest actual value."}
+		median   = exposition.Family{
+			Name: metric.Predicted(f.Name), Help: "The forecast median, the horizon after the newest step.",
+		}
 		lower       = exposition.Family{Name: metric.Lower(f.Name), Help: "The lower edge of the forecast band."}
 		upper       = exposition.Family{Name: metric.Upper(f.Name), Help: "The upper edge of the forecast band."}
 		threshold   = exposition.Family{Name: metric.BreachThreshold, Help: "The SLA's limit in force."}
-		probability = exposition.Family{Name: metric.BreachProbability, Help: "The chance of crossing the SLA's limit at any step of its window; 1 in breach."}
-		timeLeft    = exposition.Family{Name: metric.TimeToBreach, Help: "The time until a breach is likely; 0 in breach, +Inf if never on the forecast."}
-		earliest    = exposition.Family{Name: metric.EarliestBreach, Help: "The lower end of the range of the time to breach."}
-		latest      = exposition.Family{Name: metric.LatestBreach, Help: "The upper end of the range of the time to breach; +Inf if it may not come on the forecast."}
-		suppressed  = exposition.Family{Name: metric.BreachSuppressed, Help: "1 while the SLA's only_if does not hold, so that it does not alert."}
-		score       = exposition.Family{Name: metric.AnomalyScore, Help: "How far the series is from its normal behaviour; 1 or more in an incident."}
-		baseline    = exposition.Family{Name: metric.AnomalyBaseline, Help: "What the newest value would be if nothing were wrong."}
-		since       = exposition.Family{Name: metric.AnomalyStart, Help: "When the open incident began."}
+		probability = exposition.Family{
+			Name: metric.BreachProbability,
+			Help: "The chance of crossing the SLA's limit at any step of its window; 1 in breach.",
+		}
+		timeLeft = exposition.Family{
+			Name: metric.TimeToBreach,
+			Help: "The time until a breach is likely; 0 in breach, +Inf if never on the forecast.",
+		}
+		earliest = exposition.Family{
+			Name: metric.EarliestBreach, Help: "The lower end of the range of the time to breach.",
+		}
+		latest = exposition.Family{
+			Name: metric.LatestBreach,
+			Help: "The upper end of the range of the time to breach; +Inf if it may not come on the forecast.",
+		}
+		suppressed = exposition.Family{
+			Name: metric.BreachSuppressed, Help: "1 while the SLA's only_if does not hold, so that it does not alert.",
+		}
+		score = exposition.Family{
+			Name: metric.AnomalyScore,
+			Help: "How far the series is from its normal behaviour; 1 or more in an incident.",
+		}
+		baseline = exposition.Family{
+			Name: metric.AnomalyBaseline, Help: "What the newest value would be if nothing were wrong.",
+		}
+		since = exposition.Family{Name: metric.AnomalyStart, Help: "When the open incident began."}
 
 		name = exposition.Pair(metric.ForecastLabel, f.Name)
 
@@ -91,7 +111,8 @@ func OfForecast(f *config.Forecast, series []*engine.Series) []exposition.Family
 			}
 		}
 	}
-	return exposition.Seal(observed, median, lower, upper, threshold, probability, timeLeft, earliest, latest, suppressed, score, baseline, since)
+	return exposition.Seal(observed, median, lower, upper, threshold, probability, timeLeft, earliest, latest,
+		suppressed, score, baseline, since)
 }
 
 // OfPlan encodes what a plan's series add to /metrics.
@@ -99,9 +120,13 @@ func OfPlan(plan rules.Capacity, series []engine.PlanSeries) []exposition.Family
 	var (
 		required = exposition.Family{Name: metric.RequiredReplicas, Help: "The replicas to ask for now."}
 		change   = exposition.Family{Name: metric.ReplicaChange, Help: "The required replicas less the current ones."}
-		cost     = exposition.Family{Name: metric.CostPerHour, Help: "The expected cost of the coming hour with the required replicas."}
+		cost     = exposition.Family{
+			Name: metric.CostPerHour, Help: "The expected cost of the coming hour with the required replicas.",
+		}
 		machines = exposition.Family{Name: metric.RequiredMachines, Help: "The machines of each type to ask for now."}
-		capacity = exposition.Family{Name: metric.ReplicaCapacity, Help: "The demand that one replica can serve within its objective."}
+		capacity = exposition.Family{
+			Name: metric.ReplicaCapacity, Help: "The demand that one replica can serve within its objective.",
+		}
 
 		name = exposition.Pair(metric.PlanLabel, plan.Name)
 	)
@@ -115,7 +140,8 @@ func OfPlan(plan rules.Capacity, series []engine.PlanSeries) []exposition.Family
 		addKnown(&change, identity, name, float64(s.Replicas)-s.Current)
 		for i, demand := range plan.Demand {
 			if demand.Objective != nil {
-				capacity.Add(identity, exposition.Pair(metric.ForecastLabel, demand.Forecast).And(name), s.Capacities[i].PerReplica)
+				capacity.Add(identity, exposition.Pair(metric.ForecastLabel, demand.Forecast).And(name),
+					s.Capacities[i].PerReplica)
 			}
 		}
 		if plan.Costs != nil || s.Mix != nil {
@@ -125,7 +151,8 @@ func OfPlan(plan rules.Capacity, series []engine.PlanSeries) []exposition.Family
 			cost.Add(identity, costType("license"), s.Mix.License)
 			identity := exposition.Identity(metric.Yield(s.Labels, metric.MachineLabel))
 			for j, count := range s.Mix.Counts {
-				machines.Add(identity, name.And(exposition.Pair(metric.MachineLabel, plan.Machines[j].Name)), float64(count))
+				machines.Add(identity, name.And(exposition.Pair(metric.MachineLabel, plan.Machines[j].Name)),
+					float64(count))
 			}
 		}
 		if plan.Costs != nil {

@@ -23,29 +23,44 @@ const (
 var (
 	reloadSuccess   = describe(metric.ReloadSuccess, "Whether the last configuration that was read is in use.")
 	reloadTimestamp = describe(metric.ReloadTimestamp, "When the configuration in use was read.")
-	seriesCount     = describe(metric.Series, "Series by whether they have a forecast, and why not.", byForecast, "state", "reason")
-	slaSeries       = describe(metric.SLASeries, "Series by whether an SLA was assessed for them, or why not.", byForecast, metric.SLALabel, "state")
-	slaUnwatched    = describe(metric.SLAUnwatched, "Series for which an SLA was not assessed, though they are not new and have not ended.", byForecast, metric.SLALabel)
-	planSeries      = describe(metric.PlanSeries, "Series of demand by whether they have a plan, or why not.", metric.PlanLabel, "state")
-	planSuccess     = describe(metric.PlanQuerySuccess, "Whether the last query for the plan's current replicas was answered.", metric.PlanLabel)
-	shards          = describe(metric.Shards, "The number of shards, of which this exporter is one.", "shard")
-	stepSeconds     = describe(metric.Step, "How often the forecast is renewed.", byForecast)
-	lastSuccess     = describe(metric.LastSuccess, "When the forecast was last renewed, or 0.", byForecast)
-	querySuccess    = describe(metric.QuerySuccess, "Whether all queries of the forecast's last attempt were answered.", byForecast, "source")
-	queryDuration   = describe(metric.QueryDuration, "The time that the last attempt waited for the source.", byForecast)
-	modelDuration   = describe(metric.ModelDuration, "The time that the last step took to fit and forecast.", byForecast)
-	queryErrors     = describe(metric.QueryErrors, "Attempts at which a query failed or returned nothing.", byForecast, "reason")
-	queryWarnings   = describe(metric.QueryWarnings, "Warnings that came with the source's answers.", byForecast)
-	historyMissing  = describe(metric.HistoryMissing, "The share of the history that could not be read, and that the forecast does without.", byForecast, "reason")
-	fits            = describe(metric.Fits, "Models fitted.", byForecast)
-	failedFits      = describe(metric.FailedFits, "Fits that failed or ran out of time.", byForecast)
-	waited          = describe(metric.Waited, "The time spent waiting behind other forecasts for the source, or for a core.", byForecast, "resource")
-	skippedSteps    = describe(metric.SkippedSteps, "Steps left out because the one before was still running.", byForecast)
-	loadProgress    = describe(metric.LoadProgress, "Replies read and batches published by the first load.", byForecast)
-	scored          = describe(metric.Scored, "Forecasts compared with what then happened.", byForecast, byHorizon)
-	absoluteError   = describe(metric.AbsoluteError, "The recent mean distance of the median from what then happened.", byForecast, byHorizon)
-	naiveError      = describe(metric.NaiveError, "The same error for repeating the day before.", byForecast, byHorizon)
-	bandCoverage    = describe(metric.BandCoverage, "The recent share of actual values inside the band.", byForecast, byHorizon, metric.ConfidenceLabel)
+	seriesCount     = describe(metric.Series, "Series by whether they have a forecast, and why not.", byForecast,
+		"state", "reason")
+	slaSeries = describe(metric.SLASeries, "Series by whether an SLA was assessed for them, or why not.",
+		byForecast, metric.SLALabel, "state")
+	slaUnwatched = describe(metric.SLAUnwatched,
+		"Series for which an SLA was not assessed, though they are not new and have not ended.", byForecast,
+		metric.SLALabel)
+	planSeries = describe(metric.PlanSeries, "Series of demand by whether they have a plan, or why not.",
+		metric.PlanLabel, "state")
+	planSuccess = describe(metric.PlanQuerySuccess,
+		"Whether the last query for the plan's current replicas was answered.", metric.PlanLabel)
+	shards       = describe(metric.Shards, "The number of shards, of which this exporter is one.", "shard")
+	stepSeconds  = describe(metric.Step, "How often the forecast is renewed.", byForecast)
+	lastSuccess  = describe(metric.LastSuccess, "When the forecast was last renewed, or 0.", byForecast)
+	querySuccess = describe(metric.QuerySuccess, "Whether all queries of the forecast's last attempt were answered.",
+		byForecast, "source")
+	queryDuration = describe(metric.QueryDuration, "The time that the last attempt waited for the source.",
+		byForecast)
+	modelDuration = describe(metric.ModelDuration, "The time that the last step took to fit and forecast.",
+		byForecast)
+	queryErrors = describe(metric.QueryErrors, "Attempts at which a query failed or returned nothing.",
+		byForecast, "reason")
+	queryWarnings  = describe(metric.QueryWarnings, "Warnings that came with the source's answers.", byForecast)
+	historyMissing = describe(metric.HistoryMissing,
+		"The share of the history that could not be read, and that the forecast does without.", byForecast, "reason")
+	fits       = describe(metric.Fits, "Models fitted.", byForecast)
+	failedFits = describe(metric.FailedFits, "Fits that failed or ran out of time.", byForecast)
+	waited     = describe(metric.Waited,
+		"The time spent waiting behind other forecasts for the source, or for a core.", byForecast, "resource")
+	skippedSteps = describe(metric.SkippedSteps, "Steps left out because the one before was still running.",
+		byForecast)
+	loadProgress  = describe(metric.LoadProgress, "Replies read and batches published by the first load.", byForecast)
+	scored        = describe(metric.Scored, "Forecasts compared with what then happened.", byForecast, byHorizon)
+	absoluteError = describe(metric.AbsoluteError, "The recent mean distance of the median from what then happened.",
+		byForecast, byHorizon)
+	naiveError   = describe(metric.NaiveError, "The same error for repeating the day before.", byForecast, byHorizon)
+	bandCoverage = describe(metric.BandCoverage, "The recent share of actual values inside the band.", byForecast,
+		byHorizon, metric.ConfidenceLabel)
 )
 
 // collectHealth reads the exporter's own metrics from a snapshot, so those of a removed forecast go with it.

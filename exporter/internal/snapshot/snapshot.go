@@ -51,10 +51,15 @@ type Status struct {
 const EmptyResult = "empty_result"
 
 // QueryErrorReasons are exposed from the start, so that increase() sees the first of each.
-var QueryErrorReasons = []string{"unreachable", "timeout", "unauthorized", "rate_limited", "server_error", "bad_query", "bad_reply", "too_large", EmptyResult}
+var QueryErrorReasons = []string{
+	"unreachable", "timeout", "unauthorized", "rate_limited", "server_error", "bad_query", "bad_reply", "too_large",
+	EmptyResult,
+}
 
 // MissingReasons are the reasons of a [query.Gap].
-var MissingReasons = []string{"unreachable", "timeout", "rate_limited", "server_error", "bad_query", "bad_reply", "too_large", metric.Retention}
+var MissingReasons = []string{
+	"unreachable", "timeout", "rate_limited", "server_error", "bad_query", "bad_reply", "too_large", metric.Retention,
+}
 
 // Forecast is the state of one configured forecast.
 type Forecast struct {
@@ -116,7 +121,11 @@ func (p *Plan) At(now time.Time) *Plan {
 	expired := *p
 	expired.Series, expired.Gauges = nil, nil
 	for _, s := range p.Series {
-		expired.Series = append(expired.Series, engine.PlanSeries{Labels: s.Labels, State: engine.DemandMissing, Detail: "a demand's forecast is older than its max_age", Current: math.NaN()})
+		expired.Series = append(expired.Series,
+			engine.PlanSeries{
+				Labels: s.Labels, State: engine.DemandMissing, Detail: "a demand's forecast is older than its max_age",
+				Current: math.NaN(),
+			})
 	}
 	return &expired
 }

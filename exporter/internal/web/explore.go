@@ -52,12 +52,16 @@ type exploredSeries struct {
 func (o Options) showExplore(v visit) page {
 	p := page{visit: v, template: explorePage, Title: "Explore", Section: "explore"}
 	if o.Explorer == nil {
-		return v.notFound("Explore is off. It runs queries with the exporter's credentials, so serve has it only with --web.enable-explore.", "")
+		return v.notFound(
+			"Explore is off. It runs queries with the exporter's credentials, so serve has it only with "+
+				"--web.enable-explore.", "")
 	}
 	if !o.hostIsTrusted(v.request) {
 		p.Status, p.Body = http.StatusForbidden, exploreBody{Problem: &callout{
 			"Explore does not answer under this name",
-			"Another site could have pointed " + v.request.Host + " here. If the name is yours, start the exporter with --web.external-url and this page's address, without /explore.", "bad",
+			"Another site could have pointed " + v.request.Host +
+				" here. If the name is yours, start the exporter with --web.external-url and this page's address, " +
+				"without /explore.", "bad",
 		}}
 		return p
 	}
@@ -73,7 +77,10 @@ func (o Options) showExplore(v visit) page {
 	case request.Query == "":
 		e.Examples = v.examples()
 	case !o.isUserInitiated(v.request):
-		e.Problem = &callout{"Press Forecast to run this query", "The link may have come from another site, which is not allowed to run queries by itself.", "info"}
+		e.Problem = &callout{
+			"Press Forecast to run this query",
+			"The link may have come from another site, which is not allowed to run queries by itself.", "info",
+		}
 	default:
 		err = e.run(v, o.Explorer, request)
 	}
@@ -161,7 +168,11 @@ func limitTiles(slas []slaRow) []tile {
 	if when.Value == "" {
 		when.Value = "–"
 	}
-	return []tile{{Name: "Chance of a breach", Value: chance(sla.Chance), Tone: sla.Badge.Tone, Notes: []string{sla.Limit + " within " + sla.Within}}, when}
+	return []tile{
+		{Name: "Chance of a breach", Value: chance(sla.Chance), Tone: sla.Badge.Tone, Notes: []string{
+			sla.Limit + " within " + sla.Within,
+		}}, when,
+	}
 }
 
 // earlierTabs offers moments that are a whole number of horizons ago, so that
@@ -173,7 +184,9 @@ func (v visit) earlierTabs(result *explore.Result, horizon time.Duration) []tab 
 		at := v.Time.Add(-horizons * horizon).Unix()
 		at -= at % int64(step.Seconds())
 		tabs = append(tabs, tab{
-			link:    link{draft.Spell(horizons*horizon) + " ago", v.urlWith("at", strconv.FormatInt(at, 10), "series", id)},
+			link: link{
+				draft.Spell(horizons*horizon) + " ago", v.urlWith("at", strconv.FormatInt(at, 10), "series", id),
+			},
 			Current: at == result.End.Unix(),
 		})
 	}

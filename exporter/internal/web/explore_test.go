@@ -25,7 +25,9 @@ import (
 func exploreOptions(t testing.TB, sourceURL string) Options {
 	source := query.DefaultConfig()
 	source.URL = sourceURL
-	x := explore.New(explore.Options{Sources: func() []query.Config { return []query.Config{source} }, Now: func() time.Time { return now }, Workers: 1})
+	x := explore.New(explore.Options{Sources: func() []query.Config {
+		return []query.Config{source}
+	}, Now: func() time.Time { return now }, Workers: 1})
 	t.Cleanup(x.Close)
 	return Options{Explorer: x}
 }
@@ -71,7 +73,8 @@ func TestOnlyTheUserMakesExploreAskTheSource(t *testing.T) {
 			options := exploreOptions(t, source.URL)
 			options.ExternalURL = &url.URL{Scheme: "http", Host: "forecasts.example", Path: "/tools"}
 			asked.Store(false)
-			get(New(options), c.origin+path, http.Header{"User-Agent": {"Mozilla/5.0"}, "Sec-Fetch-Site": {c.site}, "Referer": {c.referer}})
+			get(New(options), c.origin+path,
+				http.Header{"User-Agent": {"Mozilla/5.0"}, "Sec-Fetch-Site": {c.site}, "Referer": {c.referer}})
 			require.Equal(t, c.runs, asked.Load(), "%s %+v", path, c)
 		}
 	}
@@ -150,13 +153,16 @@ func TestJudgingAlertsInHindsight(t *testing.T) {
 		"Fired 1 h after":                      {breach, []timeseries.Span{hours(11, 13)}},
 		"Missed it":                            {breach, []timeseries.Span{hours(1, 9), hours(20, 21)}},
 	} {
-		verdict, _ := judgeAlerts(c.alerts, c.breach, &explore.Alerts{Period: hours(0, 24), Earliest: now}, time.Time.String)
+		verdict, _ := judgeAlerts(c.alerts, c.breach, &explore.Alerts{Period: hours(0, 24), Earliest: now},
+			time.Time.String)
 		require.Equal(t, want, verdict.Text)
 	}
 }
 
 func TestGoingBackBeforeTheFirstForecastKeepsTheLimitsTile(t *testing.T) {
-	young := promtest.Series{Metric: "load", Start: now.Add(-time.Hour - 2*step), Step: step, Values: make([]float64, 15)}
+	young := promtest.Series{
+		Metric: "load", Start: now.Add(-time.Hour - 2*step), Step: step, Values: make([]float64, 15),
+	}
 	h := New(exploreOptions(t, sourcetest.New(t, young).URL))
 	body := get(h, "http://localhost/explore?query=load&above=1&horizon=1h&at=1h", nil).Body.String()
 	require.Contains(t, body, "This series has no forecast")
@@ -164,7 +170,8 @@ func TestGoingBackBeforeTheFirstForecastKeepsTheLimitsTile(t *testing.T) {
 	require.NotContains(t, body, "<span>Then</span>")
 }
 
-// BenchmarkExploreTwentySeries is the time from the source's answer, which is kept after the first request, to the finished page.
+// BenchmarkExploreTwentySeries is the time from the source's answer, which is kept after the first request, to the
+// finished page.
 func BenchmarkExploreTwentySeries(b *testing.B) {
 	const points = 14 * 288
 	var history []promtest.Series

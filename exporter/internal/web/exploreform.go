@@ -43,17 +43,31 @@ type form struct {
 
 func formOf(values url.Values) *form {
 	f := &form{
-		Query: field{Name: "query", Label: "Query"}, Source: field{Name: "source", Label: "Source"}, At: field{Name: "at", Label: "Go back to"},
+		Query: field{Name: "query", Label: "Query"}, Source: field{Name: "source", Label: "Source"},
+		At: field{Name: "at", Label: "Go back to"},
 		Settings: []*field{
-			{Name: "horizon", Label: "Horizon", Default: draft.Spell(defaultHorizon), Example: "How far ahead, such as 6h or 30d"},
+			{Name: "horizon", Label: "Horizon", Default: draft.Spell(
+				defaultHorizon), Example: "How far ahead, such as 6h or 30d"},
 			{Name: "history", Label: "History", Example: "How much to learn from, such as 90d"},
 			{Name: "step", Label: "Step", Example: "The time between points, such as 1m or 1h"},
 			{Name: "model", Label: "Model", Default: "auto", Example: "A type, or YAML such as {type: acs, link: log}"},
-			{Name: "timezone", Label: "Time zone", Default: "UTC", Example: "Whose clock the seasons follow, such as Europe/Berlin"},
+			{
+				Name: "timezone", Label: "Time zone", Default: "UTC",
+				Example: "Whose clock the seasons follow, such as Europe/Berlin",
+			},
 			{Name: "holidays", Label: "Holidays", Default: "none", Example: "Countries or regions, such as US, DE-BY"},
-			{Name: "above", Label: "Alert above", Default: "none", Example: "A number, or PromQL for a limit per series"},
-			{Name: "below", Label: "Alert below", Default: "none", Example: "A number, or PromQL for a limit per series"},
-			{Name: "name", Label: "Name", Default: "from the query", Example: "Its end gives the unit: _bytes, _bytes_per_second, _seconds, _ratio or _percent"},
+			{
+				Name: "above", Label: "Alert above", Default: "none",
+				Example: "A number, or PromQL for a limit per series",
+			},
+			{
+				Name: "below", Label: "Alert below", Default: "none",
+				Example: "A number, or PromQL for a limit per series",
+			},
+			{
+				Name: "name", Label: "Name", Default: "from the query",
+				Example: "Its end gives the unit: _bytes, _bytes_per_second, _seconds, _ratio or _percent",
+			},
 		},
 	}
 	for _, input := range f.all() {
@@ -97,7 +111,8 @@ func (f *form) request(now time.Time) (r explore.Request, err error) {
 	}
 	r.Horizon = cmp.Or(r.Horizon, max(defaultHorizon.Truncate(r.Step), r.Step))
 	history, step := r.Window(r.Horizon)
-	f.field("horizon").Default, f.field("history").Default, f.field("step").Default = draft.Spell(r.Horizon), draft.Spell(history), draft.Spell(step)
+	f.field("horizon").Default, f.field("history").Default, f.field("step").Default = draft.Spell(r.Horizon),
+		draft.Spell(history), draft.Spell(step)
 	if r.Query != "" {
 		f.field("name").Default = draft.NameFor(r.Query)
 	}
@@ -178,7 +193,8 @@ func (v visit) exploreURL(f *config.Forecast) string {
 	setUnless("model", f.Forecaster.Model.Type(), forecasters.ModelConfig{}.Type())
 	setUnless("timezone", f.Forecaster.Timezone, "")
 	setUnless("holidays", strings.Join(f.Forecaster.Holidays, ","), "")
-	if queries := f.Query + " " + values.Get("above") + values.Get("below"); !v.HasExplore || hidePasswords(queries) != queries {
+	if queries := f.Query + " " + values.Get("above") + values.Get("below"); !v.HasExplore ||
+		hidePasswords(queries) != queries {
 		return ""
 	}
 	return v.Root + "explore?" + values.Encode()

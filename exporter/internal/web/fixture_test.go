@@ -43,9 +43,15 @@ var (
 	never = math.Inf(1)
 
 	// The synthetic curves that all series share.
-	past   = history.Window{Start: now.Add(-2879 * step), Values: plain(slices.Concat(ramp(0, gib, 100), slices.Repeat([]float64{math.NaN()}, 12), ramp(gib, 4*gib, 2768)))}
+	past = history.Window{
+		Start: now.Add(-2879 * step),
+		Values: plain(slices.Concat(ramp(0, gib, 100), slices.Repeat([]float64{math.NaN()}, 12),
+			ramp(gib, 4*gib, 2768))),
+	}
 	median = engine.NewCurve(ramp(4*gib, 7*gib, 288))
-	band   = engine.Band{Lower: engine.NewCurve(ramp(4*gib, 5*gib, 288)), Upper: engine.NewCurve(ramp(4*gib, 9*gib, 288))}
+	band   = engine.Band{
+		Lower: engine.NewCurve(ramp(4*gib, 5*gib, 288)), Upper: engine.NewCurve(ramp(4*gib, 9*gib, 288)),
+	}
 )
 
 type plain []float64
@@ -65,14 +71,19 @@ func disk(name string, probability, seconds float64) *engine.Series {
 	return &engine.Series{
 		Labels: labels.FromStrings("disk", name, "job", "node"), Observed: 4 * gib, End: now, History: past,
 		Model: "a straight line", FittedAt: now.Add(-90 * time.Minute), Median: median, Bands: []engine.Band{band},
-		Breaches: []engine.Breach{{State: engine.Assessed, Limit: 8 * gib, Within: 4 * time.Hour, Breach: rules.Breach{Probability: probability, Seconds: seconds}}},
+		Breaches: []engine.Breach{
+			{State: engine.Assessed, Limit: 8 * gib, Within: 4 * time.Hour, Breach: rules.Breach{
+				Probability: probability, Seconds: seconds,
+			}},
+		},
 		Accuracy: []engine.Accuracy{{Scored: 40, Error: 1024, NaiveError: 4096, Coverage: []float64{0.88}}, {}, {}},
 	}
 }
 
 func youngDisk() *engine.Series {
 	return &engine.Series{
-		Labels: labels.FromStrings("disk", "young"), Observed: math.NaN(), Skipped: engine.ShortHistory, Detail: "has 10m of history, and needs 15m",
+		Labels: labels.FromStrings("disk", "young"), Observed: math.NaN(), Skipped: engine.ShortHistory,
+		Detail:   "has 10m of history, and needs 15m",
 		Breaches: []engine.Breach{{State: engine.NoForecast, Limit: math.NaN()}},
 	}
 }
@@ -84,14 +95,19 @@ func snapshotOf(t testing.TB, series ...*engine.Series) *snapshot.Snapshot {
 	status := snapshot.Status{LastAttempt: now, LastSuccess: now}
 	return &snapshot.Snapshot{
 		Time: now, LoadedAt: now.Add(-time.Hour),
-		Forecasts: []*snapshot.Forecast{{Config: &c.Forecasts[0], Status: status, Result: engine.Result{End: now, Series: series, Forecasted: len(series)}}},
-		Plans:     []*snapshot.Plan{{Config: c.Capacity[0], Status: status}},
+		Forecasts: []*snapshot.Forecast{
+			{Config: &c.Forecasts[0], Status: status, Result: engine.Result{
+				End: now, Series: series, Forecasted: len(series),
+			}},
+		},
+		Plans: []*snapshot.Plan{{Config: c.Capacity[0], Status: status}},
 	}
 }
 
 func request(s *snapshot.Snapshot, target string) *httptest.ResponseRecorder {
 	reply := httptest.NewRecorder()
-	New(Options{Snapshot: func() *snapshot.Snapshot { return s }, Notice: "Synthetic data"}).ServeHTTP(reply, httptest.NewRequest(http.MethodGet, target, nil))
+	New(Options{Snapshot: func() *snapshot.Snapshot { return s }, Notice: "Synthetic data"}).
+		ServeHTTP(reply, httptest.NewRequest(http.MethodGet, target, nil))
 	return reply
 }
 

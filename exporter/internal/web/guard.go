@@ -35,5 +35,6 @@ func (o Options) isUserInitiated(r *http.Request) bool {
 		return !strings.HasPrefix(r.UserAgent(), "Mozilla/")
 	}
 	from, err := url.Parse(r.Referer())
-	return err == nil && (strings.EqualFold(from.Host, r.Host) || o.ExternalURL != nil && strings.EqualFold(from.Host, o.ExternalURL.Host))
+	return err == nil && (strings.EqualFold(from.Host, r.Host) ||
+		o.ExternalURL != nil && strings.EqualFold(from.Host, o.ExternalURL.Host))
 }

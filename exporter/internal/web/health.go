@@ -42,7 +42,10 @@ type score struct {
 type coverage struct{ Held, Level string }
 
 func (v visit) healthOf(f *snapshot.Forecast) health {
-	h := health{Forecast: f, URL: v.listURL(filter{Forecast: f.Config.Name}), Renewed: v.Ago(f.LastSuccess), Badge: v.forecastBadge(f)}
+	h := health{
+		Forecast: f, URL: v.listURL(filter{Forecast: f.Config.Name}), Renewed: v.Ago(f.LastSuccess),
+		Badge: v.forecastBadge(f),
+	}
 	for _, reason := range engine.Reasons {
 		if n := f.Skipped[reason]; n > 0 && reason != engine.Ended {
 			h.LeftOut = append(h.LeftOut, count(n)+" "+reasonInWords(reason))
@@ -55,7 +58,8 @@ func (v visit) healthOf(f *snapshot.Forecast) health {
 	}
 	h.Remarks = append(remarksOn(f), f.Warnings...)
 	if h.FirstForecastIn = v.firstForecastIn(f); h.FirstForecastIn > 0 {
-		h.Remarks = append(h.Remarks, "Its series are too young to forecast. The first forecast comes in about "+formatDuration(h.FirstForecastIn)+".")
+		h.Remarks = append(h.Remarks, "Its series are too young to forecast. The first forecast comes in about "+
+			formatDuration(h.FirstForecastIn)+".")
 		if f.Err == nil {
 			h.Badge = badge{"Waiting", "info"}
 		}
@@ -105,7 +109,8 @@ func (v visit) forecastBadge(f *snapshot.Forecast) badge {
 var healthy = badge{"Healthy", "good"}
 
 func manyUnwatched(c engine.SLACounts) bool {
-	return c.Unwatched > 0 && float64(c.Unwatched)/float64(c.Unwatched+c.States[engine.Assessed]) >= metric.UnwatchedShare
+	return c.Unwatched > 0 &&
+		float64(c.Unwatched)/float64(c.Unwatched+c.States[engine.Assessed]) >= metric.UnwatchedShare
 }
 
 func lacksMuchHistory(f *snapshot.Forecast) bool {
@@ -127,24 +132,30 @@ func statusBadge(s snapshot.Status, served int) badge {
 func remarksOn(f *snapshot.Forecast) []string {
 	var remarks []string
 	if f.Skipped[engine.Expired] > 0 {
-		remarks = append(remarks, fmt.Sprintf("Its forecasts are older than max_age (%s), and are withdrawn.", formatDuration(f.Config.MaxAge)))
+		remarks = append(remarks, fmt.Sprintf("Its forecasts are older than max_age (%s), and are withdrawn.",
+			formatDuration(f.Config.MaxAge)))
 	}
 	if missing := f.Missing.Total(); missing > 0 {
-		remarks = append(remarks, fmt.Sprintf("%s of its %s of history could not be read. It is forecast from the rest.", formatDuration(missing), formatDuration(f.Config.History)))
+		remarks = append(remarks,
+			fmt.Sprintf("%s of its %s of history could not be read. It is forecast from the rest.",
+				formatDuration(missing), formatDuration(f.Config.History)))
 	}
 	if f.OldFits > 0 {
-		remarks = append(remarks, fmt.Sprintf("%s on with an old fit, as the refit failed.", pluralize(f.OldFits, "series goes", "series go")))
+		remarks = append(remarks, fmt.Sprintf("%s on with an old fit, as the refit failed.",
+			pluralize(f.OldFits, "series goes", "series go")))
 	}
 	for i, counts := range f.SLAs {
 		var causes []string
 		for _, state := range engine.SLAStates {
 			// Series that are only waiting for their first forecast are not worth a remark.
-			if n := counts.States[state]; n > 0 && state != engine.Assessed && (state != engine.NoForecast || counts.Unwatched > 0) {
+			if n := counts.States[state]; n > 0 && state != engine.Assessed &&
+				(state != engine.NoForecast || counts.Unwatched > 0) {
 				causes = append(causes, count(n)+" series: "+underscoresToSpaces(state))
 			}
 		}
 		if len(causes) > 0 {
-			remarks = append(remarks, fmt.Sprintf("%s is not assessed for %s.", f.Config.SLAs[i].Name, strings.Join(causes, "; nor for ")))
+			remarks = append(remarks,
+				fmt.Sprintf("%s is not assessed for %s.", f.Config.SLAs[i].Name, strings.Join(causes, "; nor for ")))
 		}
 	}
 	return remarks
@@ -154,7 +165,10 @@ func scores(f *snapshot.Forecast, accuracies []engine.Accuracy) []score {
 	unit := chart.UnitOf(f.Config.Name)
 	all := make([]score, len(accuracies))
 	for i, a := range accuracies {
-		all[i] = score{Horizon: f.Config.Horizons[i], Scored: a.Scored, Error: unit.Format(a.Error), NaiveError: unit.Format(a.NaiveError), Versus: versusNaive(a)}
+		all[i] = score{
+			Horizon: f.Config.Horizons[i], Scored: a.Scored, Error: unit.Format(a.Error),
+			NaiveError: unit.Format(a.NaiveError), Versus: versusNaive(a),
+		}
 		for j, held := range a.Coverage {
 			all[i].Coverage = append(all[i].Coverage, coverage{percent(held), formatConfidence(f.Config.Confidence[j])})
 		}

@@ -35,7 +35,8 @@ func (e *exploredSeries) addHindsight(result *explore.Result, chosen seriesView,
 	}
 	for i := range e.Table.Rows {
 		row := &e.Table.Rows[i]
-		row.Chart.Lines = append(row.Chart.Lines, listed[i].lineAfterOrigin("", chart.Actual, result.Outcomes[listed[i].series].Actual))
+		row.Chart.Lines = append(row.Chart.Lines,
+			listed[i].lineAfterOrigin("", chart.Actual, result.Outcomes[listed[i].series].Actual))
 	}
 	e.Table.Past = true
 
@@ -46,16 +47,20 @@ func (e *exploredSeries) addHindsight(result *explore.Result, chosen seriesView,
 	}
 	linear := chosen.lineAfterOrigin("predict_linear", chart.Baseline, outcome.Linear[:steps])
 	linear.Unframed = true
-	e.Chart.Lines, e.Chart.Marks = append(e.Chart.Lines, linear, chosen.lineAfterOrigin("What happened", chart.Outcome, outcome.Actual[:steps])), nil
+	e.Chart.Lines, e.Chart.Marks = append(e.Chart.Lines, linear,
+		chosen.lineAfterOrigin("What happened", chart.Outcome, outcome.Actual[:steps])), nil
 
 	median, unit := unpack(chosen.series.Median), e.Chart.Unit
 	judged := outcome.Actual
 	if len(median) > 0 {
 		judged = judged[:min(len(judged), len(median))]
 	}
-	h := &hindsight{Made: result.End.In(location).Format(timeLayout), Held: chosen.describeCoverage(judged), Methods: []methodRow{
-		{Name: "The forecast", Note: result.Config.Forecaster.Model.Type(), Error: unit.Format(meanError(median, judged))},
-		{Name: "predict_linear", Note: "over " + formatDuration(outcome.LinearRange), Error: unit.Format(meanError(outcome.Linear, judged))},
+	h := &hindsight{Made: result.End.In(location).
+		Format(timeLayout), Held: chosen.describeCoverage(judged), Methods: []methodRow{
+		{Name: "The forecast", Note: result.Config.Forecaster.Model.Type(), Error: unit.Format(meanError(median,
+			judged))},
+		{Name: "predict_linear", Note: "over " +
+			formatDuration(outcome.LinearRange), Error: unit.Format(meanError(outcome.Linear, judged))},
 	}}
 	if e.Hindsight = h; result.Alerts != nil {
 		h.addAlerts(result.Alerts, result.End, location, &e.Chart)
@@ -97,7 +102,8 @@ func (s seriesView) describeCoverage(actual []float64) string {
 		return "The series had no values after that."
 	}
 	return fmt.Sprintf("The %s band held %s of what happened in the next %s.",
-		formatConfidence(s.forecast.Config.Confidence[0]), percent(float64(inside)/float64(known)), formatDuration(time.Duration(len(actual))*time.Duration(s.forecast.Config.Step)))
+		formatConfidence(s.forecast.Config.Confidence[0]), percent(float64(inside)/float64(known)),
+		formatDuration(time.Duration(len(actual))*time.Duration(s.forecast.Config.Step)))
 }
 
 // addAlerts judges the alerts against the first breach after the origin, or else the last one before it.
@@ -111,7 +117,8 @@ func (h *hindsight) addAlerts(a *explore.Alerts, origin time.Time, location *tim
 	}
 	switch {
 	case len(a.Breaches) == 0:
-		h.Breach = fmt.Sprintf("There was no breach in the %s from %s.", formatDuration(a.Period.To.Sub(a.Period.From).Round(time.Minute)), clock(a.Period.From))
+		h.Breach = fmt.Sprintf("There was no breach in the %s from %s.",
+			formatDuration(a.Period.To.Sub(a.Period.From).Round(time.Minute)), clock(a.Period.From))
 	case breach.From.Equal(a.Period.From):
 		h.Breach = "It was in breach already on " + clock(breach.From) + ", where the replay of alerts begins."
 	default:
@@ -128,18 +135,22 @@ func (h *hindsight) addAlerts(a *explore.Alerts, origin time.Time, location *tim
 }
 
 // judgeAlerts says how the alerts did against a breach. A zero breach means that there was none.
-func judgeAlerts(alerts []timeseries.Span, breach timeseries.Span, replay *explore.Alerts, clock func(time.Time) string) (_ badge, note string) {
+func judgeAlerts(
+	alerts []timeseries.Span, breach timeseries.Span, replay *explore.Alerts, clock func(time.Time) string,
+) (_ badge, note string) {
 	last := len(alerts) - 1
 	switch {
 	case !breach.From.IsZero():
 	case len(alerts) == 0:
 		return badge{"Stayed quiet", "good"}, ""
 	case alerts[last].To.Before(replay.Period.To):
-		return badge{"Fired " + formatTimes(len(alerts)) + ", with no breach so far", "warn"}, "first on " + clock(alerts[0].From)
+		return badge{"Fired " + formatTimes(len(alerts)) + ", with no breach so far", "warn"}, "first on " +
+			clock(alerts[0].From)
 	case last == 0:
 		return badge{"Still firing at the end", "info"}, "since " + clock(alerts[last].From)
 	default:
-		return badge{"Still firing at the end", "info"}, "since " + clock(alerts[last].From) + ", and " + formatTimes(last) + " before"
+		return badge{"Still firing at the end", "info"}, "since " + clock(alerts[last].From) + ", and " +
+			formatTimes(last) + " before"
 	}
 	i := slices.IndexFunc(alerts, func(alert timeseries.Span) bool { return alert.To.After(breach.From) })
 	if i < 0 || alerts[i].From.After(breach.To) {

@@ -32,12 +32,15 @@ func (s seriesView) incident() string {
 	if now < a.Baseline {
 		side = " below"
 	}
-	return size + side + " its usual " + chart.UnitOf(s.forecast.Config.Name).Format(a.Baseline) + " for this time" + since
+	return size + side + " its usual " + chart.UnitOf(s.forecast.Config.Name).
+		Format(a.Baseline) + " for this time" + since
 }
 
 // byScore puts the worst incident first.
 func byScore(views []seriesView) []seriesView {
-	slices.SortStableFunc(views, func(a, b seriesView) int { return cmp.Compare(b.series.Anomaly.Score, a.series.Anomaly.Score) })
+	slices.SortStableFunc(views, func(a, b seriesView) int {
+		return cmp.Compare(b.series.Anomaly.Score, a.series.Anomaly.Score)
+	})
 	return views
 }
 
@@ -49,11 +52,15 @@ func (s seriesView) addBaseline(c *chart.Chart, a *rules.Anomaly) {
 	}
 	actual, past := c.Lines[0], s.series.History
 	detector, _ := forecasters.NewDetector(s.forecast.Config.Forecaster, a.Options()) // The configuration is valid.
-	verdict, ok := detector.Judge(forecasters.History{Start: past.Start, Step: actual.Step, Values: past.Last(past.Len())}, len(actual.Values))
+	verdict, ok := detector.Judge(forecasters.History{
+		Start: past.Start, Step: actual.Step, Values: past.Last(past.Len()),
+	}, len(actual.Values))
 	if !ok {
 		return
 	}
-	c.Lines = append(c.Lines, chart.Line{Name: "Baseline", Style: chart.Normal, Start: actual.Start, Step: actual.Step, Values: verdict.Baseline})
+	c.Lines = append(c.Lines, chart.Line{
+		Name: "Baseline", Style: chart.Normal, Start: actual.Start, Step: actual.Step, Values: verdict.Baseline,
+	})
 	end := actual.Start.Add(time.Duration(len(actual.Values)-1) * actual.Step)
 	for _, i := range verdict.Incidents {
 		c.Incidents = append(c.Incidents, timeseries.Span{From: i.Start, To: cmp.Or(i.End, end)})

@@ -62,7 +62,9 @@ func showList(v visit) page {
 
 func (v visit) tabs(current filter, counts []int, anomalous int) []tab {
 	tabTo := func(text, state string, count int) tab {
-		return tab{link{text, v.listURL(filter{current.Search, current.Forecast, state})}, count, state == current.State}
+		return tab{
+			link{text, v.listURL(filter{current.Search, current.Forecast, state})}, count, state == current.State,
+		}
 	}
 	tabs := []tab{tabTo("All", "", 0)}
 	for i, s := range states {

@@ -59,7 +59,9 @@ func TestPagesListEachSeriesOnce(t *testing.T) {
 		}
 	}
 	require.Len(t, seen, 120)
-	for page, want := range map[string]string{"x": "1–50 of 120 Next", "-1": "1–50", "2": "51–100 of 120 Previous Next", "99999999999999999999": "101–120"} {
+	for page, want := range map[string]string{
+		"x": "1–50 of 120 Next", "-1": "1–50", "2": "51–100 of 120 Previous Next", "99999999999999999999": "101–120",
+	} {
 		require.Contains(t, read(t, s, "/series?page="+page), want)
 	}
 	require.Contains(t, request(s, "/series?q=volume").Body.String(), `href="?page=2&amp;q=volume"`)

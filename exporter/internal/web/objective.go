@@ -29,14 +29,17 @@ func objectiveChartOf(demand rules.Demand, c engine.Capacity) *objectiveChart {
 	case c.Fit.Reached:
 		shown.Summary = fmt.Sprintf("One replica keeps the objective up to %s.", each)
 	default:
-		shown.Summary = fmt.Sprintf("One replica is taken to serve %s, a little more than it has been seen to. It may well serve more.", each)
+		shown.Summary = fmt.Sprintf(
+			"One replica is taken to serve %s, a little more than it has been seen to. It may well serve more.", each)
 	}
 	if len(c.Fit.Samples) == 0 {
 		return shown
 	}
 	s := &chart.Scatter{
-		Title: "The objective's metric against the load on a replica", Axis: demand.Forecast + " for each replica", XUnit: unit, PointsName: "Steps of the history",
-		XLimit: chart.Limit{Name: "Capacity", Value: c.PerReplica}, YLimit: chart.Limit{Name: "Objective: below", Value: demand.Objective.Below},
+		Title: "The objective's metric against the load on a replica", Axis: demand.Forecast + " for each replica",
+		XUnit: unit, PointsName: "Steps of the history",
+		XLimit: chart.Limit{Name: "Capacity", Value: c.PerReplica},
+		YLimit: chart.Limit{Name: "Objective: below", Value: demand.Objective.Below},
 	}
 	for _, sample := range c.Fit.Samples {
 		s.X, s.Y = append(s.X, sample.Load), append(s.Y, sample.Metric)

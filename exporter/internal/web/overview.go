@@ -60,7 +60,9 @@ func showOverview(v visit) page {
 	t.anomalous, o.Incidents = len(anomalous), v.table(byScore(anomalous)[:min(len(anomalous), overviewRows)]).Rows
 	o.AllIncidents = link{"All " + count(t.anomalous), v.listURL(filter{State: anomalousFilter})}
 	if n := t.states[ended]; n > 0 {
-		o.Ended = link{pluralize(n, "series has", "series have") + " ended", v.listURL(filter{State: states[ended].Value})}
+		o.Ended = link{
+			pluralize(n, "series has", "series have") + " ended", v.listURL(filter{State: states[ended].Value}),
+		}
 	}
 	if len(ranked) > 0 {
 		next := ranked[max(slices.IndexFunc(ranked, func(s seriesView) bool { _, ok := s.breachAt(); return ok }), 0)]
@@ -145,7 +147,10 @@ func (t tally) headline() string {
 
 func (v visit) tiles(t tally) []tile {
 	ofState := func(s state, note string) tile {
-		shown := tile{Name: states[s].Text, Value: count(t.states[s]), URL: v.listURL(filter{State: states[s].Value}), Notes: []string{note}}
+		shown := tile{
+			Name: states[s].Text, Value: count(t.states[s]), URL: v.listURL(filter{State: states[s].Value}),
+			Notes: []string{note},
+		}
 		if t.states[s] > 0 {
 			shown.Tone = states[s].Tone
 		}
@@ -155,6 +160,8 @@ func (v visit) tiles(t tally) []tile {
 		ofState(inBreach, "past a limit now"),
 		ofState(atRisk, "likely enough to alert"),
 		ofState(breachExpected, "no alert due yet"),
-		{Name: "Series forecast", Value: count(t.forecasted), URL: v.listURL(filter{}), Notes: []string{count(t.skipped) + " left out"}},
+		{Name: "Series forecast", Value: count(t.forecasted), URL: v.listURL(filter{}), Notes: []string{
+			count(t.skipped) + " left out",
+		}},
 	}
 }

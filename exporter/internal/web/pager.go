@@ -25,5 +25,7 @@ func paginate[T any](items []T, query url.Values) ([]T, pager) {
 		return "?" + query.Encode()
 	}
 	from, to := (number-1)*pageSize, min(number*pageSize, len(items))
-	return items[from:to], pager{First: from + 1, Last: to, Total: len(items), Previous: pageURL(number - 1), Next: pageURL(number + 1)}
+	return items[from:to], pager{
+		First: from + 1, Last: to, Total: len(items), Previous: pageURL(number - 1), Next: pageURL(number + 1),
+	}
 }

@@ -50,7 +50,8 @@ func showPlan(v visit) page {
 }
 
 func (v visit) planOf(p *snapshot.Plan) plan {
-	shown := plan{Plan: p, URL: v.Root + "plan?name=" + url.QueryEscape(p.Config.Name), Aim: "Covers the " + formatConfidence(p.Config.Quantile) + " quantile of"}
+	shown := plan{Plan: p, URL: v.Root + "plan?name=" + url.QueryEscape(p.Config.Name), Aim: "Covers the " +
+		formatConfidence(p.Config.Quantile) + " quantile of"}
 	if p.Config.Costs != nil {
 		shown.Aim = "The cheapest count in expectation for"
 	}

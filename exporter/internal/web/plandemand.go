@@ -89,7 +89,8 @@ func (r planRow) capacityOf(demand int, unit chart.Unit) (float64, string) {
 		return r.Mix.Serves[demand], "gets " + unit.Format(r.Mix.Serves[demand])
 	}
 	each := r.Capacities[demand].PerReplica
-	return float64(r.Replicas) * each, fmt.Sprintf("calls for %s, at %s a replica", count(r.replicasPerDemand()[demand]), unit.Format(each))
+	return float64(r.Replicas) * each, fmt.Sprintf("calls for %s, at %s a replica",
+		count(r.replicasPerDemand()[demand]), unit.Format(each))
 }
 
 // peakOf gives the replicas for the highest point of a demand's first band.
@@ -99,7 +100,8 @@ func (r planRow) peakOf(demand int, s seriesView) string {
 	}
 	peak := slices.Max(unpack(s.series.Bands[0].Upper))
 	return fmt.Sprintf("The peak of the next %s is at most about %s, which calls for %s.", formatDuration(s.reach()),
-		chart.UnitOf(s.forecast.Config.Name).Format(peak), chart.Plain.FormatTo(math.Ceil(max(peak, 0)/r.Capacities[demand].PerReplica), 1))
+		chart.UnitOf(s.forecast.Config.Name).
+			Format(peak), chart.Plain.FormatTo(math.Ceil(max(peak, 0)/r.Capacities[demand].PerReplica), 1))
 }
 
 // planDetailOf charts the demands of one series. It returns nil if the series has no replica count.
@@ -108,7 +110,8 @@ func (v visit) planDetailOf(r planRow) *planDetail {
 	if decidedBy == "" {
 		return nil
 	}
-	d := &planDetail{planRow: r, Verdict: fmt.Sprintf("%s required, as decided by %s.", pluralize(r.Replicas, "replica is", "replicas are"), decidedBy)}
+	d := &planDetail{planRow: r, Verdict: fmt.Sprintf("%s required, as decided by %s.",
+		pluralize(r.Replicas, "replica is", "replicas are"), decidedBy)}
 	if r.Mix != nil {
 		d.Verdict = fmt.Sprintf("%s, as decided by %s.", r.Machines(), decidedBy)
 	}
@@ -123,15 +126,21 @@ func (v visit) planDetailOf(r planRow) *planDetail {
 		c.Title, c.Location = "Demand and capacity of "+demand.Forecast, locationOf(f)
 		capacity, needs := r.capacityOf(i, c.Unit)
 		if !math.IsNaN(r.Current) && r.Mix == nil {
-			c.Limits = []chart.Limit{{Name: "Capacity of the " + chart.Plain.Format(r.Current) + " there are:", Value: r.Current * r.Capacities[i].PerReplica}}
+			c.Limits = []chart.Limit{
+				{Name: "Capacity of the " + chart.Plain.Format(r.Current) +
+					" there are:", Value: r.Current * r.Capacities[i].PerReplica},
+			}
 		}
 		c.Lines = append(c.Lines, chart.Line{
-			Name: "Capacity of the " + count(r.Replicas) + " required for the next " + formatDuration(ahead), Style: chart.Planned, Start: r.Demands[i].End, Step: step,
+			Name:  "Capacity of the " + count(r.Replicas) + " required for the next " + formatDuration(ahead),
+			Style: chart.Planned, Start: r.Demands[i].End, Step: step,
 			Values: slices.Repeat([]float64{capacity}, int(ahead/step)+1),
 		})
 		d.Demands = append(d.Demands, demandChart{
-			link: link{demand.Forecast, v.seriesURL(f, r.Demands[i])}, Chart: c, Deciding: slices.Contains(strings.Split(decidedBy, " and "), demand.Forecast),
-			Needs: needs, Peak: r.peakOf(i, seriesView{forecast: f, series: r.Demands[i]}), Objective: objectiveChartOf(demand, r.Capacities[i]),
+			link: link{demand.Forecast, v.seriesURL(f, r.Demands[i])}, Chart: c,
+			Deciding: slices.Contains(strings.Split(decidedBy, " and "), demand.Forecast),
+			Needs:    needs, Peak: r.peakOf(i, seriesView{forecast: f, series: r.Demands[i]}),
+			Objective: objectiveChartOf(demand, r.Capacities[i]),
 		})
 	}
 	return d

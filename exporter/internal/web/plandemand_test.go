@@ -23,7 +23,8 @@ sources: [{url: "http://localhost:9090"}]
 defaults: {model: naive, history: 1d, horizons: [1h]}
 forecasts: [{name: cores, query: cores}, {name: memory_bytes, query: memory}]
 capacity:
-  - {name: nodes, current: nodes, demand: [{forecast: cores, per_replica: 4}, {forecast: memory_bytes, per_replica: %d}], %s}
+  - {name: nodes, current: nodes,
+    demand: [{forecast: cores, per_replica: 4}, {forecast: memory_bytes, per_replica: %d}], %s}
 `, 4*gib, planKeys), "config.yaml")
 	require.NoError(t, err)
 	status := snapshot.Status{LastAttempt: now, LastSuccess: now}
@@ -31,14 +32,17 @@ capacity:
 	var demands []engine.Demand
 	for i, level := range []float64{7, 20 * gib} {
 		f := &c.Forecasts[i]
-		recording := history.Recording{f.Query: {{Start: now.Add(-99 * step), Values: slices.Repeat([]float64{level}, 100)}}}
+		recording := history.Recording{
+			f.Query: {{Start: now.Add(-99 * step), Values: slices.Repeat([]float64{level}, 100)}},
+		}
 		batch, err := history.NewReader(f, recording.Follow, nil).Read(t.Context(), now)
 		require.NoError(t, err)
 		models, err := engine.New(f, engine.Options{Timeout: time.Minute})
 		require.NoError(t, err)
 		result, err := models.Step(t.Context(), batch)
 		require.NoError(t, err)
-		s.Forecasts, demands = append(s.Forecasts, &snapshot.Forecast{Config: f, Status: status, Result: result}), append(demands, engine.Demand{Config: f, Series: result.Series})
+		s.Forecasts, demands = append(s.Forecasts, &snapshot.Forecast{Config: f, Status: status, Result: result}),
+			append(demands, engine.Demand{Config: f, Series: result.Series})
 	}
 	planned := engine.Plan(c.Capacity[0], demands, func(labels.Labels) (float64, error) { return 3, nil })
 	s.Plans = []*snapshot.Plan{{Config: c.Capacity[0], Status: status, Series: planned}}
@@ -54,6 +58,7 @@ func TestAPlanChartsDemandAgainstCapacityAndSaysWhatDecided(t *testing.T) {
 	} {
 		require.Contains(t, text, want)
 	}
-	require.Contains(t, read(t, plannedSnapshot(t, "max_replicas: 4"), "/plan?name=nodes"), "4 replicas are required, as decided by max_replicas.")
+	require.Contains(t, read(t, plannedSnapshot(t, "max_replicas: 4"), "/plan?name=nodes"),
+		"4 replicas are required, as decided by max_replicas.")
 	require.Contains(t, read(t, plannedSnapshot(t, "min_replicas: 9"), "/"), "All 3 9 min_replicas Add 6")
 }

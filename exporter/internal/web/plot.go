@@ -64,15 +64,21 @@ func (s seriesView) draw(points, steps int) chart.Chart {
 	f, past, step := s.forecast, s.series.History, time.Duration(s.forecast.Config.Step)
 	actual := chart.Line{Name: "Actual", Style: chart.Actual, Step: step, Values: past.Last(points)}
 	actual.Start = past.Start.Add(time.Duration(past.Len()-len(actual.Values)) * step)
-	c := chart.Chart{Unit: chart.UnitOf(f.Config.Name), Now: s.series.End, Occasions: f.Config.Forecaster.Occasions, Lines: []chart.Line{actual}}
+	c := chart.Chart{
+		Unit: chart.UnitOf(f.Config.Name), Now: s.series.End, Occasions: f.Config.Forecaster.Occasions,
+		Lines: []chart.Line{actual},
+	}
 	if steps == 0 {
 		return c
 	}
 	start := s.series.End.Add(step)
-	c.Lines = append(c.Lines, chart.Line{Name: "Forecast", Style: chart.Forecast, Start: start, Step: step, Values: unpack(s.series.Median)[:steps]})
+	c.Lines = append(c.Lines, chart.Line{
+		Name: "Forecast", Style: chart.Forecast, Start: start, Step: step, Values: unpack(s.series.Median)[:steps],
+	})
 	for i, b := range s.series.Bands {
 		c.Bands = append(c.Bands, chart.Band{
-			Name: formatConfidence(f.Config.Confidence[i]) + " band", Start: start, Step: step, Lower: unpack(b.Lower)[:steps], Upper: unpack(b.Upper)[:steps],
+			Name: formatConfidence(f.Config.Confidence[i]) + " band", Start: start, Step: step,
+			Lower: unpack(b.Lower)[:steps], Upper: unpack(b.Upper)[:steps],
 		})
 	}
 	return c

@@ -143,16 +143,22 @@ func (s seriesView) slaRow(format func(float64) string) slaRow {
 	}
 	if b.Earliest > 0 && !math.IsInf(b.Earliest, 1) {
 		outside := (1 - sla.RangeConfidence()) / 2
-		r.Runway = []tile{s.breachTile("Earliest", b.Earliest, outside), s.breachTile("Likely", b.Likely, 0.5), s.breachTile("Latest", b.Latest, 1-outside)}
+		r.Runway = []tile{s.breachTile("Earliest", b.Earliest, outside), s.breachTile("Likely", b.Likely,
+			0.5), s.breachTile("Latest", b.Latest, 1-outside)}
 	}
 	return r
 }
 
 func (s seriesView) breachTile(name string, seconds, chance float64) tile {
 	if math.IsInf(seconds, 1) {
-		return tile{Name: name, Value: "over " + formatDuration(s.reach()), Notes: []string{"past the end of the forecast"}}
+		return tile{
+			Name: name, Value: "over " + formatDuration(s.reach()), Notes: []string{"past the end of the forecast"},
+		}
 	}
 	ahead := time.Duration(seconds * float64(time.Second))
 	at := s.series.End.Add(ahead).In(locationOf(s.forecast)).Format(timeLayout)
-	return tile{Name: name, Value: "in " + formatDuration(ahead), Notes: []string{formatConfidence(chance) + " likely by " + at}}
+	return tile{
+		Name: name, Value: "in " + formatDuration(ahead),
+		Notes: []string{formatConfidence(chance) + " likely by " + at},
+	}
 }

@@ -63,7 +63,8 @@ func showSeries(v visit) page {
 	if address := v.exploreURL(f.Config); address != "" {
 		d.ExploreURL = address + "&series=" + idOfLabels(metric.OutputLabels(d.Series.Source, nil))
 	}
-	return page{visit: v, template: seriesPage, Title: f.Config.Name + " " + hidePasswords(d.Labels.String()), Section: "series", Body: d}
+	return page{visit: v, template: seriesPage, Title: f.Config.Name + " " +
+		hidePasswords(d.Labels.String()), Section: "series", Body: d}
 }
 
 // findSeries serves the links in alerts, whose templates cannot compute an ID. The URL's parameters are the alert's
@@ -121,7 +122,8 @@ func (v visit) seriesNotFound(f *snapshot.Forecast) page {
 	case f.Err != nil && len(f.Series) == 0:
 		return v.notFound("The query of "+name+" is failing: "+redact(f.Err.Error()), name)
 	default:
-		return v.notFound("The forecast "+name+" has no such series. It may have ended, or belong to another shard.", name)
+		return v.notFound("The forecast "+name+" has no such series. It may have ended, or belong to another shard.",
+			name)
 	}
 }
 
@@ -147,7 +149,8 @@ func (v visit) detailOf(s seriesView) detail {
 		d.Model = sentence(series.Model, f.Config.Forecaster.Model.Type())
 	}
 	for _, l := range displayLabels(series.Labels) {
-		d.Links = append(d.Links, labelLink{l.Name, l.Value, v.listURL(filter{Search: metric.Selector("", l.Name, l.Value)})})
+		d.Links = append(d.Links,
+			labelLink{l.Name, l.Value, v.listURL(filter{Search: metric.Selector("", l.Name, l.Value)})})
 	}
 	for _, s := range series.Scenarios {
 		d.Scenarios = append(d.Scenarios, scenarioRow{s.Weight, sentence(s.Describe(d.Chart.Unit.Format))})
@@ -189,20 +192,25 @@ func (s seriesView) horizonTiles(format func(float64) string) []tile {
 	if series.Skipped != "" {
 		return nil
 	}
-	tiles := []tile{{Name: "Now", Value: format(series.Observed), Notes: []string{series.End.In(locationOf(f)).Format(timeLayout)}}}
+	tiles := []tile{
+		{Name: "Now", Value: format(series.Observed), Notes: []string{series.End.In(locationOf(f)).Format(timeLayout)}},
+	}
 	horizons := slices.Clone(f.Config.Horizons)
 	slices.SortFunc(horizons, func(a, b rules.Horizon) int { return cmp.Compare(a.Duration(), b.Duration()) })
 	for _, horizon := range horizons {
 		t := tile{Name: "In " + string(horizon)}
 		i := int(horizon.Duration()/time.Duration(f.Config.Step)) - 1
 		if i >= series.Median.Len() {
-			t.Value, t.Notes = "–", []string{"needs " + formatDuration(f.Config.HistoryNeeded(horizon.Duration())) + " of history"}
+			t.Value, t.Notes = "–", []string{
+				"needs " + formatDuration(f.Config.HistoryNeeded(horizon.Duration())) + " of history",
+			}
 			tiles = append(tiles, t)
 			continue
 		}
 		t.Value = format(series.Median.At(i))
 		for j, b := range series.Bands {
-			t.Notes = append(t.Notes, fmt.Sprintf("%s band: %s – %s", formatConfidence(f.Config.Confidence[j]), format(b.Lower.At(i)), format(b.Upper.At(i))))
+			t.Notes = append(t.Notes, fmt.Sprintf("%s band: %s – %s", formatConfidence(f.Config.Confidence[j]),
+				format(b.Lower.At(i)), format(b.Upper.At(i))))
 		}
 		tiles = append(tiles, t)
 	}

@@ -18,7 +18,8 @@ import (
 func TestSeriesPageSaysHowMuchHistoryThereIs(t *testing.T) {
 	series := disk("a", 0, never)
 	s := snapshotOf(t, series)
-	require.Contains(t, read(t, s, pathOf(series)), "History 10 d of the 14 d asked for, at a step of 5 min. 12 of its 2,880 points are missing.")
+	require.Contains(t, read(t, s, pathOf(series)),
+		"History 10 d of the 14 d asked for, at a step of 5 min. 12 of its 2,880 points are missing.")
 	series.History = history.Window{Start: now.Add(-(14*288 - 1) * step), Values: plain(ramp(0, 4*gib, 14*288))}
 	require.Contains(t, read(t, s, pathOf(series)), "History All of the 14 d asked for, at a step of 5 min. ")
 }
@@ -29,7 +30,8 @@ func TestTheChartHasAChoiceOfRange(t *testing.T) {
 	require.Contains(t, read(t, s, pathOf(series)), "Auto 6h 24h 7d All")
 	const day = 24 * time.Hour
 	for choice, want := range map[string]struct{ back, ahead time.Duration }{
-		"": {3 * day, day}, "nonsense": {3 * day, day}, "6h": {6 * time.Hour, 6 * time.Hour}, "7d": {7 * day, day}, "all": {10 * day, day},
+		"": {3 * day, day}, "nonsense": {3 * day, day}, "6h": {6 * time.Hour, 6 * time.Hour}, "7d": {7 * day, day},
+		"all": {10 * day, day},
 	} {
 		v := visit{Snapshot: s, request: httptest.NewRequest(http.MethodGet, "/?range="+choice, nil)}
 		lines := viewOf(s.Forecasts[0], series).plot(v.chosenRange()).Lines

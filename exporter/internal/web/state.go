@@ -63,7 +63,8 @@ type seriesView struct {
 	forecast *snapshot.Forecast
 	series   *engine.Series
 	state    state
-	// sla is the index of that SLA, and of its entry in the series' Breaches. It is valid only if the series is assessed.
+	// sla is the index of that SLA, and of its entry in the series' Breaches. It is valid only if the series is
+	// assessed.
 	sla int
 	// timeLeft is in seconds, and ranks it. It is set if the series is assessed.
 	timeLeft float64
@@ -117,7 +118,8 @@ func nearestFirst(a, b seriesView) int {
 	if (a.state == suppressed) != (b.state == suppressed) {
 		return cmp.Compare(a.state, b.state)
 	}
-	return cmp.Or(cmp.Compare(a.timeLeft, b.timeLeft), cmp.Compare(b.breach().Probability, a.breach().Probability), cmp.Compare(a.headroom(), b.headroom()))
+	return cmp.Or(cmp.Compare(a.timeLeft, b.timeLeft), cmp.Compare(b.breach().Probability, a.breach().Probability),
+		cmp.Compare(a.headroom(), b.headroom()))
 }
 
 // headroom is the relative distance from the limit. It orders the many series that have no chance of a breach.

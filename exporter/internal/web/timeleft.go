@@ -7,7 +7,8 @@ import (
 	"forecast_exporter/internal/timeseries"
 )
 
-// estimateTimeLeft is in seconds. Unlike the time to breach, it also tells apart the series that outlast their forecast.
+// estimateTimeLeft is in seconds. Unlike the time to breach, it also tells apart the series that outlast their
+// forecast.
 func (s seriesView) estimateTimeLeft() float64 {
 	b := s.breach()
 	switch {
@@ -41,7 +42,8 @@ func (s seriesView) secondsAtThisPace() float64 {
 func (s seriesView) secondsAlwaysInBreach() float64 {
 	past := s.series.History
 	length := time.Duration(past.Len()) * time.Duration(s.forecast.Config.Step)
-	if length < 24*time.Hour || !timeseries.MostlyPast(past.Last(past.Len()), s.breach().Limit, s.forecast.Config.SLAs[s.sla].Above != "") {
+	if length < 24*time.Hour ||
+		!timeseries.MostlyPast(past.Last(past.Len()), s.breach().Limit, s.forecast.Config.SLAs[s.sla].Above != "") {
 		return 0
 	}
 	return length.Seconds()

@@ -59,7 +59,8 @@ func New(options Options) http.Handler {
 	if options.Explorer != nil {
 		mux.HandleFunc("GET /explore/metrics", options.serveCompletions)
 	}
-	mux.Handle("GET /", options.serve(func(v visit) page { return v.notFound("There is no page at this address.", "") }))
+	mux.Handle("GET /",
+		options.serve(func(v visit) page { return v.notFound("There is no page at this address.", "") }))
 	for name, a := range assets {
 		mux.Handle("GET /static/"+name, a)
 	}
@@ -103,7 +104,10 @@ type page struct {
 
 func (o Options) serve(show func(visit) page) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		v := visit{request: r, Root: rootOf(r.URL.EscapedPath()), Notice: o.Notice, HasForecasts: o.Snapshot != nil, HasExplore: o.Explorer != nil}
+		v := visit{
+			request: r, Root: rootOf(r.URL.EscapedPath()), Notice: o.Notice, HasForecasts: o.Snapshot != nil,
+			HasExplore: o.Explorer != nil,
+		}
 		if v.HasForecasts {
 			v.Snapshot = o.Snapshot()
 		} else {
@@ -137,10 +141,13 @@ func rootOf(path string) string {
 
 // notFound is a page that gives the reason, and links to the series of forecast, or to all series if that is empty.
 func (v visit) notFound(why, forecast string) page {
-	return page{visit: v, template: notFoundPage, Title: "Not found", Status: http.StatusNotFound, Body: link{why, v.listURL(filter{Forecast: forecast})}}
+	return page{visit: v, template: notFoundPage, Title: "Not found", Status: http.StatusNotFound, Body: link{
+		why, v.listURL(filter{Forecast: forecast}),
+	}}
 }
 
-// urlWith is the address of this page with some parameters changed. Names and values alternate, and an empty value removes its name.
+// urlWith is the address of this page with some parameters changed. Names and values alternate, and an empty value
+// removes its name.
 func (v visit) urlWith(changes ...string) string {
 	query := v.request.URL.Query()
 	for change := range slices.Chunk(changes, 2) {

@@ -20,10 +20,12 @@ import (
 )
 
 func TestOverviewPutsTheNearestBreachFirst(t *testing.T) {
-	s := snapshotOf(t, youngDisk(), disk("calm", 0, never), disk("uneasy", 0.3, never), disk("later", 0.1, 72000), disk("soon", 0.95, 5400), disk("full", 1, 0))
+	s := snapshotOf(t, youngDisk(), disk("calm", 0, never), disk("uneasy", 0.3, never), disk("later", 0.1, 72000),
+		disk("soon", 0.95, 5400), disk("full", 1, 0))
 	text := read(t, s, "/")
 	require.Contains(t, text, "1 series is in breach, 2 series are heading for a breach")
-	require.Equal(t, []string{"soon", "full", "soon", "later", "uneasy", "calm", "young"}, disksOn(text), "the next breach is charted above the table")
+	require.Equal(t, []string{"soon", "full", "soon", "later", "uneasy", "calm", "young"}, disksOn(text),
+		"the next breach is charted above the table")
 	require.Contains(t, text, "4 GiB Full above 8 GiB 95% within 4 h in 1 h 30 min Mon 4 May 22:30 JST At risk")
 	require.Contains(t, text, "No forecast too little history")
 	require.Contains(t, text, "Synthetic data")
@@ -38,8 +40,10 @@ func TestOverviewShowsWhatIsWrong(t *testing.T) {
 	f.SLAs = []engine.SLACounts{{States: map[engine.SLAState]int{engine.ThresholdUnmatched: 3}}}
 	text := read(t, s, "/")
 	for _, want := range []string{
-		"1 forecast is failing", "connection refused", "partial response", "2 no data", "1,200 over max_series", "1,202 left out",
-		"Full is not assessed for 3 series: threshold unmatched", "refused The one loaded 1 h ago is still in use. line 3: unknown key",
+		"1 forecast is failing", "connection refused", "partial response", "2 no data", "1,200 over max_series",
+		"1,202 left out",
+		"Full is not assessed for 3 series: threshold unmatched",
+		"refused The one loaded 1 h ago is still in use. line 3: unknown key",
 	} {
 		require.Contains(t, text, want)
 	}
@@ -51,7 +55,9 @@ func TestOverviewShowsWhatIsWrong(t *testing.T) {
 func TestAForecastIsHealthyOnlyIfItWatchesItsSeries(t *testing.T) {
 	s := snapshotOf(t, disk("a", 0, never))
 	for unwatched, want := range map[int]string{0: "Healthy", 1: "Healthy", 10: "Partly watched"} {
-		s.Forecasts[0].SLAs = []engine.SLACounts{{States: map[engine.SLAState]int{engine.Assessed: 90, engine.NoForecast: 10}, Unwatched: unwatched}}
+		s.Forecasts[0].SLAs = []engine.SLACounts{
+			{States: map[engine.SLAState]int{engine.Assessed: 90, engine.NoForecast: 10}, Unwatched: unwatched},
+		}
 		text := read(t, s, "/")
 		require.Contains(t, text, want)
 		require.Equal(t, want == "Healthy", strings.Contains(text, "No breach is expected"))
@@ -86,7 +92,8 @@ func TestPlans(t *testing.T) {
 	s := snapshotOf(t)
 	add := func(name string, state engine.PlanState, current float64, replicas int) {
 		s.Plans[0].Series = append(s.Plans[0].Series, engine.PlanSeries{
-			Labels: labels.FromStrings("disk", name), State: state, Current: current, Plan: rules.Plan{Replicas: replicas},
+			Labels: labels.FromStrings("disk", name), State: state, Current: current,
+			Plan: rules.Plan{Replicas: replicas},
 		})
 	}
 	for range 60 {
@@ -97,7 +104,8 @@ func TestPlans(t *testing.T) {
 	add("lost", engine.DemandMissing, math.NaN(), 0)
 
 	text := read(t, s, "/")
-	require.Contains(t, text, "disk=lost – – demand missing disk=grows 3 7 Add 4 disk=shrinks 3 2 Remove 1 disk=steady 3 3 Keep")
+	require.Contains(t, text,
+		"disk=lost – – demand missing disk=grows 3 7 Add 4 disk=shrinks 3 2 Remove 1 disk=steady 3 3 Keep")
 	require.Contains(t, text, "All 63 series of this plan")
 	require.Len(t, disksOn(read(t, s, "/plan?name=web+%26+co&page=2")), 13)
 }
@@ -107,8 +115,10 @@ func TestSeriesPage(t *testing.T) {
 	s := snapshotOf(t, soon, young)
 	text := read(t, s, pathOf(soon))
 	for _, want := range []string{
-		"Now 4 GiB Mon 4 May 21:00 JST", "In 24h 7 GiB 90% band: 5 GiB – 9 GiB", "Times in Asia/Tokyo", "Full: above 8 GiB", "Breach in 1 h 30 min",
-		"A straight line.", "1 h 30 min ago", "15m 1 KiB 75% lower 4 KiB 88% of 90% 40", "1h No forecast has come due yet",
+		"Now 4 GiB Mon 4 May 21:00 JST", "In 24h 7 GiB 90% band: 5 GiB – 9 GiB", "Times in Asia/Tokyo",
+		"Full: above 8 GiB", "Breach in 1 h 30 min",
+		"A straight line.", "1 h 30 min ago", "15m 1 KiB 75% lower 4 KiB 88% of 90% 40",
+		"1h No forecast has come due yet",
 		`predicted_used_bytes{disk="soon", job="node"}`,
 	} {
 		require.Contains(t, text, want)
@@ -125,7 +135,8 @@ func TestAHorizonOutOfReachSaysWhatItNeeds(t *testing.T) {
 
 func TestTheMostPressingSLAStandsForASeries(t *testing.T) {
 	series := disk("a", 0.1, 3600)
-	series.Breaches = append(series.Breaches, disk("", 0.9, 7200).Breaches[0], engine.Breach{State: engine.ThresholdUnmatched})
+	series.Breaches = append(series.Breaches, disk("", 0.9, 7200).Breaches[0],
+		engine.Breach{State: engine.ThresholdUnmatched})
 	f := snapshotOf(t, series).Forecasts[0]
 	f.Config.SLAs = append(f.Config.SLAs, f.Config.SLAs[0], f.Config.SLAs[0])
 	require.Equal(t, seriesView{f, series, atRisk, 1, 7200}, viewOf(f, series))
@@ -146,7 +157,10 @@ func TestTextStaysTextAndSecretsStayHidden(t *testing.T) {
 	f.Config.Query = `up{instance="http://app:hunter2@host"}`
 	p.Status, p.Series = f.Status, []engine.PlanSeries{{Labels: series.Labels, Detail: message}}
 
-	for _, target := range []string{"/", "/series", "/series?q=" + url.QueryEscape(markup), pathOf(series), pathOf(skipped), "/plan?name=web+%26+co"} {
+	for _, target := range []string{
+		"/", "/series", "/series?q=" + url.QueryEscape(markup), pathOf(series), pathOf(skipped),
+		"/plan?name=web+%26+co",
+	} {
 		require.Contains(t, read(t, s, target), markup, target)
 		page := request(s, target).Body.String()
 		require.NotContains(t, page, "<img src=x", target)

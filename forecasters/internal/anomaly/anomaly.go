@@ -1,4 +1,5 @@
-// Package anomaly finds the incidents of a series: the stretches in which it departs from what it does when nothing is wrong.
+// Package anomaly finds the incidents of a series: the stretches in which it departs from what it does when nothing is
+// wrong.
 //
 // A sample departs by its distance from the range of its precedents: the same time on a typical day, on the last two
 // days and a week ago. Several channels average those departures over minutes to hours, as EWMA control charts do. Each
@@ -69,7 +70,8 @@ type extent struct {
 	unit              float64
 }
 
-// Judge replays the last day of s, or at least that many steps. ok is false if s is too short. The baseline lies in space.
+// Judge replays the last day of s, or at least that many steps. ok is false if s is too short. The baseline lies in
+// space.
 func (d *Detector) Judge(space *scratch.Space, s Series, o Options, steps int) (_ Replay, ok bool) {
 	ordinary := s.Series
 	if s.Days != nil {

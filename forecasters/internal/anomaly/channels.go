@@ -43,7 +43,8 @@ var channels = [...]struct {
 	outlier: {earlierDays, oneStep},
 	shift:   {earlierDays, oneHour},
 	drift:   {earlierDays, fourHours},
-	// burst starts no incident. It is in the noise of the whole history, so a quiet spell does not make a usual burst large.
+	// burst starts no incident. It is in the noise of the whole history, so a quiet spell does not make a usual burst
+	// large.
 	burst:   {earlierDays, oneStep},
 	extreme: {wholeHistory, oneStep},
 	{wholeHistory, quarterHour},
@@ -76,7 +77,8 @@ type filter struct {
 	levels    [earlierDays][3]float64
 	// bias is 1 if the series has been above typical for hours on end, and -1 if below.
 	bias float64
-	// usualNoise is that at this time of day, unrest the size of the recent changes in that unit, and scale both together.
+	// usualNoise is that at this time of day, unrest the size of the recent changes in that unit, and scale both
+	// together.
 	usualNoise, unrest, scale float64
 	// smoothed is the mean of the newest samples.
 	smoothed float64
@@ -89,7 +91,8 @@ func newFilter(n *normal) filter {
 	return filter{normal: n, usualNoise: 2 * n.noise, unrest: 0.5}
 }
 
-// observe takes in the sample x, whose precedents are at index i. isNew is set if it departs by a change that is less than a cycle old.
+// observe takes in the sample x, whose precedents are at index i. isNew is set if it departs by a change that is less
+// than a cycle old.
 func (f *filter) observe(x float64, p *precedents, i int, isNew bool) {
 	const clip = 5
 	side := math.Copysign(1, x-p.typical[i])
@@ -116,7 +119,8 @@ func (f *filter) observe(x float64, p *precedents, i int, isNew bool) {
 	}
 	f.changes[wholeHistory], f.departures[wholeHistory] = f.changes[earlierDays], (x-f.median)/f.noise
 
-	// The long windows are for small departures that last. Spikes must not drown those, nor a lone zero among low counts.
+	// The long windows are for small departures that last. Spikes must not drown those, nor a lone zero among low
+	// counts.
 	f.smoothed += (x - f.smoothed) * f.rates[quarterHour]
 	change := f.changes[earlierDays]
 	lasting := min(max(change*fallFactor(max(x, f.smoothed), x-change, 0.15)/f.scale, -clip), clip)

@@ -23,7 +23,8 @@ const (
 // for a cycle of a day.
 type precedents struct {
 	typical, yesterday, lastWeek []float64
-	// lately is as far from typical as both of the last two days were, so that one day's incident does not excuse the next.
+	// lately is as far from typical as both of the last two days were, so that one day's incident does not excuse the
+	// next.
 	lately []float64
 	// spread is how far the cycles lie from the typical one, or NaN if there are too few to tell.
 	spread []float64
@@ -111,7 +112,8 @@ func (z seasons) summarise(space *scratch.Space, s method.Series, a int, median,
 	rows, sorted := make([][]float64, 0, typicalCycles), make([][]float64, 0, typicalCycles)
 	for _, alike := range [...]bool{true, false} {
 		for _, stride := range [...]int{-z.cycle, z.cycle} {
-			for at := a + stride; at >= 0 && at+len(median) <= len(s.Values) && len(rows) < typicalCycles; at += stride {
+			for at := a + stride; at >= 0 && at+len(median) <= len(s.Values) &&
+				len(rows) < typicalCycles; at += stride {
 				if z.alike(s, at, a) == alike {
 					rows, sorted = append(rows, s.Values[at:][:len(median)]), append(sorted, space.Floats(len(median)))
 				}

@@ -52,7 +52,9 @@ func (w *watch) observe(x float64, p *precedents, i int, isRecent bool) float64 
 	}
 	score, k, side := w.strongest(x, i)
 	if !w.incident.open && score >= 1 {
-		w.incident = incident{open: true, since: i, side: side, reference: min(channels[k].reference, earlierDays), count: 1}
+		w.incident = incident{
+			open: true, since: i, side: side, reference: min(channels[k].reference, earlierDays), count: 1,
+		}
 		w.incident.sudden = float64(side)*w.bias < lastingBias
 		if w.incident.sum = math.Abs(w.means[k]); channels[k].reference == wholeHistory {
 			w.incident.sum = math.Abs(w.departures[earlierDays])
@@ -87,7 +89,8 @@ func (w *watch) strongest(x float64, i int) (score float64, channel int, side Si
 			share = min(share, change/w.noise/w.alert[burst][0])
 		}
 		// Steady growth reaches new values all the time, and the way back from an incident is not another one.
-		if ref == wholeHistory || s == -w.incident.side && ref < earlierDays && (w.cycle == 0 || i < w.incident.since+2*w.cycle) {
+		if ref == wholeHistory || s == -w.incident.side && ref < earlierDays &&
+			(w.cycle == 0 || i < w.incident.since+2*w.cycle) {
 			share = min(share, float64(s)*w.departures[earlierDays]/w.usual[shift][s.index()])
 		}
 		if share > score {
@@ -108,13 +111,15 @@ func (w *watch) hasRecovered(x float64, i int) bool {
 	c := &w.incident
 	side, departure := c.side.index(), math.Inf(1)
 	for ref := c.reference; ref <= earlierDays; ref++ {
-		if departure = min(departure, float64(c.side)*w.departures[ref]); math.Abs(w.changes[ref]) < w.leastChange(x, ref)/2 {
+		if departure = min(departure,
+			float64(c.side)*w.departures[ref]); math.Abs(w.changes[ref]) < w.leastChange(x, ref)/2 {
 			departure = min(departure, 0)
 		}
 	}
 	// A step at which the series is erratic anyway is no sign of recovery.
 	departure *= w.scale / (w.usualNoise*(1+w.unrest) + w.grain)
-	// It must lose half its size, and look like any other sample. Or it must be no further than the series wanders in that time.
+	// It must lose half its size, and look like any other sample. Or it must be no further than the series wanders in
+	// that time.
 	usual, wandered := w.usual[outlier][side], wander*w.usual[drift][side]*min(float64(i-c.since)*w.rates[oneHour], 1)
 	tolerance := max(min(c.sum/c.count/2, usual), usual/4, wandered)
 	c.sum, c.count, c.calm = c.sum+max(departure, 0), c.count+1, max(c.calm+tolerance-departure, 0)

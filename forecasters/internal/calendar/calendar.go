@@ -118,12 +118,14 @@ func runsOf(s method.Series, spans []Span, n int) []run {
 				runs = append(runs, run{Span: r.Span, from: to, to: r.to})
 			}
 		}
-		runs = append(slices.DeleteFunc(runs, func(r run) bool { return r.from >= r.to }), run{Span: &spans[i], from: from, to: to})
+		runs = append(slices.DeleteFunc(runs, func(r run) bool { return r.from >= r.to }),
+			run{Span: &spans[i], from: from, to: to})
 	}
 	// Split a long holiday into days, so that each can learn from those before it.
 	for j := 0; j < len(runs); j++ {
 		r := runs[j]
-		if midnight := indexFrom(s, s.Start.Add(time.Duration(r.from)*s.Step).Truncate(day).Add(day), n); r.Kind == Holiday && midnight < r.to {
+		if midnight := indexFrom(s, s.Start.Add(time.Duration(r.from)*s.Step).Truncate(day).Add(day),
+			n); r.Kind == Holiday && midnight < r.to {
 			runs[j].to = midnight
 			runs = append(runs, run{Span: r.Span, from: midnight, to: r.to})
 		}

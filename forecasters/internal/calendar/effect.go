@@ -60,7 +60,8 @@ func (e Effect) Quantile(z, median, quantile float64) float64 {
 	if e.Certain() {
 		return e.Apply(quantile)
 	}
-	return e.Apply(median) + math.Copysign(math.Hypot(e.gain*(quantile-median), e.Given(z).Apply(median)-e.Apply(median)), z)
+	return e.Apply(median) +
+		math.Copysign(math.Hypot(e.gain*(quantile-median), e.Given(z).Apply(median)-e.Apply(median)), z)
 }
 
 // UnknownFactor is the most that an occasion of which nothing is known may multiply a series by, and be no anomaly.

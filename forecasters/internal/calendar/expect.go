@@ -92,18 +92,23 @@ func (d *Days) holidayEffects(r run, effects []Effect) {
 	learn := func(onWeekends float64, field func(*measurement) float64) float64 {
 		return shrunk(shrunk(onWeekends, weekendWeight, collect(others, field)), othersWeight, collect(same, field))
 	}
-	weekendShare, factor := learn(1, func(m *measurement) float64 { return m.weekendShare }), math.Exp(learn(0, logFactor))
+	weekendShare, factor := learn(1, func(m *measurement) float64 {
+		return m.weekendShare
+	}), math.Exp(learn(0, logFactor))
 	narrowing := 1 / math.Sqrt(1+float64(len(same)))
-	shareSigma, spread := narrowing*weekendShareSigma, narrowing*max(holidaySigma*d.relativeRange(), math.Abs(math.Log(factor))/3)
+	shareSigma, spread := narrowing*weekendShareSigma,
+		narrowing*max(holidaySigma*d.relativeRange(), math.Abs(math.Log(factor))/3)
 	if m := r.measured; m != nil && m.evidence > 0 {
 		ownWeight := m.evidence / (m.evidence + halfWeightEvidence)
-		weekendShare, shareSigma = weekendShare+ownWeight*(m.weekendShare-weekendShare), shareSigma*math.Sqrt(1-ownWeight)
+		weekendShare, shareSigma = weekendShare+ownWeight*(m.weekendShare-weekendShare),
+			shareSigma*math.Sqrt(1-ownWeight)
 	}
 	for j, onWeekend := range d.weekendGains(r) {
 		e := &effects[j]
 		e.gain = factor * (1 + weekendShare*(onWeekend-1))
 		// The day may turn out more like a usual one or more like a weekend, and its factor is uncertain too.
-		toUsual, toWeekend, own := shareSigma*(factor-e.gain), shareSigma*(factor*onWeekend-e.gain), spread*d.remainingUncertainty(r, j)*e.gain
+		toUsual, toWeekend, own := shareSigma*(factor-e.gain), shareSigma*(factor*onWeekend-e.gain),
+			spread*d.remainingUncertainty(r, j)*e.gain
 		e.up, e.down = math.Hypot(own, max(toUsual, toWeekend)), math.Hypot(own, min(toUsual, toWeekend))
 	}
 }

@@ -46,7 +46,8 @@ func (d *Days) measure(r run) *measurement {
 			continue
 		}
 		if m.ratios[j] = actual[j] / usual[j]; !math.IsNaN(m.ratios[j]) {
-			samples, sumActual, sumUsual, sumDifferences = samples+1, sumActual+actual[j], sumUsual+usual[j], sumDifferences+difference
+			samples, sumActual, sumUsual, sumDifferences = samples+1, sumActual+actual[j], sumUsual+usual[j],
+				sumDifferences+difference
 			products, squares = products+difference*(actual[j]-usual[j]), squares+difference*difference
 		}
 	}
@@ -88,7 +89,8 @@ func (d *Days) weekendGains(r run) []float64 {
 func (d *Days) precedents(r run) (same, others []*measurement) {
 	for _, earlier := range d.runs {
 		switch {
-		case earlier.Kind != r.Kind || earlier.to > min(r.from, len(d.known)) || earlier.measured == nil || earlier.measured.share < 0.5:
+		case earlier.Kind != r.Kind || earlier.to > min(r.from, len(d.known)) || earlier.measured == nil ||
+			earlier.measured.share < 0.5:
 		case earlier.Name == r.Name:
 			same = append(same, earlier.measured)
 		default:

@@ -59,7 +59,8 @@ func (d *Days) medianOfNearest(i, stride int) float64 {
 			if direction < 0 && at < 0 || direction > 0 && at >= len(d.ordinary) {
 				break
 			}
-			if at >= 0 && at < len(d.ordinary) && !math.IsNaN(d.ordinary[at]) && d.week.isWeekend(today+days) == d.week.isWeekend(today) {
+			if at >= 0 && at < len(d.ordinary) && !math.IsNaN(d.ordinary[at]) &&
+				d.week.isWeekend(today+days) == d.week.isWeekend(today) {
 				found = append(found, d.ordinary[at])
 			}
 		}
@@ -128,7 +129,8 @@ func (d *Days) relativeRange() float64 {
 	width := max(d.stepsIn(7), 2)
 	for end := len(d.ordinary); end > 0 && len(shares) < mostWeeks; end -= width {
 		if values := stats.Present(d.ordinary[max(end-width, 0):end]); len(values) > 1 {
-			shares = append(shares, (stats.Quantile(values, 0.95)-stats.Quantile(values, 0.05))/(stats.Mean(values)+d.offset))
+			shares = append(shares,
+				(stats.Quantile(values, 0.95)-stats.Quantile(values, 0.05))/(stats.Mean(values)+d.offset))
 		}
 	}
 	if len(shares) == 0 {

@@ -93,7 +93,8 @@ func (w week) contrast(first time.Weekday) float64 {
 		switch since := w.sinceWeekend(i, first); {
 		case since == 0:
 			mean := w.mean(i, i+2)
-			contrasts, oneSided = append(contrasts, w.standsOut(mean, i, i+2)), append(oneSided, mean-w.mean(i-2, i), mean-w.mean(i+2, i+4))
+			contrasts, oneSided = append(contrasts, w.standsOut(mean, i, i+2)),
+				append(oneSided, mean-w.mean(i-2, i), mean-w.mean(i+2, i+4))
 		case since > 2 && i > 0:
 			changes = append(changes, w.means[i]-w.means[i-1])
 		}
@@ -130,7 +131,8 @@ func (d *Days) hasDailyRhythm() bool {
 		if !math.IsNaN(change) {
 			midnight, n := d.week.midnight.Add(time.Duration(i)*day), len(d.ordinary)
 			values := d.ordinary[indexFrom(d.series, midnight, n):indexFrom(d.series, midnight.Add(day), n)]
-			ranges, changes = append(ranges, stats.Quantile(values, 0.9)-stats.Quantile(values, 0.1)), append(changes, math.Abs(change))
+			ranges, changes = append(ranges, stats.Quantile(values, 0.9)-stats.Quantile(values, 0.1)),
+				append(changes, math.Abs(change))
 		}
 	}
 	return stats.Median(ranges) > max(minRange*d.week.level, minRangeInChanges*stats.Median(changes))

@@ -56,7 +56,9 @@ func Learn(s method.Series, tests []method.Test) *Table {
 	defer space.Release()
 	tests = slices.DeleteFunc(slices.Clone(tests), func(test method.Test) bool { return len(test.Trials) == 0 })
 	t := &Table{day: daySteps(s), leads: make(replay.Leads, 0, len(tests)), rows: make([]row, 0, len(tests))}
-	t.hasSpread = len(tests) > 0 && slices.ContainsFunc(tests[0].Trials, func(trial method.Trial) bool { return trial.Spread > 0 })
+	t.hasSpread = len(tests) > 0 && slices.ContainsFunc(tests[0].Trials, func(trial method.Trial) bool {
+		return trial.Spread > 0
+	})
 	e := t.study(space, s)
 	for _, test := range tests {
 		t.leads, t.rows = append(t.leads, test.Lead), append(t.rows, t.learnRow(space, e, test))
@@ -72,7 +74,8 @@ func Learn(s method.Series, tests []method.Test) *Table {
 // study computes the features of s, and keeps the usual size of its changes at each time of day.
 func (t *Table) study(space *scratch.Space, s method.Series) *trainingSeries {
 	n := len(s.Values)
-	e := &trainingSeries{values: s.Values, latest: space.Copy(s.Values), volatility: measureVolatility(space, s.Values, 0, t.day), positive: true}
+	e := &trainingSeries{values: s.Values, latest: space.Copy(s.Values), volatility: measureVolatility(space, s.Values,
+		0, t.day), positive: true}
 	for i, v := range s.Values {
 		if math.IsNaN(v) && i > 0 {
 			e.latest[i] = e.latest[i-1]
@@ -144,7 +147,8 @@ func (t *Table) learnGrowth() float64 {
 		return randomWalk
 	}
 	since := func(first int) float64 {
-		return float64(t.rows[last].meanLog-t.rows[first].meanLog) / math.Log(float64(t.leads[last])/float64(t.leads[first]))
+		return float64(t.rows[last].meanLog-t.rows[first].meanLog) /
+			math.Log(float64(t.leads[last])/float64(t.leads[first]))
 	}
 	return min(max(margin*since(0), margin*since(max(last-3, 0)), slowest), fastest)
 }

@@ -50,7 +50,8 @@ func (f *Forecast) Chance(limits []float64, direction float64) []float64 {
 	for i, alone := range chances {
 		sum, yes, total = sum+alone, yes+votes.yes[i], total+votes.total[i]
 		voted := (simulatedWeight*paths.advance(f.withoutAllowance(scores[i])) + yes) / (simulatedWeight + total)
-		// Whatever past days say, a window is at least as likely to cross as its likeliest step, and at most as likely as all together.
+		// Whatever past days say, a window is at least as likely to cross as its likeliest step, and at most as likely
+		// as all together.
 		chance = min(max(chance, alone, min(voted, sum)), 1)
 		chances[i] = chance
 	}
@@ -112,8 +113,10 @@ func (f *Forecast) replay(then, limits []float64, direction float64) (crossing i
 			break
 		}
 		crossing = end
-		// The shift is the median gap. Most stretches would not cross even with the greatest, and are spared the sorting.
-		if len(gaps) > 0 && from+firstBeyond(then[from:end], limits[from:], furthest(gaps, direction), direction) < end {
+		// The shift is the median gap. Most stretches would not cross even with the greatest, and are spared the
+		// sorting.
+		if len(gaps) > 0 &&
+			from+firstBeyond(then[from:end], limits[from:], furthest(gaps, direction), direction) < end {
 			slices.Sort(gaps)
 			crossing = from + firstBeyond(then[from:end], limits[from:], stats.SortedQuantile(gaps, 0.5), direction)
 		}

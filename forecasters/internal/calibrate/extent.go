@@ -49,7 +49,8 @@ func (e *extent) include(values []float64) {
 	e.low, e.high = low, high
 }
 
-// reach is how far outside the range a quantile may lie at that lead, for each unit of its normal score. It grows as a random walk would.
+// reach is how far outside the range a quantile may lie at that lead, for each unit of its normal score. It grows as a
+// random walk would.
 func (e *extent) reach(lead int) float64 {
 	return e.pace * math.Sqrt(leastWait+float64(lead)/float64(e.steps))
 }

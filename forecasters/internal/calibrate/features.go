@@ -62,8 +62,10 @@ type volatility struct {
 
 func measureVolatility(space *scratch.Space, x []float64, from, day int) volatility {
 	v := volatility{moves: rootChanges(space, x, from, 1), swings: rootChanges(space, x, from, day)}
-	v.averages[fastMoves], v.averages[slowMoves] = runningMean(space, v.moves, fastMemory), runningMean(space, v.moves, slowMoveMemory)
-	v.averages[fastSwings], v.averages[slowSwings] = runningMean(space, v.swings, fastMemory), runningMean(space, v.swings, slowSwingMemory)
+	v.averages[fastMoves], v.averages[slowMoves] = runningMean(space, v.moves, fastMemory),
+		runningMean(space, v.moves, slowMoveMemory)
+	v.averages[fastSwings], v.averages[slowSwings] = runningMean(space, v.swings, fastMemory),
+		runningMean(space, v.swings, slowSwingMemory)
 	return v
 }
 
@@ -93,7 +95,8 @@ func runningMean(space *scratch.Space, x []float64, memory int) []float64 {
 	return means
 }
 
-// usualByTimeOfDay averages swings, which begin after the first day, around each time of day on earlier days. It reaches a day past them.
+// usualByTimeOfDay averages swings, which begin after the first day, around each time of day on earlier days. It
+// reaches a day past them.
 func usualByTimeOfDay(space *scratch.Space, swings []float64, day int) []float64 {
 	sums, n := stats.RunningSumsOf(space, swings), len(swings)
 	usual, blur := space.Floats(n+day), day/blursPerDay

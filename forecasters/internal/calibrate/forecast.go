@@ -58,7 +58,8 @@ func (t *Table) Apply(s method.Series, p method.Prediction) *Forecast {
 		if lead := missed + i + 1; lead > tested {
 			meanLog += t.growth * stats.RoughLog(float64(lead)/float64(tested))
 		}
-		effect := (1-blend.Share)*before.effect(&x, ofOrigin[blend.Before]) + blend.Share*after.effect(&x, ofOrigin[blend.After])
+		effect := (1-blend.Share)*before.effect(&x, ofOrigin[blend.Before]) +
+			blend.Share*after.effect(&x, ofOrigin[blend.After])
 		f.spread[i] = stats.RoughExp(meanLog + effect)
 		if !t.hasSpread {
 			f.added[i] = max(effect, 0)
@@ -112,7 +113,8 @@ func (l Level) Knot() int { return min(int(l.sign)*l.knot, int(l.sign)*(l.knot-1
 // Side is -1 below the median, 0 at it and 1 above.
 func (l Level) Side() float64 { return float64(cmp.Compare(l.p, 0.5)) }
 
-// Quantiles sets dst to the values that the elements from index from on stay at or below, with the probability of the level.
+// Quantiles sets dst to the values that the elements from index from on stay at or below, with the probability of the
+// level.
 func (f *Forecast) Quantiles(dst []float64, from int, l Level) {
 	switch {
 	case f.own != nil:
@@ -157,7 +159,8 @@ func (f *Forecast) distance(i, knot int, sign float64) float64 {
 		return distance
 	}
 	if f.added[i] > 0 && rareMultiples[knot] == 0 {
-		// A volatile series is often one that swings between its limits, so features widen the inner quantiles only up to those.
+		// A volatile series is often one that swings between its limits, so features widen the inner quantiles only up
+		// to those.
 		distance = max(room, distance*stats.RoughExp(-f.added[i]))
 	}
 	return min(distance, max(room, 0)+Knots[knot]*f.reach(f.missed+i+1))

@@ -56,7 +56,8 @@ type simulation struct {
 	persistence
 	// steps counts those taken, and simulated those whose shocks are in the states.
 	steps, simulated int
-	// states holds what is left of earlier shocks in each path, and variance is theirs. A path that has crossed holds -Inf.
+	// states holds what is left of earlier shocks in each path, and variance is theirs. A path that has crossed holds
+	// -Inf.
 	states   [pathCount]float64
 	variance float64
 	crossed  int
@@ -64,7 +65,8 @@ type simulation struct {
 
 // advance takes a step at which the limit has that score, and returns the share of paths that have crossed so far.
 func (s *simulation) advance(score float64) float64 {
-	// No path comes as far as this score. Most steps of most forecasts are further, and are simulated only if a nearer one follows.
+	// No path comes as far as this score. Most steps of most forecasts are further, and are simulated only if a nearer
+	// one follows.
 	const outOfReach = 4.5
 	if s.steps++; score < outOfReach && s.crossed < pathCount {
 		table := shocks()

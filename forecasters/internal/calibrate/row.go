@@ -31,7 +31,8 @@ type row struct {
 	independent float32
 }
 
-// originEffect is what the features of the origin, which are the same at every lead, add to the logarithm of the spread.
+// originEffect is what the features of the origin, which are the same at every lead, add to the logarithm of the
+// spread.
 func (r *row) originEffect(x *features) float64 {
 	sum := -float64(r.centre)
 	for j := range usualSwing {
@@ -75,7 +76,8 @@ func (t *Table) learnRow(space *scratch.Space, e *trainingSeries, test method.Te
 	for i := range test.Trials {
 		trial := &test.Trials[i]
 		// The size of errors changes sooner than the best way to forecast does, so recency counts twice.
-		errs[i], weights[i] = e.values[trial.Target]-trial.Median, trial.Weight*replay.Recency(len(e.values)-trial.Target, len(e.values))
+		errs[i], weights[i] = e.values[trial.Target]-trial.Median,
+			trial.Weight*replay.Recency(len(e.values)-trial.Target, len(e.values))
 	}
 	floats.Scale(1/floats.Sum(weights), weights)
 	effective := 1 / floats.Dot(weights, weights)
@@ -84,7 +86,8 @@ func (t *Table) learnRow(space *scratch.Space, e *trainingSeries, test method.Te
 
 	r := row{independent: float32(independent)}
 	columns := t.readTrials(space, e, test.Trials)
-	effects := r.regress(space, t.prior(test.Lead), columns, logSizes(space, errs, weights), weights, ridge*math.Sqrt(100/independent))
+	effects := r.regress(space, t.prior(test.Lead), columns, logSizes(space, errs, weights), weights,
+		ridge*math.Sqrt(100/independent))
 	residuals := scratch.Make[residual](space, n)
 	for i, effect := range effects {
 		residuals[i] = residual{
@@ -139,7 +142,9 @@ func independentAmong(count float64, test method.Test, errs []float64) float64 {
 }
 
 // readTrials returns a column for each feature, with a value for each trial.
-func (t *Table) readTrials(space *scratch.Space, e *trainingSeries, trials []method.Trial) (columns [featureCount][]float64) {
+func (t *Table) readTrials(
+	space *scratch.Space, e *trainingSeries, trials []method.Trial,
+) (columns [featureCount][]float64) {
 	for j := range columns {
 		columns[j] = space.Floats(len(trials))
 	}
@@ -177,7 +182,9 @@ func logSizes(space *scratch.Space, errs, weights []float64) []float64 {
 
 // regress moves the gains from their prior toward what explains the sizes, and returns the
 // effect of the features in each trial. It overwrites the columns and the sizes.
-func (r *row) regress(space *scratch.Space, gains features, columns [featureCount][]float64, sizes, weights []float64, penalty float64) []float64 {
+func (r *row) regress(
+	space *scratch.Space, gains features, columns [featureCount][]float64, sizes, weights []float64, penalty float64,
+) []float64 {
 	r.meanLog = float32(floats.Dot(weights, sizes))
 	var means features
 	for j, column := range columns {
@@ -185,7 +192,9 @@ func (r *row) regress(space *scratch.Space, gains features, columns [featureCoun
 		floats.AddConst(-means[j], column)
 		floats.AddScaled(sizes, -gains[j], column)
 	}
-	gram := blas64.Symmetric{Uplo: blas.Upper, N: featureCount, Stride: featureCount, Data: space.Zeros(featureCount * featureCount)}
+	gram := blas64.Symmetric{
+		Uplo: blas.Upper, N: featureCount, Stride: featureCount, Data: space.Zeros(featureCount * featureCount),
+	}
 	shift, weighted := space.Floats(featureCount), space.Floats(len(sizes))
 	for j, column := range columns {
 		floats.MulTo(weighted, weights, column)

@@ -53,7 +53,8 @@ func sidesOf(residuals []residual, count float64) (below, above side) {
 	return tailOf(residuals, -1, count), above
 }
 
-// descending sorts residuals. Most lie within a few spreads of zero, so a bucket sort leaves little for comparisons to do.
+// descending sorts residuals. Most lie within a few spreads of zero, so a bucket sort leaves little for comparisons to
+// do.
 func descending(space *scratch.Space, residuals []residual) []residual {
 	const buckets, widest = 512, 6
 	bucketOf := func(d residual) int {

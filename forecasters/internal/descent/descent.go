@@ -32,7 +32,9 @@ func (p Problem) Minimize(ctx context.Context, start []float64) (best []float64,
 	search := optimize.LinesearchMethod{NextDirectioner: &optimize.BFGS{}, Linesearcher: &optimize.MoreThuente{}}
 	if p.Hess != nil {
 		at.Hessian = mat.NewSymDense(len(start), nil)
-		search = optimize.LinesearchMethod{NextDirectioner: &optimize.Newton{Increase: 5}, Linesearcher: &optimize.Backtracking{}}
+		search = optimize.LinesearchMethod{
+			NextDirectioner: &optimize.Newton{Increase: 5}, Linesearcher: &optimize.Backtracking{},
+		}
 	}
 	p.evaluate(optimize.FuncEvaluation|optimize.GradEvaluation|optimize.HessEvaluation, at)
 	best, lowest = slices.Clone(start), at.F

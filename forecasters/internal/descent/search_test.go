@@ -14,5 +14,7 @@ func TestSearchHandsAPanicToItsCaller(t *testing.T) {
 		}
 		return x[0]
 	}}
-	require.PanicsWithValue(t, "a bug", func() { Search(t.Context(), broken, []float64{1}, 50, &optimize.NelderMead{}) })
+	require.PanicsWithValue(t, "a bug", func() {
+		Search(t.Context(), broken, []float64{1}, 50, &optimize.NelderMead{})
+	})
 }

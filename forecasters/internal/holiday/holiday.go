@@ -31,7 +31,10 @@ type Calendar struct {
 func (c *Calendar) Add(code string) error {
 	holidays, ok := regions[strings.ToUpper(code)]
 	if !ok {
-		return fmt.Errorf("there are no holidays for %q: the nearest known codes are %s. Other days can be listed under events, with holiday: true",
+		return fmt.Errorf(
+			"there are no holidays for %q: the nearest known codes are %s. Other days can be listed under "+
+				"events, with "+
+				"holiday: true",
 			code, strings.Join(nearest(strings.ToUpper(code)), ", "))
 	}
 	c.holidays = append(c.holidays, holidays...)

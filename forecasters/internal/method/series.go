@@ -53,7 +53,9 @@ func (s Series) Steps(d time.Duration) int {
 
 // Slice is the part of s from index from up to, but without, index to.
 func (s Series) Slice(from, to int) Series {
-	part := Series{Start: s.Start.Add(time.Duration(from) * s.Step), Step: s.Step, Values: s.Values[from:to], Results: s.Results}
+	part := Series{
+		Start: s.Start.Add(time.Duration(from) * s.Step), Step: s.Step, Values: s.Values[from:to], Results: s.Results,
+	}
 	if s.Imputed != nil {
 		part.Imputed = s.Imputed[from:to]
 	}

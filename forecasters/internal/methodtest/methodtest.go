@@ -17,7 +17,9 @@ import (
 // Generate returns n values of signal, plus seeded normal noise with that standard deviation.
 func Generate(step time.Duration, n int, noise float64, signal func(i int) float64) method.Series {
 	random := rand.New(rand.NewPCG(1, 1))
-	s := method.Series{Start: time.Date(2026, time.March, 4, 7, 0, 0, 0, time.UTC), Step: step, Values: make([]float64, n)}
+	s := method.Series{
+		Start: time.Date(2026, time.March, 4, 7, 0, 0, 0, time.UTC), Step: step, Values: make([]float64, n),
+	}
 	for i := range s.Values {
 		s.Values[i] = signal(i) + noise*random.NormFloat64()
 	}
@@ -82,7 +84,8 @@ func RequireContract(t *testing.T, m method.Method) {
 	}
 	for i, replayed := range Predict(t, fit, slid, origins...) {
 		requireFinite(t, replayed, "a replay")
-		require.InDeltaSlice(t, Predict(t, fit, slid.Slice(0, origins[i].Index+1), origins[i])[0], replayed, 1e-9, "not causal at %v", origins[i])
+		require.InDeltaSlice(t, Predict(t, fit, slid.Slice(0, origins[i].Index+1), origins[i])[0], replayed, 1e-9,
+			"not causal at %v", origins[i])
 	}
 
 	for name, signal := range awkward {
@@ -100,7 +103,8 @@ func RequireContract(t *testing.T, m method.Method) {
 
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	require.ErrorIs(t, fit.Predict(cancelled, slid, origins, func(method.Origin, method.Prediction) {}), context.Canceled)
+	require.ErrorIs(t, fit.Predict(cancelled, slid, origins, func(method.Origin, method.Prediction) {}),
+		context.Canceled)
 }
 
 var awkward = map[string]func(i int) float64{
@@ -119,7 +123,8 @@ var awkward = map[string]func(i int) float64{
 
 func requireFinite(t *testing.T, median []float64, name string) {
 	t.Helper()
-	require.False(t, slices.ContainsFunc(median, func(v float64) bool { return !(math.Abs(v) < 1e3) }), "%s gave %v", name, median)
+	require.False(t, slices.ContainsFunc(median, func(v float64) bool { return !(math.Abs(v) < 1e3) }), "%s gave %v",
+		name, median)
 }
 
 // TentError fits m to a chaotic tent map, in which the next value has no linear

@@ -55,7 +55,8 @@ func RequireOwnDistribution(t *testing.T, m method.Method) {
 		fit, median := Forecast(t, m, s, 30)
 		outlook := Outlook(t, fit, s, 30)
 		for i := range median {
-			band := []float64{outlook.Quantile(i, 0.001), outlook.Quantile(i, 0.3), median[i], outlook.Quantile(i, 0.7), outlook.Quantile(i, 0.999)}
+			band := []float64{outlook.Quantile(i, 0.001), outlook.Quantile(i, 0.3), median[i], outlook.Quantile(i,
+				0.7), outlook.Quantile(i, 0.999)}
 			require.True(t, slices.IsSorted(band) && band[4]-band[0] < math.Inf(1), "%s gave %v", name, band)
 		}
 	}
@@ -86,9 +87,12 @@ func RequireLeadingInput(t *testing.T, m method.Method) {
 	require.InDeltaSlice(t, s.Values[800:800+delay], median[:delay], 0.1)
 	require.InDelta(t, 1.3, median[19], 0.3, "beyond the delay the input is unknown")
 
-	origins := []method.Origin{{Index: 0, Steps: 20}, {Index: 300, Steps: 20}, {Index: 799, Steps: 20}, {Index: 850, Steps: 3}}
+	origins := []method.Origin{
+		{Index: 0, Steps: 20}, {Index: 300, Steps: 20}, {Index: 799, Steps: 20}, {Index: 850, Steps: 3},
+	}
 	for i, replayed := range Predict(t, fit, s, origins...) {
-		require.InDeltaSlice(t, Predict(t, fit, s.Slice(0, origins[i].Index+1), origins[i])[0], replayed, 1e-9, "not causal at %v", origins[i])
+		require.InDeltaSlice(t, Predict(t, fit, s.Slice(0, origins[i].Index+1), origins[i])[0], replayed, 1e-9,
+			"not causal at %v", origins[i])
 	}
 
 	s.Inputs[0] = slices.Repeat([]float64{math.NaN()}, n)

@@ -71,7 +71,9 @@ func newLayer(bias, matrix []float32) layer {
 // and then its bias and its weights as float32, all little-endian.
 func parse(data []byte) (*Network, error) {
 	n, r := new(Network), bytes.NewReader(data)
-	for i, l := range []*layer{&n.encode1, &n.encode2, &n.gather, &n.think1, &n.think2, &n.recall, &n.ask, &n.refine, &n.answer} {
+	for i, l := range []*layer{
+		&n.encode1, &n.encode2, &n.gather, &n.think1, &n.think2, &n.recall, &n.ask, &n.refine, &n.answer,
+	} {
 		var size struct{ Inputs, Outputs uint32 }
 		if err := binary.Read(r, binary.LittleEndian, &size); err != nil {
 			return nil, fmt.Errorf("the weights end before layer %d: %w", i+1, err)

@@ -31,7 +31,8 @@ const (
 	maxSharingLoss = 1.15
 	// stages is how many parts the trials are split into. The pool is weighed anew for each but the first.
 	stages = 5
-	// negligible is an error that rounding could have made. It keeps a perfect forecast from causing a division by zero.
+	// negligible is an error that rounding could have made. It keeps a perfect forecast from causing a division by
+	// zero.
 	negligible = 1e-13
 )
 
@@ -64,7 +65,8 @@ func (m *ErrorMatrix) row(forecaster int) []float32 { return m.errors[forecaster
 // Learn returns the weights, and the tests of the pool itself. In each of their trials the
 // pool is weighed only by errors that were known at the origin. There must be a matrix.
 func Learn(space *scratch.Space, matrices []ErrorMatrix, actual []float64) (Weights, []method.Test) {
-	leads, rows, tests := make(replay.Leads, 0, len(matrices)), make([][]float64, 0, len(matrices)), make([]method.Test, 0, len(matrices))
+	leads, rows, tests := make(replay.Leads, 0, len(matrices)), make([][]float64, 0, len(matrices)),
+		make([]method.Test, 0, len(matrices))
 	for i := range matrices {
 		m := &matrices[i]
 		if len(m.Trials) == 0 && i > 0 {
@@ -109,7 +111,8 @@ func sizesInTrial(errs [][]float32, trial int) (least, most, mean float64) {
 		bits := math.Float32bits(row[trial]) &^ (1 << 31)
 		leastBits, mostBits, sum = min(leastBits, bits), max(mostBits, bits), sum+math.Float32frombits(bits)
 	}
-	return float64(math.Float32frombits(leastBits)), float64(math.Float32frombits(mostBits)), float64(sum) / float64(len(errs))
+	return float64(math.Float32frombits(leastBits)), float64(math.Float32frombits(mostBits)),
+		float64(sum) / float64(len(errs))
 }
 
 // replay forecasts each stage of the trials with weights learned before it.

@@ -18,7 +18,8 @@ type Weights struct {
 	totals       []float64
 }
 
-// newWeights takes a row of weights for each lead. It moves each toward those of its neighbours, which evens out the luck of its trials.
+// newWeights takes a row of weights for each lead. It moves each toward those of its neighbours, which evens out the
+// luck of its trials.
 func newWeights(leads replay.Leads, rows [][]float64) Weights {
 	const neighbourShare = 0.18
 	w := Weights{Leads: leads, totals: make([]float64, len(rows))}
@@ -37,8 +38,8 @@ func newWeights(leads replay.Leads, rows [][]float64) Weights {
 	return w
 }
 
-// WithoutMinorGroups drops each group of size consecutive forecasters whose mean weight is below least, and scales up the others.
-// A group stays if it has the weightiest forecaster at some lead, so that no lead is left without any.
+// WithoutMinorGroups drops each group of size consecutive forecasters whose mean weight is below least, and scales up
+// the others. A group stays if it has the weightiest forecaster at some lead, so that no lead is left without any.
 func (w Weights) WithoutMinorGroups(size int, least float64) Weights {
 	leads := len(w.totals)
 	groupWeights := make([]float64, int(slices.Max(w.used))/size+1)

@@ -33,7 +33,8 @@ func (m *Mixture) Chance(limits []float64, direction float64) []float64 {
 		for _, k := range extremes.active[:extremes.count] {
 			e := &m.experts[k]
 			for ; seen[k] <= i; seen[k]++ {
-				if beyond := e.edge(seen[k], sign) - sign*m.Orient(sampled[seen[k]]); seen[k] == 0 || beyond > excess[k] {
+				if beyond := e.edge(seen[k], sign) - sign*m.Orient(sampled[seen[k]]); seen[k] == 0 ||
+					beyond > excess[k] {
 					excess[k] = beyond
 				}
 			}

@@ -106,7 +106,9 @@ func (h *history) repeat(lag int, gains bool) expert {
 	for from := 0; from < len(path); from += lag {
 		floats.AddConst(gain*float64(1+from/lag), path[from:min(from+lag, len(path))])
 	}
-	return h.fromOrigin(expert{path: path, kind: gaining, steps: lag, slope: slope, noise: scatter / 2, drift: slopeDoubt * math.Abs(slope)})
+	return h.fromOrigin(expert{
+		path: path, kind: gaining, steps: lag, slope: slope, noise: scatter / 2, drift: slopeDoubt * math.Abs(slope),
+	})
 }
 
 // beforeLast repeats the long cycle before the last one, which may have been a holiday or had an incident.
@@ -227,5 +229,7 @@ func (h *history) growingPeaks(c cycles, sign float64) expert {
 	}
 	unevenness := (max(a, b, d) - min(a, b, d)) / 4
 	slope := gain / float64(c.short)
-	return h.fromOrigin(expert{kind: peaking, path: path, steps: c.short, slope: slope, noise: unevenness, drift: slopeDoubt * math.Abs(slope)})
+	return h.fromOrigin(expert{
+		kind: peaking, path: path, steps: c.short, slope: slope, noise: unevenness, drift: slopeDoubt * math.Abs(slope),
+	})
 }

@@ -86,9 +86,11 @@ func (p *Panel) consultExperts(c cycles) {
 	p.experts = [Experts]expert{
 		again, again, p.heldWithin(again, c.short, 4), p.heldWithin(again, c.long, 2),
 		p.straight(staying, 0, 0),
-		p.line(0, 0), p.line(1, 1), p.line(2, 2), p.line(3, 2), p.line(4, 2), p.line(5, 3), p.line(7, 4), p.line(whole, 5),
+		p.line(0, 0), p.line(1, 1), p.line(2, 2), p.line(3, 2), p.line(4, 2), p.line(5, 3), p.line(7, 4),
+		p.line(whole, 5),
 		p.medianSlope(), lately, always, p.curve(w[3].n),
-		p.sawtooth(&w[4], p.unchecked(&w[2]).slope), p.sawtooth(&w[7], p.unchecked(&w[4]).slope), p.sawtooth(&w[whole], always.slope),
+		p.sawtooth(&w[4], p.unchecked(&w[2]).slope), p.sawtooth(&w[7], p.unchecked(&w[4]).slope),
+		p.sawtooth(&w[whole], always.slope),
 		p.within(&w[4]), p.within(&w[7]), p.within(&w[whole]),
 		p.repeat(c.short, false), p.repeat(c.short, true), p.repeat(c.long, false), p.repeat(c.long, true),
 		p.typical(c, 0), p.typical(c, blocks), p.typical(c, 6*blocks),

@@ -101,12 +101,14 @@ func (h *history) view(x []float64, width int, m *moments) features {
 	}
 	end, slope, scatter := m.line()
 	r := m.resets()
-	f.add(logRatio(span, h.span)+1, logRatio(span, 30*h.noise), n/float64(blocks*width), logRatio(float64(width), blocks))
+	f.add(logRatio(span, h.span)+1, logRatio(span, 30*h.noise), n/float64(blocks*width),
+		logRatio(float64(width), blocks))
 	f.add(slope*n/span, logRatio(10*scatter, span)*2, squash(10*(latest-end)/span))
 	for _, s := range [...]steps{m.rises, m.falls} {
 		f.add(logRatio(s.sum, span), 2*math.Sqrt(s.size()/span+1e-4), stats.RoughLog(1+s.count(span/1000))/2)
 	}
-	f.add(squash(10*(r.peak-latest)/span), squash(3*(r.trough-latest)/span), squash(3*r.trend*n/span), logRatio(10*r.scatter, span))
+	f.add(squash(10*(r.peak-latest)/span), squash(3*(r.trough-latest)/span), squash(3*r.trend*n/span),
+		logRatio(10*r.scatter, span))
 	// A reset may be overdue by little beside the range, and yet by much beside how alike the earlier ones were.
 	f.add(squash((r.peak-latest)/(r.scatter+m.rises.size()+h.noise)) * min(10*r.size/span, 1))
 	f.add(2*r.age/n, stats.RoughLog(1+r.count)*min(10*r.size/span, 1), squash(20*(m.high-latest)/span))
@@ -119,7 +121,8 @@ func (h *history) context(c cycles) features {
 	// One old spike would flatten these if they were shares of the whole range.
 	height := math.Sqrt(h.span*(c.peaks[0]-c.troughs[0])) + h.noise
 	for ago := range pastCycles {
-		f.add(squash(4*c.peaks[ago]/height)/2, squash(4*c.troughs[ago]/height)/2, squash(4*h.cycleAgo(c, ago)[0]/height)/2)
+		f.add(squash(4*c.peaks[ago]/height)/2, squash(4*c.troughs[ago]/height)/2,
+			squash(4*h.cycleAgo(c, ago)[0]/height)/2)
 	}
 	// Growth from cycle to cycle, and from week to week, is small beside the height.
 	for _, extremes := range [...]*[pastCycles]float64{&c.peaks, &c.troughs} {
@@ -136,8 +139,10 @@ func (h *history) context(c cycles) features {
 			f.add(squash(4*shift/(high-low+h.noise))/2, 2*logRatio(5*scatter+h.noise, high-low+h.noise))
 		}
 	}
-	f.add(logRatio(float64(n), 1000), logRatio(float64(h.step), float64(5*time.Minute)), logRatio(float64(n), float64(4*c.short)))
-	f.add(logRatio(float64(c.short)*float64(h.step), float64(day)), squash(float64(h.missed)), h.sampled[0], h.sampled[1])
+	f.add(logRatio(float64(n), 1000), logRatio(float64(h.step), float64(5*time.Minute)),
+		logRatio(float64(n), float64(4*c.short)))
+	f.add(logRatio(float64(c.short)*float64(h.step), float64(day)), squash(float64(h.missed)), h.sampled[0],
+		h.sampled[1])
 	f.add(logRatio(100*h.noise, h.span), squash(h.zero(h.span)*10)/2, 1+logRatio(h.resolution, h.span)/3)
 	return f
 }
@@ -171,7 +176,8 @@ func (p *Panel) queries(residuals []float64) [][]float32 {
 		reach, f := roots*roots/(Experts*Experts)+p.noise, p.newFeatures(querySize)
 		for k := 1; k < Experts; k++ {
 			e := &p.experts[k]
-			f.add(squash(2*e.at(i)/reach), squash(2*ups[k]/reach), squash(2*downs[k]/reach), logRatio(5*e.unit(Value, i), reach))
+			f.add(squash(2*e.at(i)/reach), squash(2*ups[k]/reach), squash(2*downs[k]/reach),
+				logRatio(5*e.unit(Value, i), reach))
 		}
 		spread := p.experts[1].spreads[i]
 		for j := range queryLevels {
@@ -182,14 +188,17 @@ func (p *Panel) queries(residuals []float64) [][]float32 {
 			p.usual.Quantiles(quantile[:], i, queryLevels[j])
 			f.add(squash((p.Orient(quantile[0]) - p.experts[1].path[i]) / spread))
 		}
-		// What the earlier cycles add to the usual forecast can be large beside its errors, and yet small beside the reach.
+		// What the earlier cycles add to the usual forecast can be large beside its errors, and yet small beside the
+		// reach.
 		for _, k := range RecurringExperts {
 			unit := p.experts[1].noise
-			f.add(squash((ups[k]-ups[1])/unit), squash((downs[k]-downs[1])/unit), squash(floats.Distance(p.experts[k].path[:lead], p.experts[1].path[:lead], 1)/float64(lead)/unit))
+			f.add(squash((ups[k]-ups[1])/unit), squash((downs[k]-downs[1])/unit),
+				squash(floats.Distance(p.experts[k].path[:lead], p.experts[1].path[:lead], 1)/float64(lead)/unit))
 		}
 		f.add(2*logRatio(latestError, spread), 2*logRatio(meanError, spread), logRatio(10*meanError, reach))
 		ahead := float64(p.missed + lead)
-		f.add(logRatio(ahead, 30)*2, logRatio(10*ahead, float64(len(p.x))), logRatio(ahead*float64(p.step), float64(day/4)))
+		f.add(logRatio(ahead, 30)*2, logRatio(10*ahead, float64(len(p.x))),
+			logRatio(ahead*float64(p.step), float64(day/4)))
 		f.add(logRatio(10*reach, p.span), logRatio(reach, 10*p.noise), logRatio(5*p.experts[1].noise, reach))
 		f.add(squash(p.zero(reach))/2, 1/ahead)
 		queries[a] = f

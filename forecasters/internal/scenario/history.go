@@ -63,8 +63,10 @@ func newHistory(space *scratch.Space, whole method.Series, steps int) *history {
 	s, first := whole.Trimmed()
 	n := len(s.Values)
 	h := &history{
-		frame: frame{latest: s.Values[n-1], missed: len(whole.Values) - first - n, steps: steps, step: s.Step, samples: s.Values},
-		x:     space.Copy(s.Values), space: space, sampled: [2]float64{1, 1},
+		frame: frame{
+			latest: s.Values[n-1], missed: len(whole.Values) - first - n, steps: steps, step: s.Step, samples: s.Values,
+		},
+		x: space.Copy(s.Values), space: space, sampled: [2]float64{1, 1},
 		octave: max(math.Pow(float64(n)/blocks, 1.0/(octaves-1)), 2),
 	}
 	if math.IsNaN(floats.Sum(h.x)) {

@@ -103,7 +103,8 @@ func (d *marginal) quantile(p, logit float64) float64 {
 	return v
 }
 
-// Quantiles sets dst to the values that the elements from index from on stay at or below, with the probability of the level.
+// Quantiles sets dst to the values that the elements from index from on stay at or below, with the probability of the
+// level.
 func (m *Mixture) Quantiles(dst []float64, from int, level calibrate.Level) {
 	if m.verdicts == nil {
 		m.usual.Quantiles(dst, from, level)

@@ -114,7 +114,8 @@ func (s *stretch) advance(m *Mixture, target Target, i int) {
 	for m.Leads[s.anchor+1] <= i {
 		s.anchor++
 	}
-	s.last, s.first, s.second, s.count = m.Leads[s.anchor+1], &m.verdicts[s.anchor][target], &m.verdicts[s.anchor+1][target], 0
+	s.last, s.first, s.second, s.count = m.Leads[s.anchor+1], &m.verdicts[s.anchor][target],
+		&m.verdicts[s.anchor+1][target], 0
 	for k := uint8(1); k < Experts; k++ {
 		if s.first[k].weight+s.second[k].weight > 0 {
 			s.active[s.count] = k
@@ -126,7 +127,8 @@ func (s *stretch) advance(m *Mixture, target Target, i int) {
 func (s *stretch) verdict(k uint8, share float64) verdict {
 	a, b := &s.first[k], &s.second[k]
 	return verdict{
-		a.weight + share*(b.weight-a.weight), a.correction + share*(b.correction-a.correction), a.spread + share*(b.spread-a.spread),
+		a.weight + share*(b.weight-a.weight), a.correction + share*(b.correction-a.correction),
+		a.spread + share*(b.spread-a.spread),
 	}
 }
 

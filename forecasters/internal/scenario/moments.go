@@ -40,7 +40,8 @@ func (m *moments) extend(x []float64, n int) {
 		if change < -leastDrop {
 			weight := size * size * size * size
 			m.drops, m.before, m.after, m.age = m.drops+weight, m.before+weight*v, m.after+weight*next, m.age+weight*age
-			m.beforeSquared, m.ageSquared, m.beforeByAge = m.beforeSquared+weight*v*v, m.ageSquared+weight*age*age, m.beforeByAge+weight*v*age
+			m.beforeSquared, m.ageSquared, m.beforeByAge = m.beforeSquared+weight*v*v, m.ageSquared+weight*age*age,
+				m.beforeByAge+weight*v*age
 			leastDrop = m.leastDrop()
 		}
 		next, age = v, age+1
@@ -51,7 +52,8 @@ func (m *moments) extend(x []float64, n int) {
 	m.falls = steps{m.falls.sum + max(moves-net, 0)/2, m.falls.squares + (squaredMoves-signedSquares)/2}
 }
 
-// leastDrop is a fall that would add a twenty-fifth to the weight of those so far. Lesser ones are passed over, for speed.
+// leastDrop is a fall that would add a twenty-fifth to the weight of those so far. Lesser ones are passed over, for
+// speed.
 func (m *moments) leastDrop() float64 { return math.Sqrt(math.Sqrt(m.drops/25)) + 10*roundingError }
 
 func (m *moments) mean() float64 { return m.sum / float64(m.n) }
@@ -73,7 +75,8 @@ func (m *moments) line() (end, slope, scatter float64) {
 type resets struct {
 	// peak is the level before one, if it came now, and trough that after it. Both change by trend with each step.
 	peak, trough, trend float64
-	// scatter is that of the peaks. age and size are those of a typical fall, and count is how many of that size there were.
+	// scatter is that of the peaks. age and size are those of a typical fall, and count is how many of that size there
+	// were.
 	scatter, age, size, count float64
 }
 

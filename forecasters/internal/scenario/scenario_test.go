@@ -49,7 +49,9 @@ func TestEachShapeHasAnExpertThatContinuesIt(t *testing.T) {
 		{"a daily cycle", repeating, wave},
 		{"growth under a cycle", gaining, func(i float64) float64 { return wave(i) + i/500 }},
 		{"peaks that grow", peaking, func(i float64) float64 { return max(wave(i), 0) * math.Floor(i/perDay) }},
-		{"a daily job", recurring, func(i float64) float64 { return math.Floor(math.Mod(i+100, perDay) / (perDay - 2)) }},
+		{"a daily job", recurring, func(i float64) float64 {
+			return math.Floor(math.Mod(i+100, perDay) / (perDay - 2))
+		}},
 	} {
 		whole := sampled(n+perDay, c.signal)
 		p, least := panelOf(whole[:n], 5*time.Minute, perDay), math.Inf(1)
@@ -68,9 +70,11 @@ func TestMomentsGiveTheLeastSquaresLine(t *testing.T) {
 	var m moments
 	for _, n := range []int{3, 16, 16, 100} {
 		m.extend(x, n)
-		wantEnd, wantSlope := stat.LinearRegression(sampled(n, func(i float64) float64 { return i + 1 - float64(n) }), newest(x, n), nil, false)
+		wantEnd, wantSlope := stat.LinearRegression(sampled(n, func(i float64) float64 { return i + 1 - float64(n) }),
+			newest(x, n), nil, false)
 		end, slope, _ := m.line()
-		require.InDeltaSlice(t, []float64{wantEnd, wantSlope, floats.Max(newest(x, n))}, []float64{end, slope, m.high}, 1e-9)
+		require.InDeltaSlice(t, []float64{wantEnd, wantSlope, floats.Max(newest(x, n))},
+			[]float64{end, slope, m.high}, 1e-9)
 	}
 }
 
@@ -125,9 +129,11 @@ func TestQuantilesAndChancesAreOfOneDistribution(t *testing.T) {
 			}
 			lower = curve
 			limit := curve[p.steps-1] - 1e-6*p.span
-			far, near := m.Chance(slices.Repeat([]float64{limit}, p.steps), 1), m.Chance(slices.Repeat([]float64{limit - p.noise}, p.steps), 1)
+			far, near := m.Chance(slices.Repeat([]float64{limit}, p.steps), 1),
+				m.Chance(slices.Repeat([]float64{limit - p.noise}, p.steps), 1)
 			require.True(t, slices.IsSorted(far), "seed %d", seed)
-			require.GreaterOrEqual(t, far[p.steps-1], 1-level-0.01, "seed %d: a chance is at least what the chart shows", seed)
+			require.GreaterOrEqual(t, far[p.steps-1], 1-level-0.01,
+				"seed %d: a chance is at least what the chart shows", seed)
 			for i := range far {
 				require.GreaterOrEqual(t, near[i], far[i]-1e-6, "seed %d: a nearer limit is no less likely", seed)
 			}

@@ -142,7 +142,8 @@ func stepsAwayIn(departures []float64) int {
 // keptPace is the number of steps over which the series has moved at about that slope.
 func (f *frame) keptPace(slope float64) (steps int) {
 	const tolerance = 0.2
-	// An older jump can bring the mean pace back to the slope, so a stretch counts only if it kept near it on the whole.
+	// An older jump can bring the mean pace back to the slope, so a stretch counts only if it kept near it on the
+	// whole.
 	var best, sum, bestSum float64
 	candidate := 0
 	for age := range f.samples {
@@ -204,7 +205,8 @@ func (s Story) Describe(amount func(float64) string) string {
 	case recurring:
 		return fmt.Sprintf("it goes on as usual, with all that has come back every %s", inWords(s.duration))
 	case stretching:
-		return fmt.Sprintf("%s to what it did %s earlier, plus the change since the time before", back, inWords(s.duration))
+		return fmt.Sprintf("%s to what it did %s earlier, plus the change since the time before", back,
+			inWords(s.duration))
 	case typical:
 		return fmt.Sprintf("%s to its typical %s", back, inWords(s.duration))
 	case shifted:

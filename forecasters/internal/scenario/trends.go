@@ -64,12 +64,15 @@ func (h *history) sawtooth(m *moments, slope float64) expert {
 		}
 		path[i] = v
 	}
-	return h.fromOrigin(expert{kind: resetting, path: path, slope: slope, above: slope, noise: r.scatter + slope + r.size/200})
+	return h.fromOrigin(expert{
+		kind: resetting, path: path, slope: slope, above: slope, noise: r.scatter + slope + r.size/200,
+	})
 }
 
 // curve levels off or speeds up, at the rate that the means of the window's three thirds show.
 func (h *history) curve(window int) expert {
-	// The slope of a third is at most maxRatio times that of its neighbour, and ends up at most maxSpeedUp times what it is now.
+	// The slope of a third is at most maxRatio times that of its neighbour, and ends up at most maxSpeedUp times what
+	// it is now.
 	const maxRatio, maxSpeedUp = 20, 4
 	third := max(window/3, 1)
 	mean := func(ago int) float64 { return floats.Sum(newest(h.x, (ago+1)*third)[:third]) / float64(third) }
@@ -97,7 +100,9 @@ func (h *history) curve(window int) expert {
 
 // within stays in the range of a window.
 func (h *history) within(m *moments) expert {
-	return h.fromOrigin(expert{kind: reverting, level: m.mean(), above: m.high - m.mean(), below: m.mean() - m.low, noise: m.deviation() / 2})
+	return h.fromOrigin(expert{
+		kind: reverting, level: m.mean(), above: m.high - m.mean(), below: m.mean() - m.low, noise: m.deviation() / 2,
+	})
 }
 
 // settling stays where it is. Its errors are measured by a window's range, so a burst can go a little further and stop.

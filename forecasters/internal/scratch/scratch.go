@@ -23,8 +23,8 @@ var maxIdle = 4 * runtime.GOMAXPROCS(0)
 // maxKept is the size of the largest space that is kept, in values: 32 MB.
 const maxKept = 4 << 20
 
-// Space is an arena: it hands out slices that stay valid until it is released or rewound. It is not safe for concurrent use.
-// A nil Space takes its slices from the heap.
+// Space is an arena: it hands out slices that stay valid until it is released or rewound. It is not safe for concurrent
+// use. A nil Space takes its slices from the heap.
 type Space struct {
 	block []float64
 	used  int

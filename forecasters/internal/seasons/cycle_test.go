@@ -23,5 +23,6 @@ func TestMovingMeanSkipsGaps(t *testing.T) {
 }
 
 func TestLatest(t *testing.T) {
-	require.Equal(t, []int{9, 10, 7, 10}, []int{LatestInPhase(9, 10, 4), LatestInPhase(10, 10, 4), LatestInPhase(11, 10, 4), LatestInPhase(18, 10, 4)})
+	require.Equal(t, []int{9, 10, 7, 10},
+		[]int{LatestInPhase(9, 10, 4), LatestInPhase(10, 10, 4), LatestInPhase(11, 10, 4), LatestInPhase(18, 10, 4)})
 }

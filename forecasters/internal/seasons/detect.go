@@ -38,7 +38,9 @@ func Assume(s method.Series, periods []int, form Form) []Season {
 	return admit(s, periods, form, func(method.Series, int, float64) bool { return true })
 }
 
-func admit(s method.Series, periods []int, form Form, joins func(left method.Series, period int, gain float64) bool) []Season {
+func admit(
+	s method.Series, periods []int, form Form, joins func(left method.Series, period int, gain float64) bool,
+) []Season {
 	var found []Season
 	s.Values = slices.Clone(s.Values)
 	half := len(s.Values) / 2

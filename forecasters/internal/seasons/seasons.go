@@ -56,7 +56,9 @@ type Season struct {
 
 // Calendar returns the usual candidates: hour, day and week.
 func Calendar() []model.Duration {
-	return []model.Duration{model.Duration(time.Hour), model.Duration(24 * time.Hour), model.Duration(7 * 24 * time.Hour)}
+	return []model.Duration{
+		model.Duration(time.Hour), model.Duration(24 * time.Hour), model.Duration(7 * 24 * time.Hour),
+	}
 }
 
 // Validate checks the value of a method's seasons key.

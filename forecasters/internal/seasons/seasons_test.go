@@ -22,9 +22,11 @@ func TestDetect(t *testing.T) {
 		"noise":                    {2 * week, func(int) float64 { return 3 }, []string{}},
 		"trend":                    {2 * week, func(i int) float64 { return 3 + float64(i)/100 }, []string{}},
 		"daily is not also weekly": {4 * week, daily, []string{"1d"}},
-		"hourly is not also daily": {2 * week, func(i int) float64 { return 3 + methodtest.Wave(i, hour) }, []string{"1h"}},
-		"two weeks":                {2 * week, weekly, []string{"1d", "1w"}},
-		"too few weeks":            {12 * day, weekly, []string{"1d"}},
+		"hourly is not also daily": {2 * week, func(i int) float64 {
+			return 3 + methodtest.Wave(i, hour)
+		}, []string{"1h"}},
+		"two weeks":     {2 * week, weekly, []string{"1d", "1w"}},
+		"too few weeks": {12 * day, weekly, []string{"1d"}},
 	} {
 		s := methodtest.Generate(5*time.Minute, c.n, 0.1, c.signal)
 		for _, form := range []Form{Additive, Multiplicative} {

@@ -56,7 +56,13 @@ func (w *world) addCalendar(x []float64) {
 		// Days off are mostly a Friday or a Monday, and now and then a week or two. These count from a Saturday.
 		saturday := (today+2)/7*7 - 2 - int(w.maybe(0.2, 7))
 		off := pick(w.dice, []option[[2]int]{
-			{3, [2]int{-1, 1}}, {7, [2]int{0, 2}}, {1, [2]int{0, 3}}, {8, [2]int{-7, 1}}, {1, [2]int{-14, 1}}, {1, [2]int{0, 8}}, {2, [2]int{-7, 8}},
+			{3, [2]int{-1, 1}},
+			{7, [2]int{0, 2}},
+			{1, [2]int{0, 3}},
+			{8, [2]int{-7, 1}},
+			{1, [2]int{-14, 1}},
+			{1, [2]int{0, 8}},
+			{2, [2]int{-7, 8}},
 		})
 		firstOff, lastOff = saturday+off[0], saturday+off[1]
 	}
@@ -91,7 +97,8 @@ func (w *world) addYear(x []float64) {
 
 // shapeOfDay has a mean of 1.
 func (w *world) shapeOfDay() (shape [slotsPerDay]float64) {
-	night, power, second, turn := math.Pow(w.Float64(), 2), w.logUniform(0.5, 3), w.maybe(0.7, w.uniform(0, 0.4)), w.uniform(0, 2*math.Pi)
+	night, power, second, turn := math.Pow(w.Float64(), 2), w.logUniform(0.5, 3), w.maybe(0.7, w.uniform(0, 0.4)),
+		w.uniform(0, 2*math.Pi)
 	opens, length, edge := w.uniform(5, 10), w.uniform(4, 14), w.logUniform(0.03, 1.2)
 	noon := w.uniform(11, 19)
 	form := pick(w.dice, []option[func(hour float64) float64]{

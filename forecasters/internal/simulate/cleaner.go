@@ -31,7 +31,8 @@ func (w *world) noCleaner(float64) (float64, cleaning) {
 // rotation runs on a schedule. It keeps a share of everything, as compression does, or the newest few files.
 func (w *world) rotation(float64) (float64, cleaning) {
 	period, keep, skips := w.period(), w.maybe(0.35, w.uniform(0, 0.8)), w.maybe(0.1, w.uniform(0, 0.2))
-	files, late := make([]float64, pick(w.dice, []option[int]{{7, 1}, {3, 2 + w.IntN(7)}})), int(w.maybe(0.2, w.uniform(0, 0.1)*float64(period)))
+	files, late := make([]float64, pick(w.dice, []option[int]{{7, 1}, {3, 2 + w.IntN(7)}})),
+		int(w.maybe(0.2, w.uniform(0, 0.1)*float64(period)))
 	due, delay := w.IntN(period)-(3000/period+1)*period, 0
 	return float64(period * len(files)), func(i int, held, written float64) float64 {
 		files[0] += written
@@ -63,7 +64,8 @@ func (w *world) collectionSpan(least float64) float64 {
 }
 
 func (w *world) atLevel(size float64) cleaning {
-	keep, unevenness, wobble := w.maybe(0.6, w.uniform(0, 0.6)), w.maybe(0.6, w.uniform(0, 0.4)), w.maybe(0.4, w.logUniform(0.01, 0.2))
+	keep, unevenness, wobble := w.maybe(0.6, w.uniform(0, 0.6)), w.maybe(0.6, w.uniform(0, 0.4)),
+		w.maybe(0.4, w.logUniform(0.01, 0.2))
 	level := size
 	return func(_ int, held, _ float64) float64 {
 		if held <= level {

@@ -86,7 +86,8 @@ func (w *world) finite(start int, scale float64) {
 	})()
 }
 
-// fileCopy mostly takes minutes, and a batch job that trickles out less takes longer. What it wrote may be removed again.
+// fileCopy mostly takes minutes, and a batch job that trickles out less takes longer. What it wrote may be removed
+// again.
 func (w *world) fileCopy(start int, scale float64) {
 	size, minutes := scale*min(0.15*w.logNormal(1.1), 0.8), w.logUniform(2, 35)
 	pick(w.dice, []option[func()]{
@@ -144,7 +145,8 @@ func (w *world) sessions() {
 		gap, sigma, longest, clusters, adds = gap/3, w.uniform(0.05, 0.8), w.logUniform(1, 3), 0, 1
 	}
 	for start := w.wait(gap); start < len(w.Values); {
-		writes, rate := make([]float64, int(w.logUniform(1, longest)*w.Float64())+1), size*math.Exp(sigma*w.NormFloat64()-1)
+		writes, rate := make([]float64, int(w.logUniform(1, longest)*w.Float64())+1),
+			size*math.Exp(sigma*w.NormFloat64()-1)
 		if !w.chance(adds) {
 			writes, rate = writes[:1], -rate
 		}

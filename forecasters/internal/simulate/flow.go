@@ -42,7 +42,8 @@ func (w *world) flow() {
 		w.idle()
 	}
 	for range pick(w.dice, []option[int]{{45, 0}, {40, 1}, {15, 2}}) {
-		pick(w.dice, []option[func(float64)]{{9, w.temporaryFiles}, {12, w.job}, {1, w.oscillation}})(w.logUniform(0.1, 30))
+		pick(w.dice, []option[func(float64)]{{9, w.temporaryFiles}, {12, w.job}, {1, w.oscillation}})(
+			w.logUniform(0.1, 30))
 	}
 	ceiling := math.Inf(1)
 	if w.chance(0.14) {
@@ -95,7 +96,8 @@ func (w *world) incidents() {
 
 func (w *world) incident(start int, level float64) {
 	// Most incidents are short, but one that has lasted will last longer.
-	length := int(min(w.logUniform(1, 2+float64(w.steps(time.Hour)))/math.Pow(1-w.Float64(), 0.7), float64(len(w.Values))))
+	length := int(min(w.logUniform(1, 2+float64(w.steps(time.Hour)))/math.Pow(1-w.Float64(), 0.7),
+		float64(len(w.Values))))
 	if w.chance(0.2) {
 		length = 1
 	}
@@ -120,10 +122,12 @@ func (w *world) incident(start int, level float64) {
 	}
 }
 
-// outage is under way. Few series are caught in one, but a forecast must know it, so it is drawn apart from other incidents.
+// outage is under way. Few series are caught in one, but a forecast must know it, so it is drawn apart from other
+// incidents.
 func (w *world) outage() {
 	age := min(int(w.logUniform(1, 3+w.tempo(100))), w.Now/4)
-	end, gain := w.Now-age+int(float64(max(age, 2))/math.Pow(1-w.Float64(), 0.7)), w.maybe(0.7, w.logUniform(0.003, 0.4))
+	end, gain := w.Now-age+int(float64(max(age, 2))/math.Pow(1-w.Float64(), 0.7)),
+		w.maybe(0.7, w.logUniform(0.003, 0.4))
 	if end > len(w.Values) || w.chance(0.05) {
 		end = len(w.Values)
 	}

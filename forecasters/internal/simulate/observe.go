@@ -4,7 +4,8 @@ import "math"
 
 // addNoise adds the small changes that every stock has, unless it is exact, and may round it to whole blocks.
 func (w *world) addNoise() {
-	sigma, next := w.maybe(0.8, w.logUniform(2e-5, 1e-2)), w.wander(pick(w.dice, []option[float64]{{3, 0.01}, {2, w.logUniform(1, 40)}}))
+	sigma, next := w.maybe(0.8, w.logUniform(2e-5, 1e-2)),
+		w.wander(pick(w.dice, []option[float64]{{3, 0.01}, {2, w.logUniform(1, 40)}}))
 	block := w.maybe(0.12, w.logUniform(1e-4, 3e-2))
 	for i := range w.Values {
 		if w.Values[i] += sigma * next(); block > 0 {

@@ -13,7 +13,8 @@ func (w *world) plainStock() {
 		clear(w.activity)
 		floats.AddConst(1, w.activity)
 	}
-	automatic := pick(w.dice, []option[cleaner]{{5, (*world).collector}, {2.5, (*world).rotation}, {2.5, (*world).generations}})
+	automatic := pick(w.dice,
+		[]option[cleaner]{{5, (*world).collector}, {2.5, (*world).rotation}, {2.5, (*world).generations}})
 	pick(w.dice, []option[func()]{
 		{22, func() { w.storeWith(automatic, false) }},
 		{5, func() { w.storeWith((*world).collector, true) }},
@@ -66,7 +67,8 @@ func (w *world) repeatedRunaway() {
 func (w *world) freshStart() {
 	age := int(w.logUniform(12, 150))
 	if w.chance(0.6) && age < w.Now {
-		w.Values, w.activity, w.Unsampled, w.Now = w.Values[w.Now-age:], w.activity[w.Now-age:], w.Unsampled[w.Now-age:], age
+		w.Values, w.activity, w.Unsampled, w.Now = w.Values[w.Now-age:], w.activity[w.Now-age:],
+			w.Unsampled[w.Now-age:], age
 	}
 	w.warmUp(max(w.Now-age, 0), w.logUniform(0.1, 1))
 }

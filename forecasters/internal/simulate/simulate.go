@@ -36,7 +36,8 @@ type Series struct {
 	Now int
 	// Horizon is how many steps its user looks ahead. The future is [Slack] steps longer.
 	Horizon int
-	// Unsampled, unless it is nil, holds the distance from each value to a peak that came just before it, between two samples.
+	// Unsampled, unless it is nil, holds the distance from each value to a peak that came just before it, between two
+	// samples.
 	Unsampled []float64
 }
 
@@ -126,7 +127,8 @@ func (w *world) frame(limit int) {
 	}
 	if w.chance(0.35) {
 		horizon = pick(w.dice, []option[float64]{
-			{1, w.logUniform(4, float64(min(history, 3000)))}, {1, min(float64(history)*w.logUniform(0.15, 2.2), 6000) + 2},
+			{1, w.logUniform(4, float64(min(history, 3000)))},
+			{1, min(float64(history)*w.logUniform(0.15, 2.2), 6000) + 2},
 		})
 	}
 	w.Horizon = min(int(horizon), (limit-Slack)/3)

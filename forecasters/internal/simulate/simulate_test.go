@@ -27,7 +27,8 @@ func TestASeedGivesOneSoundSeries(t *testing.T) {
 		s := Draw(seed)
 		require.Len(t, s.Values, s.Now+s.Horizon+Slack, "seed %d", seed)
 		require.Positive(t, s.Horizon, "seed %d", seed)
-		require.False(t, slices.ContainsFunc(s.Values, func(v float64) bool { return math.IsInf(v, 0) }), "seed %d", seed)
+		require.False(t, slices.ContainsFunc(s.Values, func(v float64) bool { return math.IsInf(v, 0) }),
+			"seed %d", seed)
 		require.Greater(t, stats.Count(s.Values), len(s.Values)/4, "seed %d", seed)
 		if steps[s.Step] = true; s.Horizon >= s.Now {
 			longHorizons++
@@ -89,7 +90,8 @@ func TestARunawayGoesOnUnlessItWasMended(t *testing.T) {
 		going.runaway(going.Now-20, len(going.Values), 1, 100)
 		mended.mendedRunaway(mended.Now-20, 1, 100)
 		require.Greater(t, going.Values[len(going.Values)-1], going.Values[going.Now]+1, "seed %d", seed)
-		require.Equal(t, floats.Min(mended.Values[mended.Now:]), floats.Max(mended.Values[mended.Now:]), "seed %d", seed)
+		require.Equal(t, floats.Min(mended.Values[mended.Now:]), floats.Max(mended.Values[mended.Now:]),
+			"seed %d", seed)
 	}
 }
 

@@ -62,7 +62,8 @@ func (w *world) placeInCapacity() {
 	}
 }
 
-// storeWith adds one writer, and a cleaner after it. A new one came with a release, and has been cleaned a few times since.
+// storeWith adds one writer, and a cleaner after it. A new one came with a release, and has been cleaned a few times
+// since.
 func (w *world) storeWith(cleaner cleaner, isNew bool) {
 	size := w.logUniform(0.03, 1)
 	span, clean := cleaner(w, size)
@@ -97,7 +98,8 @@ func (w *world) storeWith(cleaner cleaner, isNew bool) {
 }
 
 // failure is the index from which a cleaner no longer works. Few fail on any one day, but a forecast must know one that
-// has, so many have already missed a run. That seldom happens to one that runs all the time, as a heap's collector does.
+// has, so many have already missed a run. That seldom happens to one that runs all the time, as a heap's collector
+// does.
 func (w *world) failure(freed []float64, span float64) int {
 	period := time.Duration(span * float64(w.Step))
 	runs := 0

@@ -43,7 +43,8 @@ func (w *world) job(size float64) {
 	if ramps {
 		unevenness = w.logUniform(0.02, 0.3)
 	}
-	growth, workdays, skips := w.maybe(0.2, w.uniform(-0.3, 1.5)), period == w.steps(day) && w.chance(0.3), w.maybe(0.1, w.uniform(0, 0.15))
+	growth, workdays, skips := w.maybe(0.2, w.uniform(-0.3, 1.5)), period == w.steps(day) &&
+		w.chance(0.3), w.maybe(0.1, w.uniform(0, 0.15))
 	first := w.IntN(period)
 	if w.chance(0.7) {
 		// Forecasts that begin around a run matter most.
@@ -98,7 +99,8 @@ func (w *world) churn(size float64) {
 
 // oscillation is a cycle off the calendar, as of a control loop.
 func (w *world) oscillation(size float64) {
-	period, angle, jitter := w.logUniform(5, float64(max(w.Now/3, 10))), w.uniform(0, 2*math.Pi), w.maybe(0.4, w.uniform(0, 1))
+	period, angle, jitter := w.logUniform(5, float64(max(w.Now/3, 10))), w.uniform(0, 2*math.Pi),
+		w.maybe(0.4, w.uniform(0, 1))
 	for i := range w.Values {
 		angle += 2 * math.Pi / period * (1 + jitter*w.NormFloat64())
 		w.Values[i] += size / 2 * math.Sin(angle)

@@ -2,7 +2,8 @@ package simulate
 
 import "math"
 
-// writer returns what is written at each step, at a mean rate. If it comes in lumps, they are at most maxGap steps apart.
+// writer returns what is written at each step, at a mean rate. If it comes in lumps, they are at most maxGap steps
+// apart.
 func (w *world) writer(rate, maxGap float64) []float64 {
 	activity := w.activity
 	if w.chance(0.15) {
@@ -12,7 +13,8 @@ func (w *world) writer(rate, maxGap float64) []float64 {
 	compounding := w.maybe(0.25, w.uniform(-1, 3)/float64(max(w.Now, w.Horizon)))
 	change, factor := len(writes), 1.0
 	if w.chance(0.13) {
-		change, factor = max(w.lately()-int(maxGap/4), 0), pick(w.dice, []option[float64]{{1, 0}, {2, w.uniform(0.1, 0.8)}, {4, w.logUniform(1.3, 15)}})
+		change, factor = max(w.lately()-int(maxGap/4), 0),
+			pick(w.dice, []option[float64]{{1, 0}, {2, w.uniform(0.1, 0.8)}, {4, w.logUniform(1.3, 15)}})
 	} else if w.chance(0.2) {
 		change, factor = w.IntN(2*len(writes)), w.logNormal(0.6)
 	}

@@ -124,7 +124,8 @@ var normalTails = func() (tails [2*lastTail*tailsPerUnit + 1]float64) {
 	return tails
 }()
 
-// NormalTail is the chance that a standard normal value is above z. It is read from a table, and is right to 0.00001 and to 0.2%.
+// NormalTail is the chance that a standard normal value is above z. It is read from a table, and is right to 0.00001
+// and to 0.2%.
 func NormalTail(z float64) float64 {
 	at := (z + lastTail) * tailsPerUnit
 	switch {

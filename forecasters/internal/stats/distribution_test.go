@@ -20,7 +20,8 @@ func TestFitStudentRecoversTheLaw(t *testing.T) {
 	fit := FitStudent(squares)
 	require.Equal(t, Distribution(6), fit.Distribution)
 	require.InEpsilon(t, truth.Variance(), fit.Variance, 0.05)
-	require.InEpsilon(t, likelihood, fit.Distribution.LogLikelihood(squares, slices.Repeat([]float64{truth.Variance()}, len(squares))), 1e-9)
+	require.InEpsilon(t, likelihood,
+		fit.Distribution.LogLikelihood(squares, slices.Repeat([]float64{truth.Variance()}, len(squares))), 1e-9)
 	require.Less(t, Normal.Fit(squares).LogLikelihood, fit.LogLikelihood)
 }
 

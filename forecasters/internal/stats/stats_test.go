@@ -34,7 +34,9 @@ func TestAgreesWithR(t *testing.T) {
 			require.InDeltaSlice(t, want.ACF, ACF(x, 8), tolerance)
 			require.InDelta(t, want.ACF[5], Autocorrelation(x, 5), tolerance)
 			require.InDeltaSlice(t, want.PACF, PACF(x, 8), tolerance)
-			for _, pair := range [][2]Test{{want.Runs, Runs(x)}, {want.KPSS, KPSS(x)}, {want.LjungBox, LjungBox(x, 10, 2)}} {
+			for _, pair := range [][2]Test{
+				{want.Runs, Runs(x)}, {want.KPSS, KPSS(x)}, {want.LjungBox, LjungBox(x, 10, 2)},
+			} {
 				require.InDelta(t, pair[0].Statistic, pair[1].Statistic, tolerance)
 				require.InDelta(t, pair[0].P, pair[1].P, tolerance)
 			}

@@ -17,7 +17,8 @@ import (
 const (
 	// maxFalseAlerts, a series and week, and maxFiring, a share of the time, are what the search may spend.
 	maxFalseAlerts, maxFiring = 0.5, 0.025
-	// maxSlowMargin keeps the channels for small shifts at work. People seldom label those, so the search would mute them.
+	// maxSlowMargin keeps the channels for small shifts at work. People seldom label those, so the search would mute
+	// them.
 	maxSlowMargin = 3.5
 	// grace is how long after an incident an alert still counts for it.
 	grace = 30 * time.Minute
@@ -35,7 +36,9 @@ type labelled struct {
 }
 
 func newLabelled(r recording) *labelled {
-	l := &labelled{recording: r, first: min(int(3*day/r.step), len(r.values)/3), stride: max(int(6*time.Hour/r.step), 6)}
+	l := &labelled{
+		recording: r, first: min(int(3*day/r.step), len(r.values)/3), stride: max(int(6*time.Hour/r.step), 6),
+	}
 	l.detectors = make([]anomaly.Detector, (len(r.values)-l.first)/l.stride)
 	for i := l.first; i < len(r.values); i++ {
 		if math.IsNaN(r.values[i]) && i > 0 {
@@ -68,7 +71,8 @@ func (l *labelled) alerts(t *anomaly.Tuning) (alerts []interval) {
 		end := l.first + (i+1)*l.stride
 		start := max(end-max(int(14*day/l.step), 336), 0)
 		space.Rewind(0)
-		replay, _ := l.detectors[i].Judge(space, anomaly.Series{Series: whole.Slice(start, end)}, anomaly.Options{Tuning: t, Strictness: 1, MinShare: 0.01}, 1)
+		replay, _ := l.detectors[i].Judge(space, anomaly.Series{Series: whole.Slice(start, end)},
+			anomaly.Options{Tuning: t, Strictness: 1, MinShare: 0.01}, 1)
 		for _, incident := range replay.Incidents {
 			if found := (interval{max(start+incident.From, end-l.stride), start + incident.To}); found.from < found.to {
 				alerts = joined(alerts, found, int(metric.Hold(l.step)/l.step))

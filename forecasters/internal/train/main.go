@@ -13,9 +13,11 @@ import (
 
 func main() {
 	app := kingpin.New("train", "Prepares and scores the network of the model auto, and tunes the anomaly score.")
-	first := app.Flag("seed", "The seed of the first series. Scores use other series than rows, whatever it is.").Uint64()
+	first := app.Flag("seed", "The seed of the first series. Scores use other series than rows, whatever it is.").
+		Uint64()
 	count := app.Flag("series", "How many series to draw.").Default("5000").Uint64()
-	const foldersHelp = "Folders of recorded series, a family in each: CSV files of Unix seconds and values, under a header."
+	const foldersHelp = "Folders of recorded series, a family in each: CSV files of Unix seconds and values, " +
+		"under a header."
 
 	rows := app.Command("rows", "Writes training rows to standard output.")
 	rowFolders := rows.Arg("folder", foldersHelp).ExistingDirs()
@@ -25,7 +27,8 @@ func main() {
 	drawFolder := draw.Arg("folder", "Where to write them.").Required().ExistingDir()
 	tune := app.Command("anomaly", "Searches for a better anomaly.Fitted, and prints it.")
 	rounds := tune.Flag("rounds", "How many to try.").Default("400").Int()
-	tuneFolders := tune.Arg("folder", foldersHelp+" A third column is 1 in an incident, and 0 outside.").Required().ExistingDirs()
+	tuneFolders := tune.Arg("folder", foldersHelp+" A third column is 1 in an incident, and 0 outside.").Required().
+		ExistingDirs()
 
 	command := kingpin.MustParse(app.Parse(os.Args[1:]))
 	s := seeds{first: *first, count: *count}

@@ -27,7 +27,8 @@ type recording struct {
 	start  time.Time
 	step   time.Duration
 	values []float64
-	// labels go with the values, if the file has a third column. They are "1" in an incident, "0" outside, and empty if unknown.
+	// labels go with the values, if the file has a third column. They are "1" in an incident, "0" outside, and empty if
+	// unknown.
 	labels []string
 }
 
@@ -73,7 +74,8 @@ func readRecording(path string) (recording, error) {
 		return recording{}, fmt.Errorf("want two columns or three, parted by a comma: %w", err)
 	}
 	if len(rows) < 3 || len(rows[0]) < 2 || len(rows[0]) > 3 {
-		return recording{}, errors.New("want a header and at least two samples, in two columns or three, parted by a comma")
+		return recording{},
+			errors.New("want a header and at least two samples, in two columns or three, parted by a comma")
 	}
 	times, values, step := make([]int64, len(rows)-1), make([]float64, len(rows)-1), int64(math.MaxInt32)
 	for i, row := range rows[1:] {
@@ -131,7 +133,9 @@ func vary(seed uint64, families []family) simulate.Series {
 			r.values[i] = math.Copysign(math.Pow(math.Abs(v), power), v)
 		}
 	}
-	steps := [...]time.Duration{10 * time.Minute, 15 * time.Minute, 30 * time.Minute, time.Hour, time.Hour, time.Hour, day, day}
+	steps := [...]time.Duration{
+		10 * time.Minute, 15 * time.Minute, 30 * time.Minute, time.Hour, time.Hour, time.Hour, day, day,
+	}
 	if step := steps[random.IntN(len(steps))]; random.Float64() < 0.45 {
 		r.coarsen(step, random.Float64() < 0.7)
 	}

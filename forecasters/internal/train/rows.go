@@ -97,7 +97,8 @@ func (r *row) addQuestions(e example, random *rand.Rand) {
 		}
 		grids[target] = newGrid(e, centre, i, random)
 		if random.Float64() < 0.6 {
-			// A jump of any size is a breach. In a bin of its own, a huge one would get too little chance to learn from.
+			// A jump of any size is a breach. In a bin of its own, a huge one would get too little chance to learn
+			// from.
 			direction := directions[target]
 			reach := direction * p.Span() * logUniform(random, 0.1, 4)
 			grids[target].endAt(furthest(e.history, direction, p.Restore(0))+reach, direction)
@@ -120,7 +121,8 @@ func (r *row) addQuestions(e example, random *rand.Rand) {
 	for anchor := range scenario.Anchors - 1 {
 		i := e.pickLead(anchor, 0.7, random) - 1
 		grids[scenario.Value] = newGrid(e, e.usual.Median()[i], i, random)
-		// A value at the floor shares its bin with those just above, or a band of any width would miss half of an idle series.
+		// A value at the floor shares its bin with those just above, or a band of any width would miss half of an idle
+		// series.
 		low, high := grids[scenario.Value].bin(max(e.future[i], e.floor+2*atFloor))
 		if low <= e.floor+atFloor {
 			low = math.Inf(-1)
@@ -147,7 +149,8 @@ func (r *row) addQuestions(e example, random *rand.Rand) {
 	}
 }
 
-// job is how far an expert that follows a cycle is from the usual forecast at each lead, and the distance that stands out.
+// job is how far an expert that follows a cycle is from the usual forecast at each lead, and the distance that stands
+// out.
 type job struct {
 	distances []float64
 	prominent float64
@@ -175,7 +178,8 @@ func (e example) pickLead(anchor int, onJob float64, random *rand.Rand) int {
 			return most
 		}
 	}
-	return int(math.Round(float64(from) * math.Pow(float64(to)/float64(from), min(max(1.4*random.Float64()-0.1, 0), 1))))
+	return int(
+		math.Round(float64(from) * math.Pow(float64(to)/float64(from), min(max(1.4*random.Float64()-0.1, 0), 1))))
 }
 
 func (r *row) addQuestion(p *scenario.Panel, target scenario.Target, i int, share, usual, low, high float64) {
@@ -191,7 +195,8 @@ func (r *row) addQuestion(p *scenario.Panel, target scenario.Target, i int, shar
 		}
 		for k := range edges {
 			location, unit := p.Guess(k+1, target, i)
-			near, far := min(max((low-location)/unit, -largest), largest), min(max((high-location)/unit, -largest), largest)
+			near, far := min(max((low-location)/unit, -largest), largest),
+				min(max((high-location)/unit, -largest), largest)
 			if math.Abs(far) < math.Abs(near) {
 				near, far = far, near
 			}

@@ -136,7 +136,8 @@ func writeScores(out io.Writer, s seeds, folders []string) error {
 	return table.Flush()
 }
 
-// unseen is a recording as it is, from an origin in its last fifth: 14 days of history and a day ahead, or more at long steps.
+// unseen is a recording as it is, from an origin in its last fifth: 14 days of history and a day ahead, or more at long
+// steps.
 func (f family) unseen(seed uint64) simulate.Series {
 	r, random := f[seed%uint64(len(f))], rand.New(rand.NewPCG(seed, 1))
 	values := append(slices.Clone(r.values), slices.Repeat([]float64{math.NaN()}, simulate.Slack)...)
@@ -145,6 +146,7 @@ func (f family) unseen(seed uint64) simulate.Series {
 	now := first + random.IntN(len(r.values)-first-horizon)
 	from := max(now-max(14*perDay, 700), 0)
 	return simulate.Series{
-		Start: r.start.Add(r.step * time.Duration(from)), Step: r.step, Values: values[from:], Now: now - from, Horizon: horizon,
+		Start: r.start.Add(r.step * time.Duration(from)), Step: r.step, Values: values[from:], Now: now - from,
+		Horizon: horizon,
 	}
 }

@@ -27,7 +27,8 @@ func syntheticTraffic(t *testing.T) string {
 	t.Helper()
 	text := []byte("timestamp,value\n")
 	for hour := range 240 {
-		text = fmt.Appendf(text, "%d,%g\n", 3600*hour, 10+5*math.Sin(float64(hour)*math.Pi/12)+math.Sin(float64(hour*hour)))
+		text = fmt.Appendf(text, "%d,%g\n", 3600*hour,
+			10+5*math.Sin(float64(hour)*math.Pi/12)+math.Sin(float64(hour*hour)))
 	}
 	return folderWith(t, string(text))
 }
@@ -54,7 +55,8 @@ func TestRowsAreWholeFiniteAndRepeatable(t *testing.T) {
 func TestBinsHoldTheirValues(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 1000 {
-		g, v := grid{centre: 1, unit: 0.1, width: 0.05 + random.Float64(), offset: random.Float64()}, 1+2*random.NormFloat64()
+		g, v := grid{centre: 1, unit: 0.1, width: 0.05 + random.Float64(), offset: random.Float64()},
+			1+2*random.NormFloat64()
 		low, high := g.bin(v)
 		require.True(t, low <= v && v <= high)
 		require.Equal(t, v <= 0, math.IsInf(low, -1), "all that is clipped to the floor shares a bin")

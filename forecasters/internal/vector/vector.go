@@ -37,7 +37,8 @@ func Median3(dst, a, b, c []float64) {
 	}
 }
 
-// Distance is the sum of weights[i] * |a[i] - b[i]|. It takes single precision, of which twice as many values fit a register.
+// Distance is the sum of weights[i] * |a[i] - b[i]|. It takes single precision, of which twice as many values fit a
+// register.
 func Distance(a, b, weights []float32) float64 {
 	b, weights = b[:len(a)], weights[:len(a)]
 	total, done := distanceFast(a, b, weights)
@@ -62,12 +63,14 @@ func AddProduct(dst, x, matrix []float32) {
 // Padded is the least length from n on at which [Distance] has no values left over, which are slow.
 func Padded(n int) int { return (n + 2*lanes - 1) &^ (2*lanes - 1) }
 
-// weighted is weight * |v|. The conversion keeps the compiler from fusing the product with a sum, which would round differently.
+// weighted is weight * |v|. The conversion keeps the compiler from fusing the product with a sum, which would round
+// differently.
 func weighted(v, weight float32) float32 {
 	return float32(weight * math.Float32frombits(math.Float32bits(v)&^(1<<31)))
 }
 
-// distanceByLanes adds up whole groups of 2 * lanes values in the order of the assembly, and returns how many values that was.
+// distanceByLanes adds up whole groups of 2 * lanes values in the order of the assembly, and returns how many values
+// that was.
 func distanceByLanes(a, b, weights []float32) (total float32, done int) {
 	var sums [2 * lanes]float32
 	for ; done+len(sums) <= len(a); done += len(sums) {

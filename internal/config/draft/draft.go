@@ -41,7 +41,8 @@ type Draft struct {
 // to suit the other, and a forecast that far ahead.
 func (d Draft) Window(ahead time.Duration) (history, step time.Duration) {
 	const horizonsOfHistory, minSteps, maxSteps, longest = 4, 14 * 24, 4500, 10 * 365 * day
-	history = cmp.Or(d.History, max(14*day, horizonsOfHistory*min(ahead, longest/horizonsOfHistory), minSteps*min(d.Step, longest/minSteps)))
+	history = cmp.Or(d.History,
+		max(14*day, horizonsOfHistory*min(ahead, longest/horizonsOfHistory), minSteps*min(d.Step, longest/minSteps)))
 	if d.Step > 0 {
 		return history, d.Step
 	}
@@ -65,7 +66,9 @@ func (d Draft) Config() (_ *config.Config, text string, err error) {
 	}
 	c, err := config.Parse([]byte(text), "config.yaml")
 	if refused, ok := errors.AsType[*setting.Error](err); ok {
-		keys := slices.DeleteFunc(slices.Clone(refused.Path), func(part string) bool { return strings.Trim(part, "0123456789") == "" })
+		keys := slices.DeleteFunc(slices.Clone(refused.Path), func(part string) bool {
+			return strings.Trim(part, "0123456789") == ""
+		})
 		return nil, "", setting.Under(keys[len(keys)-1], refused.Err)
 	}
 	if err != nil {
@@ -128,7 +131,10 @@ func (d Draft) yaml() (string, error) {
 		f.Model = document.Content[0]
 	}
 	if d.Above != "" || d.Below != "" {
-		f.SLAs = []slaYAML{{Name: alertName(f.Name, d.Above != ""), Above: threshold(d.Above), Below: threshold(d.Below), Within: Spell(d.Horizon)}}
+		f.SLAs = []slaYAML{
+			{Name: alertName(f.Name,
+				d.Above != ""), Above: threshold(d.Above), Below: threshold(d.Below), Within: Spell(d.Horizon)},
+		}
 	}
 
 	var text bytes.Buffer

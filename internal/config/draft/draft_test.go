@@ -18,7 +18,10 @@ func sourceAt(url string) query.Config {
 func TestTheTextHasAllButTheSecrets(t *testing.T) {
 	source := sourceAt("https://me:hunter2@localhost/prom?token=hunter2")
 	source.Name, source.DropLabels = "main", []string{"replica"}
-	d := Draft{Source: source, Query: "{__name__=\"a\"} # b: c\r\n+ free_bytes", Horizon: day, Model: "{type: acs, link: log}", Timezone: "Asia/Tokyo", Below: "1e9", Name: "free_bytes"}
+	d := Draft{
+		Source: source, Query: "{__name__=\"a\"} # b: c\r\n+ free_bytes", Horizon: day, Model: "{type: acs, link: log}",
+		Timezone: "Asia/Tokyo", Below: "1e9", Name: "free_bytes",
+	}
 	c, text, err := d.Config()
 	require.NoError(t, err)
 	require.Equal(t, `sources:

@@ -19,7 +19,8 @@ var (
 // NameFor proposes a forecast's name. Charts read the unit from the end of a
 // name, so it ends in one only where the query's result is known to have it.
 func NameFor(expr string) string {
-	parsed, err := parser.NewParser(parser.Options{EnableExperimentalFunctions: true}).ParseExpr(variable.ReplaceAllString(expr, "5m"))
+	parsed, err := parser.NewParser(parser.Options{EnableExperimentalFunctions: true}).
+		ParseExpr(variable.ReplaceAllString(expr, "5m"))
 	if err != nil {
 		return "query"
 	}
@@ -60,7 +61,9 @@ func nameOf(expr parser.Expr) string {
 }
 
 // keepUnit are the functions whose result has the unit of their argument.
-var keepUnit = strings.Fields(`abs ceil floor round clamp clamp_min clamp_max delta idelta label_join label_replace predict_linear sort sort_desc scalar vector
+var keepUnit = strings.Fields(
+	`abs ceil floor round clamp clamp_min clamp_max delta idelta label_join label_replace
+	predict_linear sort sort_desc scalar vector
 	avg_over_time last_over_time max_over_time min_over_time quantile_over_time stddev_over_time sum_over_time`)
 
 func nameOfCall(call *parser.Call) string {
@@ -119,7 +122,9 @@ func withUnit(name, suffix string) string {
 // alertName turns disk_free_bytes into DiskFreeLow.
 func alertName(forecast string, above bool) string {
 	var name strings.Builder
-	for word := range strings.FieldsFuncSeq(unitSuffix.ReplaceAllString(forecast, ""), func(r rune) bool { return r == '_' }) {
+	for word := range strings.FieldsFuncSeq(unitSuffix.ReplaceAllString(forecast, ""), func(r rune) bool {
+		return r == '_'
+	}) {
 		name.WriteString(strings.ToUpper(word[:1]) + word[1:])
 	}
 	if above {

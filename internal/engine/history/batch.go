@@ -64,10 +64,13 @@ func (b *Batch) addStatus(result query.Result) {
 func (b Batch) LeftOut() []string {
 	var messages []string
 	if b.Histograms > 0 {
-		messages = append(messages, fmt.Sprintf("%d series are native histograms: forecast histogram_quantile() or histogram_count() of them", b.Histograms))
+		messages = append(messages,
+			fmt.Sprintf("%d series are native histograms: forecast histogram_quantile() or histogram_count() of them",
+				b.Histograms))
 	}
 	if b.Dropped > 0 {
-		messages = append(messages, fmt.Sprintf("%d series are over max_series: narrow the query, or raise the limit", b.Dropped))
+		messages = append(messages,
+			fmt.Sprintf("%d series are over max_series: narrow the query, or raise the limit", b.Dropped))
 	}
 	return messages
 }

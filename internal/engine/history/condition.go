@@ -9,7 +9,8 @@ import (
 	"forecast_exporter/query"
 )
 
-// condition is an SLA's only_if. As in an alerting rule, it holds for the series that its query returns, whatever their values.
+// condition is an SLA's only_if. As in an alerting rule, it holds for the series that its query returns, whatever their
+// values.
 type condition struct {
 	feed *feed
 	on   []string

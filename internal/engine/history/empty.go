@@ -33,7 +33,8 @@ type Emptiness struct {
 	Filtered bool
 }
 
-// Probe asks whether expr returns anything at present. It takes in a minute, as VictoriaMetrics hides the last 30 seconds.
+// Probe asks whether expr returns anything at present. It takes in a minute, as VictoriaMetrics hides the last 30
+// seconds.
 func Probe(expr string) query.Request {
 	return query.Request{Expr: expr, Step: 5 * time.Second, History: time.Minute, MaxSeries: 1}
 }
@@ -66,7 +67,8 @@ func (e Emptiness) Explain(wait time.Duration, metrics []string) string {
 	const empty = "the query returns no series"
 	switch {
 	case e.Young > 0:
-		return fmt.Sprintf("%s at the last step, but has %d since: the first forecast comes in about %s", empty, e.Young, model.Duration(wait))
+		return fmt.Sprintf("%s at the last step, but has %d since: the first forecast comes in about %s", empty,
+			e.Young, model.Duration(wait))
 	case e.Filtered:
 		return empty + ", though the source has its metrics: check its labels and filters. A rate needs two scrapes"
 	case e.Unknown == "":
@@ -85,7 +87,8 @@ var templateVariable = regexp.MustCompile(`\$\{?\w+\}?`)
 
 // metricNames lists the metrics that expr selects by name. It returns none if expr is not standard PromQL.
 func metricNames(expr string) (names []string) {
-	parsed, err := parser.NewParser(parser.Options{EnableExperimentalFunctions: true}).ParseExpr(templateVariable.ReplaceAllString(expr, "5m"))
+	parsed, err := parser.NewParser(parser.Options{EnableExperimentalFunctions: true}).
+		ParseExpr(templateVariable.ReplaceAllString(expr, "5m"))
 	if err != nil {
 		return nil
 	}

@@ -22,7 +22,8 @@ var (
 // separator joins label names or values into a map key. It cannot occur in valid UTF-8.
 const separator = "\xff"
 
-// Index pairs a series with its threshold, input, demand or replica count by their labels. It is not safe for concurrent use.
+// Index pairs a series with its threshold, input, demand or replica count by their labels. It is not safe for
+// concurrent use.
 type Index struct {
 	on         []string
 	candidates []labels.Labels
@@ -62,7 +63,8 @@ func NewIndex(candidates []labels.Labels, on []string) *Index {
 	return x
 }
 
-// One returns the position of the only candidate that matches series. An error shows an example of the other side's labels.
+// One returns the position of the only candidate that matches series. An error shows an example of the other side's
+// labels.
 func (x *Index) One(series labels.Labels) (int, error) {
 	switch found := x.All(series); len(found) {
 	case 0:

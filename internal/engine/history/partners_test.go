@@ -19,7 +19,10 @@ var now = time.Date(2026, 3, 2, 12, 0, 0, 0, time.UTC)
 
 // constant is a synthetic series between two numbers of steps from now, both included.
 func constant(value float64, from, to int, pairs ...string) query.Window {
-	return query.Window{Labels: labels.FromStrings(pairs...), Start: now.Add(time.Duration(from) * step), Values: slices.Repeat([]float64{value}, to-from+1)}
+	return query.Window{
+		Labels: labels.FromStrings(pairs...), Start: now.Add(time.Duration(from) * step),
+		Values: slices.Repeat([]float64{value}, to-from+1),
+	}
 }
 
 func TestTheFreshestMatchIsTheThreshold(t *testing.T) {

@@ -46,7 +46,10 @@ func NewReader(f *config.Forecast, source Source, owns func(string) bool) *Reade
 	for _, sla := range f.SLAs {
 		var lookup *Lookup
 		if _, isNumber := sla.Threshold().Number(); !isNumber {
-			lookup = &Lookup{feed: feedOf(lookupKey(f, string(sla.Threshold()), sla.On)), on: sla.On, maxAge: time.Duration(f.MaxAge)}
+			lookup = &Lookup{
+				feed: feedOf(lookupKey(f, string(sla.Threshold()), sla.On)), on: sla.On,
+				maxAge: time.Duration(f.MaxAge),
+			}
 		}
 		var onlyIf *condition
 		if sla.OnlyIf != "" {
@@ -180,7 +183,8 @@ func (r *Reader) addLimits(series []Series) {
 	}
 }
 
-// alertLabelClashes warns where an alert would overwrite a label. If two series differ only in that label, Prometheus fails the whole rule.
+// alertLabelClashes warns where an alert would overwrite a label. If two series differ only in that label, Prometheus
+// fails the whole rule.
 func (r *Reader) alertLabelClashes(series []Series) (warnings []string) {
 	set := model.LabelSet{model.AlertNameLabel: ""}
 	for _, sla := range r.forecast.SLAs {
@@ -193,7 +197,10 @@ func (r *Reader) alertLabelClashes(series []Series) (warnings []string) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(set)) {
 		if slices.ContainsFunc(series, func(s Series) bool { return s.Source.Has(string(name)) }) {
-			warnings = append(warnings, fmt.Sprintf("an alert sets the label %q, which series have too: rename one, as the rule fails if series differ only in it", name))
+			warnings = append(warnings,
+				fmt.Sprintf(
+					"an alert sets the label %q, which series have too: rename one, as the rule fails if series "+
+						"differ only in it", name))
 		}
 	}
 	return warnings

@@ -23,7 +23,8 @@ func (r Recording) Follow(request query.Request) Follower {
 	p := playback{Request: request, windows: r[request.Expr]}
 	for _, w := range p.windows {
 		first := p.pointAt(w.Start)
-		p.rounded = append(p.rounded, packed.Series{}.With(first, w.Values).Rounded(packed.BlockOf(first), packed.BlockOf(first+int64(len(w.Values)))))
+		p.rounded = append(p.rounded, packed.Series{}.With(first, w.Values).
+			Rounded(packed.BlockOf(first), packed.BlockOf(first+int64(len(w.Values)))))
 	}
 	return p
 }
@@ -58,7 +59,8 @@ func (p playback) Update(_ context.Context, now time.Time) (query.Result, error)
 		}
 		first := p.pointAt(w.Start)
 		settled := first + int64(end-timeseries.TailLen(p.Step))
-		result.Windows = append(result.Windows, query.Window{Labels: w.Labels, Start: w.Start.Add(time.Duration(from) * p.Step)})
+		result.Windows = append(result.Windows,
+			query.Window{Labels: w.Labels, Start: w.Start.Add(time.Duration(from) * p.Step)})
 		result.Compact = append(result.Compact, &replayedValues{
 			raw: w.Values[from:to], rounded: p.rounded[i], first: first + int64(from), oldest: first + int64(oldest),
 			firstRaw: (packed.LastFinal(settled) + 1) * packed.BlockLen,

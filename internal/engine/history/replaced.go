@@ -34,7 +34,8 @@ func markReplaced(series []Series, step time.Duration) {
 		}
 		best, most, compared := -1, -1, 0
 		for j := 0; j < len(ended) && compared < maxCompared; j++ {
-			if s, began := ended[j], successor.Window.Start; began.After(s.Window.Start) && lastSeen(s).Sub(began) <= overlap {
+			if s, began := ended[j], successor.Window.Start; began.After(s.Window.Start) &&
+				lastSeen(s).Sub(began) <= overlap {
 				if shared := sharedText(s.Source, successor.Source); shared > most {
 					best, most = j, shared
 				}

@@ -18,8 +18,9 @@ import (
 // Reasons why a series must not be forecast.
 var (
 	ErrEnded     = errors.New("the source no longer returns this series")
-	ErrDuplicate = errors.New("several series have these labels once their metric names are dropped: select one metric, or aggregate")
-	ErrInput     = errors.New("an input is missing")
+	ErrDuplicate = errors.New(
+		"several series have these labels once their metric names are dropped: select one metric, or aggregate")
+	ErrInput = errors.New("an input is missing")
 )
 
 // Series is one series of a forecast.

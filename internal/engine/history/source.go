@@ -51,7 +51,9 @@ type feed struct {
 }
 
 func newFeed(source Source, key feedKey, owns func(string) bool) *feed {
-	request := query.Request{Expr: key.expr, Step: key.step, History: key.history, MaxSeries: key.maxSeries, Compact: true}
+	request := query.Request{
+		Expr: key.expr, Step: key.step, History: key.history, MaxSeries: key.maxSeries, Compact: true,
+	}
 	if owns != nil && key.partitionBy != "" {
 		request.Partition = query.Partition{Label: key.partitionBy, Owns: owns}
 	}

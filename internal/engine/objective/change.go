@@ -40,17 +40,21 @@ func lastChange(samples []Sample, limit float64, settled int) (at int, slower bo
 // in those too, and an incident does not.
 func servesAsBefore(before, since []Sample, limit float64) bool {
 	bins := binsOf(before, 0.5)
-	served := slices.DeleteFunc(slices.Clone(since), func(s Sample) bool { return s.Metric > limit || headroom*s.Load < bins[0].Load })
+	served := slices.DeleteFunc(slices.Clone(since), func(s Sample) bool {
+		return s.Metric > limit || headroom*s.Load < bins[0].Load
+	})
 	return len(served) >= binSamples && floats.Sum(residualsOf(served, bins, limit)) < leastShift/2*float64(len(served))
 }
 
-// residualsOf is the logarithm of each metric over the median at its load, which bins give. It is limited, so that no incident
-// rules a mean, and is damped far below the limit, where a change says little about the capacity.
+// residualsOf is the logarithm of each metric over the median at its load, which bins give. It is limited, so that no
+// incident rules a mean, and is damped far below the limit, where a change says little about the capacity.
 func residualsOf(samples, bins []Sample, limit float64) []float64 {
 	const most = 0.5
 	residuals := make([]float64, len(samples))
 	for i, s := range samples {
-		next, _ := slices.BinarySearchFunc(bins, s.Load, func(b Sample, load float64) int { return cmp.Compare(b.Load, load) })
+		next, _ := slices.BinarySearchFunc(bins, s.Load, func(b Sample, load float64) int {
+			return cmp.Compare(b.Load, load)
+		})
 		usual := bins[min(next, len(bins)-1)].Metric
 		if next > 0 && next < len(bins) {
 			a, b := bins[next-1], bins[next]

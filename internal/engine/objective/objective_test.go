@@ -61,7 +61,9 @@ func TestItClaimsLittleMoreThanItHasSeen(t *testing.T) {
 
 func TestIncidentsAreNoEvidence(t *testing.T) {
 	eachSeed(t, func(t *testing.T, seed uint64) {
-		for _, incident := range []struct{ from, length int }{{900, 24}, {2000, 2 * perDay}, {weeks - 48, 48}, {weeks - 400, 300}, {weeks - 130, 120}, {weeks - perDay, perDay}} {
+		for _, incident := range []struct{ from, length int }{{900, 24}, {2000, 2 * perDay}, {weeks - 48, 48}, {
+			weeks - 400, 300,
+		}, {weeks - 130, 120}, {weeks - perDay, perDay}} {
 			for _, throughput := range []float64{1, 0.3} {
 				for peak, want := range map[float64]float64{115: 100, 60: 65} {
 					f := Learn(service(seed, peak, queued, func(i int, s *Sample) {
@@ -112,7 +114,8 @@ func TestAPlanFindsItsCapacityAgain(t *testing.T) {
 			cost = 1.5
 		}
 		load := capacity * (0.85 + 0.15*random.Float64())
-		if samples = append(samples, Sample{load, cost * queued(cost*load) * math.Exp(0.1*random.NormFloat64())}); i%12 == 0 {
+		if samples = append(samples,
+			Sample{load, cost * queued(cost*load) * math.Exp(0.1*random.NormFloat64())}); i%12 == 0 {
 			if learned := Learn(samples, limit, settled).Capacity; learned > 0 {
 				capacity = learned
 			}
@@ -125,8 +128,11 @@ func TestAPlanFindsItsCapacityAgain(t *testing.T) {
 
 func TestAServiceThatNeverKeepsItsObjective(t *testing.T) {
 	steady := func(i int, s *Sample) { s.Load = 110 + float64(i%5) }
-	require.Less(t, Learn(service(0, 115, func(float64) float64 { return 1 }, steady), limit, settled).Capacity, 100.0, "more replicas may help")
-	require.True(t, math.IsNaN(Learn(service(0, 115, func(float64) float64 { return 1 }, nil), limit, settled).Capacity), "they have not")
+	require.Less(t, Learn(service(0, 115, func(float64) float64 { return 1 }, steady), limit, settled).Capacity, 100.0,
+		"more replicas may help")
+	require.True(t,
+		math.IsNaN(Learn(service(0, 115, func(float64) float64 { return 1 }, nil), limit, settled).Capacity),
+		"they have not")
 }
 
 func TestAnyHistoryGivesACapacityAboveZeroOrNone(t *testing.T) {

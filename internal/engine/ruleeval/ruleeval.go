@@ -52,7 +52,9 @@ func (e Evaluator) scrapes(g Gauge, at time.Time, within time.Duration) iter.Seq
 
 // alerts returns the periods in which a rule fires, applying its for and keep_firing_for. expression is the rule's
 // condition. Its second argument says whether the alert was firing at the previous evaluation.
-func (e Evaluator) alerts(a rules.Alerting, keepFiring time.Duration, expression func(at time.Time, firing bool) bool) (alerts []timeseries.Span) {
+func (e Evaluator) alerts(
+	a rules.Alerting, keepFiring time.Duration, expression func(at time.Time, firing bool) bool,
+) (alerts []timeseries.Span) {
 	firing, held, since := false, false, e.period.From
 	for at := e.period.From; at.Before(e.period.To); at = at.Add(e.interval) {
 		if holds := expression(at, firing); holds != held {
@@ -102,7 +104,9 @@ func (e Evaluator) SLAAlerts(sla rules.SLA, probability, suppressed Gauge) []tim
 
 // ScoreAlerts are the times at which an anomaly alert on the score fires.
 func (e Evaluator) ScoreAlerts(a rules.Anomaly, score Gauge) []timeseries.Span {
-	return e.alerts(a.Alerting, metric.Hold(e.step), func(at time.Time, _ bool) bool { return e.lastOverTime(score, at) >= 1 })
+	return e.alerts(a.Alerting, metric.Hold(e.step), func(at time.Time, _ bool) bool {
+		return e.lastOverTime(score, at) >= 1
+	})
 }
 
 // BandAlerts are the times at which an anomaly alert on a band fires.
@@ -110,7 +114,8 @@ func (e Evaluator) BandAlerts(a rules.Anomaly, observed, lower, upper Gauge) []t
 	horizon := a.Horizon.Duration()
 	return e.alerts(a.Alerting, metric.Hold(e.step), func(at time.Time, _ bool) bool {
 		actual, then := e.lastOverTime(observed, at), at.Add(-horizon)
-		return a.Direction != "below" && actual > e.lastOverTime(upper, then) || a.Direction != "above" && actual < e.lastOverTime(lower, then)
+		return a.Direction != "below" && actual > e.lastOverTime(upper, then) ||
+			a.Direction != "above" && actual < e.lastOverTime(lower, then)
 	})
 }
 

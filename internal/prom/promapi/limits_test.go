@@ -22,13 +22,22 @@ func TestLimitsOnAQuery(t *testing.T) {
 		code                     int
 	}{
 		{Limits{Samples: 100}, "GET query_range?query=load&step=1m" + hour, "execution", "(the limit is 100)", 422},
-		{Limits{Samples: 100}, "GET query?query=max_over_time(vector(1)[1d:1s])", "execution", "(the limit is 100)", 422},
+		{Limits{
+			Samples: 100,
+		}, "GET query?query=max_over_time(vector(1)[1d:1s])", "execution", "(the limit is 100)", 422},
 		{Limits{}, "GET query?query=max_over_time(vector(1)[1d:1ms])", "bad_data", "86400000 points per series", 400},
-		{Limits{}, "GET query?query=max_over_time(vector(1)[1s:1ms])[1h:1m]", "bad_data", "3601000 points per series", 400},
+		{
+			Limits{},
+			"GET query?query=max_over_time(vector(1)[1s:1ms])[1h:1m]",
+			"bad_data", "3601000 points per series", 400,
+		},
 		{Limits{}, "GET query?query=max_over_time(load[(1d*2):1s] @ 5)", "bad_data", "172800 points per series", 400},
-		{Limits{}, "GET query_range?query=max_over_time(load[1s:1ms])&step=1m" + hour, "bad_data", "3601000 points per series", 400},
+		{Limits{}, "GET query_range?query=max_over_time(load[1s:1ms])&step=1m" +
+			hour, "bad_data", "3601000 points per series", 400},
 		{Limits{}, "POST query?query=1" + strings.Repeat("-1", 1000), "bad_data", "more than 2000 names", 400},
-		{Limits{BodyBytes: 100}, "POST query?query=" + strings.Repeat("a", 100), "bad_data", "over the limit of 100 bytes", 413},
+		{Limits{
+			BodyBytes: 100,
+		}, "POST query?query=" + strings.Repeat("a", 100), "bad_data", "over the limit of 100 bytes", 413},
 		{Limits{Timeout: time.Nanosecond}, "GET query?query=load&timeout=1h", "timeout", "", 503},
 		{Limits{}, "GET query?query=load&timeout=0.000000001", "timeout", "", 503},
 		{Limits{Timeout: time.Nanosecond}, "GET series?match[]=load", "timeout", "", 503},
@@ -41,7 +50,8 @@ func TestLimitsOnAQuery(t *testing.T) {
 
 func TestAClientThatLeavesCancelsItsQuery(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	require.Equal(t, 499, serve(New(store(cancel), Options{}), newRequest("", "GET query?query=load").WithContext(ctx)).Code)
+	require.Equal(t, 499,
+		serve(New(store(cancel), Options{}), newRequest("", "GET query?query=load").WithContext(ctx)).Code)
 }
 
 func TestQueriesWaitTheirTurnOrAreTurnedAway(t *testing.T) {

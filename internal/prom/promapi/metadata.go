@@ -49,7 +49,9 @@ func (a *api) labelValues(ctx context.Context, p *params) (reply, error) {
 }
 
 // search answers with the sorted union of what find gives for each of the request's selectors.
-func search[T any](a *api, p *params, compare func(T, T) int, find func(storage.Querier, []*labels.Matcher) ([]T, error)) (reply, error) {
+func search[T any](
+	a *api, p *params, compare func(T, T) int, find func(storage.Querier, []*labels.Matcher) ([]T, error),
+) (reply, error) {
 	limit, start, end := p.limit(), p.bound("start", math.MinInt64), p.bound("end", math.MaxInt64)
 	selectors, err := parseSelectors(a.parser, p.Form["match[]"])
 	if p.check("match[]", err); p.err != nil {

@@ -33,7 +33,8 @@ func (p *params) has(name string) bool { return p.Form.Get(name) != "" }
 func (p *params) instant(name string) time.Time {
 	t := p.time(name)
 	if t.Before(earliest) || t.After(latest) {
-		p.check(name, fmt.Errorf("%q is too far from the present: give Unix time in seconds, or RFC 3339", p.Form.Get(name)))
+		p.check(name,
+			fmt.Errorf("%q is too far from the present: give Unix time in seconds, or RFC 3339", p.Form.Get(name)))
 	}
 	return t
 }

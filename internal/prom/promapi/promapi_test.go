@@ -33,7 +33,9 @@ var history = []promtest.Series{
 }
 
 func everyMinute(metric string, f func(i int) float64) promtest.Series {
-	return promtest.Series{Metric: metric, Start: time.Unix(1_700_000_000, 0), Step: time.Minute, Values: promtest.Values(60, f)}
+	return promtest.Series{
+		Metric: metric, Start: time.Unix(1_700_000_000, 0), Step: time.Minute, Values: promtest.Values(60, f),
+	}
 }
 
 type stored promtest.Series
@@ -119,15 +121,22 @@ func ask(t *testing.T, h http.Handler, line string) (_ answer, message string) {
 
 func TestQueryWithoutATimeUsesTheClock(t *testing.T) {
 	h := newHandler(Options{Now: func() time.Time { return time.Unix(1_700_000_180, 0) }})
-	require.JSONEq(t, `{"status":"success","data":{"resultType":"vector","result":[{"metric":{},"value":[1700000180,"1"]}]}}`,
+	require.JSONEq(t,
+		`{"status":"success","data":{"resultType":"vector","result":[{"metric":{},"value":[1700000180,"1"]}]}}`,
 		serve(h, newRequest("", "GET query?query=max(load)")).Body.String())
 }
 
 func TestMetadata(t *testing.T) {
-	h := newHandler(Options{Help: func() map[string]string { return map[string]string{"load": "The load.", "size": "The size."} }})
-	const load, size = `"load":[{"type":"gauge","help":"The load.","unit":""}]`, `"size":[{"type":"gauge","help":"The size.","unit":""}]`
-	for parameters, want := range map[string]string{"": load + "," + size, "metric=size": size, "limit=1": load, "limit=0": "", "metric=other": ""} {
-		require.JSONEq(t, `{"status":"success","data":{`+want+`}}`, serve(h, newRequest("", "GET metadata?"+parameters)).Body.String(), parameters)
+	h := newHandler(Options{Help: func() map[string]string {
+		return map[string]string{"load": "The load.", "size": "The size."}
+	}})
+	const load, size = `"load":[{"type":"gauge","help":"The load.","unit":""}]`,
+		`"size":[{"type":"gauge","help":"The size.","unit":""}]`
+	for parameters, want := range map[string]string{
+		"": load + "," + size, "metric=size": size, "limit=1": load, "limit=0": "", "metric=other": "",
+	} {
+		require.JSONEq(t, `{"status":"success","data":{`+want+`}}`,
+			serve(h, newRequest("", "GET metadata?"+parameters)).Body.String(), parameters)
 	}
 }
 
@@ -137,7 +146,8 @@ func TestBuildInfoNamesTheEngineInUse(t *testing.T) {
 	modules, err := os.ReadFile("../../../go.mod")
 	require.NoError(t, err)
 	// The module's v0.316.0 is Prometheus 3.16.0.
-	require.Contains(t, string(modules), "github.com/prometheus/prometheus v0."+strings.Replace(engineVersion, ".", "", 1))
+	require.Contains(t, string(modules),
+		"github.com/prometheus/prometheus v0."+strings.Replace(engineVersion, ".", "", 1))
 }
 
 func TestTimesThatTheEngineCannotCountAreRefused(t *testing.T) {

@@ -32,14 +32,17 @@ func (a *api) queryRange(ctx context.Context, p *params) (reply, error) {
 	case step < time.Millisecond:
 		p.check("step", errors.New("must be a millisecond or more"))
 	case (end.UnixMilli()-start.UnixMilli())/step.Milliseconds() > maxIntervals:
-		p.check("step", fmt.Errorf("exceeded maximum resolution of %d points per series: use a longer step", maxIntervals))
+		p.check("step",
+			fmt.Errorf("exceeded maximum resolution of %d points per series: use a longer step", maxIntervals))
 	}
 	return a.evaluate(ctx, p, func(opts promql.QueryOpts, expr string) (promql.Query, error) {
 		return a.engine.NewRangeQuery(ctx, a.storage, opts, expr, start, end, step)
 	})
 }
 
-func (a *api) evaluate(ctx context.Context, p *params, prepare func(promql.QueryOpts, string) (promql.Query, error)) (reply, error) {
+func (a *api) evaluate(
+	ctx context.Context, p *params, prepare func(promql.QueryOpts, string) (promql.Query, error),
+) (reply, error) {
 	expr, limit, lookback := p.Form.Get("query"), p.limit(), p.duration("lookback_delta")
 	if p.check("query", checkLength(expr)); p.err != nil {
 		return reply{}, p.err
@@ -65,7 +68,8 @@ func (a *api) evaluate(ctx context.Context, p *params, prepare func(promql.Query
 	}
 	r.data = func(w *writer) { w.result(result.Value) }
 	if errors.As(result.Err, new(promql.ErrTooManySamples)) {
-		return r, fmt.Errorf("%w (the limit is %d): select fewer series, or use a longer step", result.Err, a.Limits.Samples)
+		return r, fmt.Errorf("%w (the limit is %d): select fewer series, or use a longer step", result.Err,
+			a.Limits.Samples)
 	}
 	return r, result.Err
 }

@@ -61,7 +61,8 @@ func (a *api) decodeRead(body io.Reader) (*prompb.ReadRequest, error) {
 	}
 	// Decode allocates whatever size the first bytes claim.
 	if size, err := snappy.DecodedLen(compressed); err == nil && size > a.Limits.DecodedBytes {
-		return nil, apiError{tooLarge, fmt.Errorf("the request's body decompresses to %d bytes, over the limit of %d", size, a.Limits.DecodedBytes)}
+		return nil, apiError{tooLarge, fmt.Errorf("the request's body decompresses to %d bytes, over the limit of %d",
+			size, a.Limits.DecodedBytes)}
 	}
 	message, err := snappy.Decode(nil, compressed)
 	if err != nil {
@@ -71,7 +72,8 @@ func (a *api) decodeRead(body io.Reader) (*prompb.ReadRequest, error) {
 	if err := request.Unmarshal(message); err != nil {
 		return nil, badBody(err)
 	}
-	if accepted := request.AcceptedResponseTypes; len(accepted) > 0 && !slices.Contains(accepted, prompb.ReadRequest_SAMPLES) {
+	if accepted := request.AcceptedResponseTypes; len(accepted) > 0 &&
+		!slices.Contains(accepted, prompb.ReadRequest_SAMPLES) {
 		return nil, apiError{badData, errors.New("the request must accept the response type SAMPLES")}
 	}
 	return &request, nil
@@ -119,7 +121,11 @@ func (e *readEncoder) encode(series storage.Series, labelsOnly bool) ([]byte, er
 		e.series.Samples = append(e.series.Samples, prompb.Sample{Timestamp: t, Value: v})
 	}
 	if e.spent > e.limit {
-		return nil, apiError{badData, fmt.Errorf("the reply would be over the limit of %d samples: select fewer series, or a shorter time", e.limit)}
+		return nil, apiError{
+			badData,
+			fmt.Errorf("the reply would be over the limit of %d samples: select fewer series, or a shorter time",
+				e.limit),
+		}
 	}
 	return e.series.Marshal()
 }

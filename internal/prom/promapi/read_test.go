@@ -70,7 +70,9 @@ func TestReadKeepsToItsRange(t *testing.T) {
 		&prompb.Query{StartTimestampMs: math.MaxInt64, EndTimestampMs: math.MinInt64, Matchers: matchers},
 		allTime(matchers...), labelsOnly,
 	)
-	require.Equal(t, []prompb.Sample{{Timestamp: 1_700_000_060_000, Value: 10}, {Timestamp: 1_700_000_120_000, Value: 100}}, results[0].Timeseries[0].Samples)
+	require.Equal(t, []prompb.Sample{
+		{Timestamp: 1_700_000_060_000, Value: 10}, {Timestamp: 1_700_000_120_000, Value: 100},
+	}, results[0].Timeseries[0].Samples)
 	require.Empty(t, results[1].Timeseries)
 	require.Len(t, results[2].Timeseries[0].Samples, 60)
 	require.Equal(t, []*prompb.TimeSeries{{Labels: results[2].Timeseries[0].Labels}}, results[3].Timeseries)
@@ -78,7 +80,9 @@ func TestReadKeepsToItsRange(t *testing.T) {
 
 func TestReadRefusals(t *testing.T) {
 	h := newHandler(Options{Limits: Limits{Samples: 300, BodyBytes: 1000, DecodedBytes: 2000}})
-	chunksOnly := prompb.ReadRequest{AcceptedResponseTypes: []prompb.ReadRequest_ResponseType{prompb.ReadRequest_STREAMED_XOR_CHUNKS}}
+	chunksOnly := prompb.ReadRequest{
+		AcceptedResponseTypes: []prompb.ReadRequest_ResponseType{prompb.ReadRequest_STREAMED_XOR_CHUNKS},
+	}
 	for _, c := range []struct {
 		request *http.Request
 		code    int
@@ -91,7 +95,9 @@ func TestReadRefusals(t *testing.T) {
 		{post([]byte("<html>")), 400, "unreadable request"},
 		{post(snappy.Encode(nil, []byte("<html>"))), 400, "unreadable request"},
 		{post(encodeRead(t, chunksOnly)), 400, "SAMPLES"},
-		{readRequest(t, allTime(&prompb.LabelMatcher{Type: prompb.LabelMatcher_RE, Name: "a", Value: "("})), 400, `the matcher on "a"`},
+		{readRequest(t, allTime(&prompb.LabelMatcher{
+			Type: prompb.LabelMatcher_RE, Name: "a", Value: "(",
+		})), 400, `the matcher on "a"`},
 		{readRequest(t, allTime(&prompb.LabelMatcher{Type: 9, Name: "a"})), 400, "unknown type 9"},
 		{readRequest(t, allTime(), allTime()), 400, "over the limit of 300 samples"},
 	} {
@@ -103,7 +109,9 @@ func TestReadRefusals(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	seed, err := (&prompb.ReadRequest{Queries: []*prompb.Query{allTime(&prompb.LabelMatcher{Type: prompb.LabelMatcher_RE, Name: "host", Value: "a|b"})}}).Marshal()
+	seed, err := (&prompb.ReadRequest{Queries: []*prompb.Query{
+		allTime(&prompb.LabelMatcher{Type: prompb.LabelMatcher_RE, Name: "host", Value: "a|b"}),
+	}}).Marshal()
 	require.NoError(f, err)
 	f.Add(seed)
 	h := newHandler(Options{Limits: Limits{Samples: 1000}})

@@ -55,7 +55,8 @@ func (a *api) serveJSON(answer endpoint) http.HandlerFunc {
 
 // limitWriting keeps a client that stops reading from holding its turn for ever.
 func (a *api) limitWriting(w http.ResponseWriter) {
-	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(a.Limits.Timeout)) // Not every writer has deadlines.
+	// Not every writer has deadlines.
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(a.Limits.Timeout))
 }
 
 func (a *api) writeJSON(w http.ResponseWriter, r reply, err error) {

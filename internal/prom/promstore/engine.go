@@ -45,7 +45,8 @@ func CheckSubqueries(query promql.Query) (err error) {
 			}
 		}
 		if intervals := seconds / cmp.Or(subquery.Step, subqueryStep).Seconds(); intervals > maxSubqueryIntervals {
-			err = fmt.Errorf("a subquery has %.0f points per series, over the limit of %d: give it a longer step", intervals, maxSubqueryIntervals)
+			err = fmt.Errorf("a subquery has %.0f points per series, over the limit of %d: give it a longer step",
+				intervals, maxSubqueryIntervals)
 		}
 		return err
 	})

@@ -46,7 +46,9 @@ type querier struct {
 	mint, maxt int64
 }
 
-func (q querier) Select(ctx context.Context, sorted bool, hints *storage.SelectHints, matchers ...*labels.Matcher) storage.SeriesSet {
+func (q querier) Select(
+	ctx context.Context, sorted bool, hints *storage.SelectHints, matchers ...*labels.Matcher,
+) storage.SeriesSet {
 	if hints != nil {
 		q.mint, q.maxt = max(q.mint, hints.Start), min(q.maxt, hints.End)
 	}
@@ -60,14 +62,18 @@ func (q querier) Select(ctx context.Context, sorted bool, hints *storage.SelectH
 	return SeriesSet(found)
 }
 
-func (q querier) LabelValues(ctx context.Context, name string, _ *storage.LabelHints, matchers ...*labels.Matcher) ([]string, annotations.Annotations, error) {
+func (q querier) LabelValues(
+	ctx context.Context, name string, _ *storage.LabelHints, matchers ...*labels.Matcher,
+) ([]string, annotations.Annotations, error) {
 	values := map[string]bool{}
 	err := q.each(ctx, matchers, func(s series) { values[s.labels.Get(name)] = true })
 	delete(values, "")
 	return slices.Sorted(maps.Keys(values)), nil, err
 }
 
-func (q querier) LabelNames(ctx context.Context, _ *storage.LabelHints, matchers ...*labels.Matcher) ([]string, annotations.Annotations, error) {
+func (q querier) LabelNames(
+	ctx context.Context, _ *storage.LabelHints, matchers ...*labels.Matcher,
+) ([]string, annotations.Annotations, error) {
 	names := map[string]bool{}
 	err := q.each(ctx, matchers, func(s series) {
 		s.labels.Range(func(l labels.Label) { names[l.Name] = true })

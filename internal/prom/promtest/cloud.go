@@ -18,7 +18,8 @@ func NoCloud(t testing.TB) map[string]string {
 	return map[string]string{
 		"HOME": empty, "AWS_CONFIG_FILE": empty + "/none", "AWS_SHARED_CREDENTIALS_FILE": empty + "/none",
 		"AWS_EC2_METADATA_DISABLED": "true", "AWS_ENDPOINT_URL": "http://" + closed,
-		"AWS_PROFILE": "", "AWS_ACCESS_KEY_ID": "", "AWS_SECRET_ACCESS_KEY": "", "AWS_SESSION_TOKEN": "", "AWS_WEB_IDENTITY_TOKEN_FILE": "",
+		"AWS_PROFILE": "", "AWS_ACCESS_KEY_ID": "", "AWS_SECRET_ACCESS_KEY": "", "AWS_SESSION_TOKEN": "",
+		"AWS_WEB_IDENTITY_TOKEN_FILE":        "",
 		"AWS_CONTAINER_CREDENTIALS_FULL_URI": "", "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI": "",
 		"GCE_METADATA_HOST": closed, "GOOGLE_APPLICATION_CREDENTIALS": "",
 		"IDENTITY_ENDPOINT": "http://" + closed, "IDENTITY_HEADER": "unused",
@@ -46,7 +47,8 @@ func HasSigV4(r *http.Request, secretKey, regionAndService string) bool {
 		canonical = append(canonical, name+":"+strings.Join(sent.Values(name), ","))
 	}
 	canonical = append(canonical, "", parts[2], fmt.Sprintf("%x", sha256.Sum256(peekBody(r))))
-	toSign := fmt.Sprintf("AWS4-HMAC-SHA256\n%s\n%s\n%x", date, scope, sha256.Sum256([]byte(strings.Join(canonical, "\n"))))
+	toSign := fmt.Sprintf("AWS4-HMAC-SHA256\n%s\n%s\n%x", date, scope,
+		sha256.Sum256([]byte(strings.Join(canonical, "\n"))))
 
 	key := []byte("AWS4" + secretKey)
 	for _, message := range append(strings.Split(scope, "/"), toSign) {

@@ -21,7 +21,8 @@ func Forward(t testing.TB, target string) http.Handler {
 	proxy := httputil.NewSingleHostReverseProxy(parsed)
 	proxy.Transport = &http.Transport{DisableKeepAlives: true, DisableCompression: true}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		// A server closes a request's body when its reply begins. If the proxy is still reading it, the reply is cut short.
+		// A server closes a request's body when its reply begins. If the proxy is still reading it, the reply is cut
+		// short.
 		peekBody(r)
 		proxy.ServeHTTP(w, r)
 	})

@@ -14,7 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-// Load returns synthetic values at 5 minutes, with a daily cycle, growth and noise, and with all their digits as rate() gives them.
+// Load returns synthetic values at 5 minutes, with a daily cycle, growth and noise, and with all their digits as rate()
+// gives them.
 func Load(random *rand.Rand, points int) []float64 {
 	phase, slope := 2*math.Pi*random.Float64(), random.Float64()/200
 	return Values(points, func(i int) float64 {
@@ -47,7 +48,8 @@ func Generated(t testing.TB, series int, first time.Time) (url string) {
 			if i > 0 {
 				write(",")
 			}
-			fmt.Fprintf(out, `{"metric":{"instance":"host-%d:9100","job":"api","service":"service-%d"},"values":[`, i, i%100)
+			fmt.Fprintf(out,
+				`{"metric":{"instance":"host-%d:9100","job":"api","service":"service-%d"},"values":[`, i, i%100)
 			for _, text := range texts[i%shapes][from:to] {
 				write(text)
 				write(",")

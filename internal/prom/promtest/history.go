@@ -56,7 +56,8 @@ func (s Series) Labels(t testing.TB) labels.Labels {
 func (s Series) Samples() iter.Seq2[int64, float64] {
 	return func(yield func(int64, float64) bool) {
 		for i, v := range s.Values {
-			if (!math.IsNaN(v) || value.IsStaleNaN(v)) && !yield(s.Start.UnixMilli()+int64(i)*s.Step.Milliseconds(), v) {
+			if (!math.IsNaN(v) || value.IsStaleNaN(v)) &&
+				!yield(s.Start.UnixMilli()+int64(i)*s.Step.Milliseconds(), v) {
 				return
 			}
 		}

@@ -10,7 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// PeakResidentBytes is the most memory that a process has had so far. It skips the test on a system without Linux's /proc.
+// PeakResidentBytes is the most memory that a process has had so far. It skips the test on a system without Linux's
+// /proc.
 func PeakResidentBytes(t testing.TB, pid int) float64 {
 	if _, err := os.Stat("/proc/self/status"); err != nil {
 		t.Skip("needs Linux's /proc")

@@ -43,7 +43,8 @@ func Prometheus2(t testing.TB, options Options) *Server {
 
 func startPrometheus(t testing.TB, binary string, options Options) *Server {
 	t.Helper()
-	args := Flags("--web.listen-address", "--config.file="+configFile, "--storage.tsdb.path=data", "--storage.tsdb.retention.time=100y",
+	args := Flags("--web.listen-address", "--config.file="+configFile, "--storage.tsdb.path=data",
+		"--storage.tsdb.retention.time=100y",
 		"--web.enable-lifecycle", "--web.enable-remote-write-receiver")
 	server := newServer(t, Program{binary, args, "/-/ready"}, options)
 	writeBlock(t, filepath.Join(server.Dir, "data"), options.History)
@@ -60,7 +61,8 @@ func VictoriaMetrics(t testing.TB, options Options) *Server {
 // VictoriaMetricsAt is like [VictoriaMetrics], for the binary of any version.
 func VictoriaMetricsAt(t testing.TB, binary string, options Options) *Server {
 	t.Helper()
-	server := Run(t, Program{binary, Flags("-httpListenAddr", "-storageDataPath=data", "-retentionPeriod=100y"), "/health"}, options)
+	server := Run(t,
+		Program{binary, Flags("-httpListenAddr", "-storageDataPath=data", "-retentionPeriod=100y"), "/health"}, options)
 	server.Write(t, options.History...)
 	server.call(t, http.MethodGet, "/internal/force_flush", nil, nil)
 	return server
@@ -70,7 +72,8 @@ func VictoriaMetricsAt(t testing.TB, binary string, options Options) *Server {
 func Alertmanager(t testing.TB, options Options) *Server {
 	t.Helper()
 	options.Config = cmp.Or(options.Config, "{route: {receiver: none}, receivers: [{name: none}]}")
-	args := Flags("--web.listen-address", "--config.file="+configFile, "--storage.path=data", "--cluster.listen-address=")
+	args := Flags("--web.listen-address", "--config.file="+configFile, "--storage.path=data",
+		"--cluster.listen-address=")
 	return Run(t, Program{Installed(t, "prometheus-alertmanager"), args, "/-/ready"}, options)
 }
 

@@ -13,7 +13,9 @@ func TestServersHoldTheirHistory(t *testing.T) {
 		Metric: `load{node="a"}`, Start: time.Now().Add(-48 * time.Hour), Step: time.Hour,
 		Values: Values(40, func(i int) float64 { return float64(i) }),
 	}}
-	for name, start := range map[string]func(testing.TB, Options) *Server{"3": Prometheus, "2": Prometheus2, "VictoriaMetrics": VictoriaMetrics} {
+	for name, start := range map[string]func(testing.TB, Options) *Server{
+		"3": Prometheus, "2": Prometheus2, "VictoriaMetrics": VictoriaMetrics,
+	} {
 		t.Run(name, func(t *testing.T) {
 			result := start(t, Options{History: history}).Query(t, `sum_over_time(load{node="a"}[3d])`)
 			require.Len(t, result, 1)

@@ -49,7 +49,8 @@ type (
 
 // Expect asks that the sum of a query be want at a time. An empty result counts as zero.
 func (r *RuleTest) Expect(at time.Time, expr string, want float64) {
-	r.expectations = append(r.expectations, expectation{"sum(" + expr + ") or vector(0)", model.Duration(at.Sub(r.Start)), []expectedSample{{want}}})
+	r.expectations = append(r.expectations,
+		expectation{"sum(" + expr + ") or vector(0)", model.Duration(at.Sub(r.Start)), []expectedSample{{want}}})
 }
 
 // Run requires all that is expected, in a subtest.
@@ -61,7 +62,9 @@ func (r *RuleTest) Run(t *testing.T) {
 func (r *RuleTest) run(t *testing.T) {
 	require.NotEmpty(t, r.expectations)
 	interval := model.Duration(r.Interval)
-	text, err := yaml.Marshal(testFile{[]string{"rules.yml"}, interval, []testGroup{{r.Start.Unix(), interval, r.input(), r.expectations}}})
+	text, err := yaml.Marshal(testFile{
+		[]string{"rules.yml"}, interval, []testGroup{{r.Start.Unix(), interval, r.input(), r.expectations}},
+	})
 	require.NoError(t, err)
 	dir := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "rules.yml"), []byte(r.Rules), 0o600))

@@ -39,7 +39,8 @@ func ParseScrape(t require.TestingT, text string) Scrape {
 		_, timestamp, value := lines.Series()
 		duplicateName, _ := set.HasDuplicateLabelNames()
 		set = set.WithoutEmpty()
-		require.True(t, timestamp == nil && duplicateName == "" && !seen[set.String()], "a timestamp or a duplicate in %s", set)
+		require.True(t, timestamp == nil && duplicateName == "" && !seen[set.String()],
+			"a timestamp or a duplicate in %s", set)
 		seen[set.String()] = true
 		scrape = append(scrape, Sample{Labels: set, Value: value})
 	}
@@ -49,7 +50,9 @@ func ParseScrape(t require.TestingT, text string) Scrape {
 func (s Scrape) Select(t require.TestingT, selector string) Scrape {
 	matchers, err := parser.NewParser(parser.Options{}).ParseMetricSelector(selector)
 	require.NoError(t, err)
-	return slices.DeleteFunc(slices.Clone(s), func(sample Sample) bool { return !labels.Selector(matchers).Matches(sample.Labels) })
+	return slices.DeleteFunc(slices.Clone(s), func(sample Sample) bool {
+		return !labels.Selector(matchers).Matches(sample.Labels)
+	})
 }
 
 // Value returns the value of the only sample that matches a PromQL selector.

@@ -177,7 +177,8 @@ func (s *Server) Reload(t testing.TB, config string) {
 // Query evaluates a vector expression now. Within require.EventuallyWithT, t can be the collector.
 func (s *Server) Query(t require.TestingT, expr string) model.Vector {
 	var reply struct{ Data struct{ Result model.Vector } }
-	require.NoError(t, json.Unmarshal(s.call(t, http.MethodGet, "/api/v1/query?query="+url.QueryEscape(expr), nil, nil), &reply))
+	require.NoError(t,
+		json.Unmarshal(s.call(t, http.MethodGet, "/api/v1/query?query="+url.QueryEscape(expr), nil, nil), &reply))
 	return reply.Data.Result
 }
 

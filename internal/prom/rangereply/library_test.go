@@ -38,9 +38,13 @@ func decodeWithLibrary(t testing.TB, reply []byte) model.Matrix {
 func synthetic(t testing.TB, series, points int, value func() float64) []byte {
 	var result model.Matrix
 	for s := range series {
-		stream := &model.SampleStream{Metric: model.Metric{"__name__": "load", "job": "node", "instance": model.LabelValue("host-" + strconv.Itoa(s))}}
+		stream := &model.SampleStream{Metric: model.Metric{
+			"__name__": "load", "job": "node", "instance": model.LabelValue("host-" + strconv.Itoa(s)),
+		}}
 		for i := range points {
-			stream.Values = append(stream.Values, model.SamplePair{Timestamp: model.TimeFromUnix(1_700_000_100 + 300*int64(i)), Value: model.SampleValue(value())})
+			stream.Values = append(stream.Values, model.SamplePair{
+				Timestamp: model.TimeFromUnix(1_700_000_100 + 300*int64(i)), Value: model.SampleValue(value()),
+			})
 		}
 		result = append(result, stream)
 	}
@@ -73,7 +77,8 @@ func requireSameAsLibrary(t *testing.T, reply []byte) {
 
 func TestSameAsLibrary(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	requireSameAsLibrary(t, synthetic(t, 10, 2000, func() float64 { return random.NormFloat64() * math.Pow10(random.IntN(40)-20) }))
+	requireSameAsLibrary(t,
+		synthetic(t, 10, 2000, func() float64 { return random.NormFloat64() * math.Pow10(random.IntN(40)-20) }))
 	requireSameAsLibrary(t, synthetic(t, 2, 500, func() float64 { return math.Float64frombits(random.Uint64()) }))
 }
 
@@ -82,7 +87,8 @@ func FuzzSameAsLibrary(f *testing.F) {
 	f.Add("\xff", uint64(1_700_000_000_000), math.Inf(1))
 	f.Fuzz(func(t *testing.T, label string, millis uint64, value float64) {
 		pair := model.SamplePair{Timestamp: model.Time(millis % 1e14), Value: model.SampleValue(value)}
-		requireSameAsLibrary(t, encode(t, model.Matrix{{Metric: model.Metric{"l": model.LabelValue(label)}, Values: []model.SamplePair{pair, pair}}}))
+		requireSameAsLibrary(t, encode(t,
+			model.Matrix{{Metric: model.Metric{"l": model.LabelValue(label)}, Values: []model.SamplePair{pair, pair}}}))
 	})
 }
 

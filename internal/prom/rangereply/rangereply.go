@@ -65,7 +65,8 @@ func Decode(r io.Reader, maxPoints int, visit func(Series) error) (Remarks, erro
 	case d.status == "error":
 		return Remarks{}, &d.failure
 	case d.status != "success" || !d.hasResult:
-		return Remarks{}, errors.New(`not a query_range reply: it needs "status": "success" and a "result" under "data"`)
+		return Remarks{},
+			errors.New(`not a query_range reply: it needs "status": "success" and a "result" under "data"`)
 	}
 	return d.remarks, nil
 }

@@ -47,13 +47,16 @@ func matrix(series string) string {
 }
 
 const varied = `{"status":"success","isPartial":true,"data":{"resultType":"matrix","result":[
-{"metric":{"z":"caf\u00e9 \"x\" \\","__name__":"up","empty":""},"values":[[60,"1"],[120.5,"NaN"],[180,"-Inf"],[240,"1e-09"],[300,"-0.25"],[360,"2"]]},
+{"metric":{"z":"caf\u00e9 \"x\" \\","__name__":"up","empty":""},
+  "values":[[60,"1"],[120.5,"NaN"],[180,"-Inf"],[240,"1e-09"],[300,"-0.25"],[360,"2"]]},
 {"histograms":[[60,{"count":"1","buckets":[[0,"1","2","1"]]}]],"metric":{"h":"1"}},
 {"values":[ [ 6e1 , "3" ] ],"metric":{}}],"stats":{"a":[1.5,null,false]}},"warnings":["w"],"infos":["i"]}`
 
 func TestDecode(t *testing.T) {
 	first := decoded{labels: labels.FromStrings("__name__", "up", "z", `café "x" \`).String()}
-	for _, p := range []Point{{60e3, 1}, {120500, math.NaN()}, {180e3, math.Inf(-1)}, {240e3, 1e-9}, {300e3, -0.25}, {360e3, 2}} {
+	for _, p := range []Point{
+		{60e3, 1}, {120500, math.NaN()}, {180e3, math.Inf(-1)}, {240e3, 1e-9}, {300e3, -0.25}, {360e3, 2},
+	} {
 		first.add(p.T, p.V)
 	}
 	last := decoded{labels: "{}"}
@@ -132,7 +135,10 @@ func requireSameAsStrconv(t *testing.T, text string) (taken bool) {
 
 func TestDecimalRoundsLikeStrconv(t *testing.T) {
 	// Ties, and their neighbours.
-	for _, text := range []string{"9007199254740993", "9007199254740993.0", "9007199254740993.001", "4503599627370496.5", "4503599627370497.5", "4503599627370497.499", "-0", "-0.0"} {
+	for _, text := range []string{
+		"9007199254740993", "9007199254740993.0", "9007199254740993.001", "4503599627370496.5", "4503599627370497.5",
+		"4503599627370497.499", "-0", "-0.0",
+	} {
 		require.True(t, requireSameAsStrconv(t, text), text)
 	}
 	random := rand.New(rand.NewPCG(1, 2))

@@ -48,7 +48,9 @@ func Of(t reflect.Type, adjust func(reflect.Type, *Schema)) *Schema {
 	case t.Kind() == reflect.Pointer:
 		return Of(t.Elem(), adjust)
 	case t.Kind() == reflect.Struct:
-		s = &Schema{Type: []string{"object", "null"}, Properties: map[string]*Schema{}, Additional: json.RawMessage("false")}
+		s = &Schema{
+			Type: []string{"object", "null"}, Properties: map[string]*Schema{}, Additional: json.RawMessage("false"),
+		}
 		for key, field := range setting.Fields(t) {
 			s.Properties[key] = Of(field, adjust)
 		}
@@ -82,5 +84,6 @@ func RequireFile(t *testing.T, path string, s *Schema) {
 	}
 	got, err := os.ReadFile(path)
 	require.NoError(t, err)
-	require.True(t, string(want)+"\n" == string(got), "run go test -p 1 ./forecasters ./internal/config -run Schema -update")
+	require.True(t, string(want)+"\n" == string(got),
+		"run go test -p 1 ./forecasters ./internal/config -run Schema -update")
 }

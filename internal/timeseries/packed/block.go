@@ -18,7 +18,8 @@ var emptyBlock = block{0}
 const (
 	exactWidth = 64
 	exactSize  = 1 + 8*BlockLen
-	// A header has the exponents of the block's own quantum and of that which it sets for the block before, and its least and greatest value.
+	// A header has the exponents of the block's own quantum and of that which it sets for the block before, and its
+	// least and greatest value.
 	ownAt, previousAt, lowAt, highAt, codesAt = 1, 3, 5, 13, 21
 
 	// tolerance is the most that rounding may move a point, as a share of the next block's range.
@@ -76,7 +77,9 @@ func (b block) read(dst []float64, offset int, whole bool) {
 		return
 	}
 	quantum := math.Ldexp(1, b.exponentAt(ownAt))
-	special := [firstCode]float64{timeseries.Absent(), math.NaN(), math.Inf(1), math.Inf(-1), b.floatAt(lowAt), b.floatAt(highAt)}
+	special := [firstCode]float64{
+		timeseries.Absent(), math.NaN(), math.Inf(1), math.Inf(-1), b.floatAt(lowAt), b.floatAt(highAt),
+	}
 	least := math.RoundToEven(special[lowCode] / quantum)
 	if !whole {
 		special[lowCode], special[highCode] = least*quantum, math.RoundToEven(special[highCode]/quantum)*quantum
@@ -164,7 +167,8 @@ func appendRounded(dst []byte, points *[BlockLen]float64, exponent int) []byte {
 	}
 
 	width := uint(bits.Len64(uint64(most-least) + firstCode))
-	dst = order.AppendUint16(order.AppendUint16(append(dst, byte(width)), uint16(exponent)), uint16(allowedExponent(low, high)))
+	dst = order.AppendUint16(order.AppendUint16(append(dst, byte(width)), uint16(exponent)),
+		uint16(allowedExponent(low, high)))
 	dst = order.AppendUint64(order.AppendUint64(dst, math.Float64bits(low)), math.Float64bits(high))
 	var pending uint64
 	filled := uint(0)

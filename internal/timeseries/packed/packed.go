@@ -98,7 +98,8 @@ func (s Series) With(from int64, values []float64) Series {
 	return Series{raw: append(raw, s.raw[after:]...), rounded: s.rounded}
 }
 
-// Rounded is s with the blocks from first to last rounded. They and the one after them must have all the points that they will get.
+// Rounded is s with the blocks from first to last rounded. They and the one after them must have all the points that
+// they will get.
 func (s Series) Rounded(first, last int64) Series {
 	from, to := s.rawRange(first, last)
 	if from == to {

@@ -6,7 +6,8 @@ import (
 )
 
 const (
-	// A segment is one allocation. It is short enough to copy whenever a block is added, and there are few enough to spare the collector.
+	// A segment is one allocation. It is short enough to copy whenever a block is added, and there are few enough to
+	// spare the collector.
 	segmentBits = 3
 	segmentLen  = 1 << segmentBits
 	// padding follows a segment, so that a code can be read from a whole word.

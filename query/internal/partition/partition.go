@@ -30,7 +30,9 @@ type Narrower struct {
 // New returns a narrower for the query text, which is partitioned by label. It modifies parsed, the syntax tree of
 // text. If parsed is nil, the query is never narrowed.
 func New(text string, parsed parser.Expr, label string) *Narrower {
-	n := &Narrower{text: text, parsed: parsed, matcher: &labels.Matcher{Type: labels.MatchNotRegexp, Name: label}, excluded: map[string]bool{}}
+	n := &Narrower{text: text, parsed: parsed, matcher: &labels.Matcher{
+		Type: labels.MatchNotRegexp, Name: label,
+	}, excluded: map[string]bool{}}
 	// Functions and operators drop reserved labels such as __name__ by rules of their own, so those are not narrowed
 	// on.
 	if parsed != nil && label != "" && !strings.HasPrefix(label, "__") {

@@ -8,7 +8,8 @@ import (
 	"github.com/prometheus/prometheus/promql/parser"
 )
 
-// perSeriesFunctions lists the functions, beside those named *_over_time, that treat each series alone and keep its labels.
+// perSeriesFunctions lists the functions, beside those named *_over_time, that treat each series alone and keep its
+// labels.
 var perSeriesFunctions = strings.Fields(`
 	abs acos acosh asin asinh atan atanh ceil changes clamp clamp_max clamp_min cos cosh deg delta deriv
 	double_exponential_smoothing exp floor histogram_avg histogram_count histogram_stddev histogram_stdvar

@@ -62,7 +62,9 @@ type Stats struct {
 }
 
 // Range evaluates a range query and calls visit for each series. Errors from Post and visit are returned as they are.
-func (r *Reader) Range(ctx context.Context, expr string, start, end time.Time, step time.Duration, visit func(rangereply.Series) error) (Stats, error) {
+func (r *Reader) Range(
+	ctx context.Context, expr string, start, end time.Time, step time.Duration, visit func(rangereply.Series) error,
+) (Stats, error) {
 	source := &querier{Querier: storage.NoopQuerier(), reader: r}
 	queryable := storage.QueryableFunc(func(int64, int64) (storage.Querier, error) { return source, nil })
 	query, err := r.engine.NewRangeQuery(ctx, queryable, nil, expr, start, end, step)
@@ -89,7 +91,9 @@ func (r *Reader) Range(ctx context.Context, expr string, start, end time.Time, s
 		for _, point := range series.Floats {
 			points = append(points, rangereply.Point{T: point.T, V: point.F})
 		}
-		if err := visit(rangereply.Series{Labels: series.Metric, Points: points, Histograms: len(series.Histograms) > 0}); err != nil {
+		if err := visit(rangereply.Series{
+			Labels: series.Metric, Points: points, Histograms: len(series.Histograms) > 0,
+		}); err != nil {
 			return Stats{}, err
 		}
 	}
@@ -105,7 +109,9 @@ type querier struct {
 	err             error // Kept here because the engine would wrap it in a message of its own.
 }
 
-func (q *querier) Select(ctx context.Context, _ bool, hints *storage.SelectHints, matchers ...*labels.Matcher) storage.SeriesSet {
+func (q *querier) Select(
+	ctx context.Context, _ bool, hints *storage.SelectHints, matchers ...*labels.Matcher,
+) storage.SeriesSet {
 	var series []*rawSeries
 	if q.err == nil {
 		series, q.err = q.fetch(ctx, hints, matchers)
@@ -123,14 +129,19 @@ var matchTypes = map[labels.MatchType]prompb.LabelMatcher_Type{
 	labels.MatchNotRegexp: prompb.LabelMatcher_NRE,
 }
 
-func (q *querier) fetch(ctx context.Context, hints *storage.SelectHints, matchers []*labels.Matcher) ([]*rawSeries, error) {
+func (q *querier) fetch(
+	ctx context.Context, hints *storage.SelectHints, matchers []*labels.Matcher,
+) ([]*rawSeries, error) {
 	query := &prompb.Query{StartTimestampMs: hints.Start, EndTimestampMs: hints.End}
 	for _, m := range matchers {
-		query.Matchers = append(query.Matchers, &prompb.LabelMatcher{Type: matchTypes[m.Type], Name: m.Name, Value: m.Value})
+		query.Matchers = append(query.Matchers,
+			&prompb.LabelMatcher{Type: matchTypes[m.Type], Name: m.Name, Value: m.Value})
 	}
 	request, err := (&prompb.ReadRequest{
-		Queries:               []*prompb.Query{query},
-		AcceptedResponseTypes: []prompb.ReadRequest_ResponseType{prompb.ReadRequest_STREAMED_XOR_CHUNKS, prompb.ReadRequest_SAMPLES},
+		Queries: []*prompb.Query{query},
+		AcceptedResponseTypes: []prompb.ReadRequest_ResponseType{
+			prompb.ReadRequest_STREAMED_XOR_CHUNKS, prompb.ReadRequest_SAMPLES,
+		},
 	}).Marshal()
 	if err != nil {
 		return nil, err

@@ -27,11 +27,12 @@ func evaluate(contentType string, reply []byte) (points []rangereply.Point, err 
 	post := func(_ context.Context, _ []byte, read func(string, io.Reader) error) error {
 		return read(contentType, bytes.NewReader(reply))
 	}
-	_, err = New(post, parser.NewParser(parser.Options{}), nil).Range(context.Background(), "x", time.Unix(60, 0), time.Unix(120, 0), time.Minute,
-		func(s rangereply.Series) error {
-			points = append(points, s.Points...)
-			return nil
-		})
+	_, err = New(post, parser.NewParser(parser.Options{}), nil).
+		Range(context.Background(), "x", time.Unix(60, 0), time.Unix(120, 0), time.Minute,
+			func(s rangereply.Series) error {
+				points = append(points, s.Points...)
+				return nil
+			})
 	return points, err
 }
 
@@ -41,7 +42,9 @@ func framed(message []byte) []byte {
 }
 
 func message(t testing.TB, encoding prompb.Chunk_Encoding, data []byte) []byte {
-	encoded, err := (&prompb.ChunkedReadResponse{ChunkedSeries: []*prompb.ChunkedSeries{{Chunks: []prompb.Chunk{{Type: encoding, Data: data}}}}}).Marshal()
+	encoded, err := (&prompb.ChunkedReadResponse{
+		ChunkedSeries: []*prompb.ChunkedSeries{{Chunks: []prompb.Chunk{{Type: encoding, Data: data}}}},
+	}).Marshal()
 	require.NoError(t, err)
 	return encoded
 }
@@ -110,7 +113,9 @@ func FuzzReplies(f *testing.F) {
 	require.NoError(f, err)
 	f.Add(samples)
 	f.Fuzz(func(t *testing.T, message []byte) {
-		for contentType, reply := range map[string][]byte{streamed: framed(message), "application/x-protobuf": snappy.Encode(nil, message)} {
+		for contentType, reply := range map[string][]byte{
+			streamed: framed(message), "application/x-protobuf": snappy.Encode(nil, message),
+		} {
 			points, _ := evaluate(contentType, reply)
 			for _, point := range points {
 				require.Contains(t, []int64{60_000, 120_000}, point.T)

@@ -188,7 +188,8 @@ func (b *Batch) Commit() error {
 	}
 	store := b.store
 	if count := min(len(store.sorted)+len(b.newcomers), store.maxSeries); count > maxValues/store.grid.Len() {
-		return fmt.Errorf("%w: %d series of %d points are more than %d values; shorten history, lengthen step or lower max_series",
+		return fmt.Errorf(
+			"%w: %d series of %d points are more than %d values; shorten history, lengthen step or lower max_series",
 			ErrTooLarge, count, store.grid.Len(), maxValues)
 	}
 	if len(b.newcomers) > 0 {

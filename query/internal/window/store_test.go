@@ -81,7 +81,8 @@ func TestARestartReadsTheSameValues(t *testing.T) {
 		update(t, restarted, now, lives)
 		values := valuesOf(running)
 		require.Equal(t, valuesOf(restarted), values, now)
-		require.NotEqual(t, []float64{valueAt(now - points + 1), valueAt(now - points + 2)}, values[:2], "it is rounded")
+		require.NotEqual(t, []float64{valueAt(now - points + 1), valueAt(now - points + 2)}, values[:2],
+			"it is rounded")
 		require.Equal(t, valueAt(now), values[points-1], "but not the present")
 	}
 }

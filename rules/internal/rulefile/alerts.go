@@ -21,26 +21,33 @@ func lastOverRestart(selector string) string {
 }
 
 // rule is the SLA's alert. It fires when the breach probability reaches the SLA's, and two further clauses keep it
-// firing. They do the work of Prometheus's keep_firing_for, which would freeze the text at a chance that has since fallen.
+// firing. They do the work of Prometheus's keep_firing_for, which would freeze the text at a chance that has since
+// fallen.
 func (s SLA) rule(f Forecast) rule {
 	forecast, name := f.Name, cmp.Or(s.Alert, s.Name)
 	gauge := func(name string) string {
 		return metric.Selector(name, metric.ForecastLabel, forecast, metric.SLALabel, s.Name)
 	}
-	chance, suppressed, hold := gauge(metric.BreachProbability), gauge(metric.BreachSuppressed), model.Duration(metric.Hold(f.Step))
+	chance, suppressed, hold := gauge(metric.BreachProbability), gauge(metric.BreachSuppressed),
+		model.Duration(metric.Hold(f.Step))
 	firing, added := s.firing(name, forecast, s.Name)
 	// Every rule heeds only_if, so that adding one takes no new rule file.
-	likely := fmt.Sprintf("%s >= %v\nunless last_over_time(%s[%s]) == 1", lastOverRestart(chance), s.Probability, suppressed, restartGap)
+	likely := fmt.Sprintf("%s >= %v\nunless last_over_time(%s[%s]) == 1", lastOverRestart(chance), s.Probability,
+		suppressed, restartGap)
 	// Hysteresis: a firing alert holds until the probability has stayed well below the level at which it fired.
 	stillLikely := fmt.Sprintf("  max without () (last_over_time(%[1]s[%[2]s]))\n  and ignoring (%[3]s)\n  %[4]s\n"+
 		"  unless max_over_time(%[1]s[%[5]s]) < %.4[6]g\n  unless min_over_time(%[7]s[%[8]s]) == 1",
-		chance, 2*restartGap, added, firing, max(hold, s.KeepFiringFor), s.Probability*metric.ReleaseShare, suppressed, hold)
-	unavailable := metric.Selector(metric.SLASeries, metric.ForecastLabel, forecast, metric.SLALabel, s.Name, "state", "threshold_unavailable")
-	unknown := whileUnknown(s.Probability, firing, added, lastOverRestart(chance), fmt.Sprintf("(%s or %s > 0)", loading(forecast), unavailable))
+		chance, 2*restartGap, added, firing, max(hold, s.KeepFiringFor), s.Probability*metric.ReleaseShare,
+		suppressed, hold)
+	unavailable := metric.Selector(metric.SLASeries, metric.ForecastLabel, forecast, metric.SLALabel, s.Name, "state",
+		"threshold_unavailable")
+	unknown := whileUnknown(s.Probability, firing, added, lastOverRestart(chance),
+		fmt.Sprintf("(%s or %s > 0)", loading(forecast), unavailable))
 	expr := fmt.Sprintf("%s\nor\n(\n%s\n)\nor\n(\n%s\n)", likely, stillLikely, unknown)
 
 	r := s.alert(f, name, expr, model.LabelSet{
-		"summary":     model.LabelValue(fmt.Sprintf("%s is likely to go %s its limit within %s.", forecast, s.Side, s.Within)),
+		"summary": model.LabelValue(fmt.Sprintf("%s is likely to go %s its limit within %s.", forecast, s.Side,
+			s.Within)),
 		"description": model.LabelValue(s.description(forecast)),
 	})
 	// promtool takes rules with the same name and labels for duplicates.
@@ -50,7 +57,8 @@ func (s SLA) rule(f Forecast) rule {
 
 // firing is PromQL for the alerts that are firing. added lists the labels by which those differ from their gauges.
 func (a Alerting) firing(name, forecast, sla string) (expr, added string) {
-	expr = metric.Selector("ALERTS", model.AlertNameLabel, name, "alertstate", "firing", metric.ForecastLabel, forecast, metric.SLALabel, sla)
+	expr = metric.Selector("ALERTS", model.AlertNameLabel, name, "alertstate", "firing", metric.ForecastLabel, forecast,
+		metric.SLALabel, sla)
 	added = "alertstate"
 	for _, label := range a.addedLabels() {
 		// PromQL cannot list a label that is named like one of these words, but a function can remove it.
@@ -68,9 +76,11 @@ func loading(forecast string) string {
 	return metric.Selector(metric.LastSuccess, metric.ForecastLabel, forecast) + " == 0"
 }
 
-// whileUnknown is PromQL with that value for each firing alert that has no gauge, for as long as reason returns anything.
+// whileUnknown is PromQL with that value for each firing alert that has no gauge, for as long as reason returns
+// anything.
 func whileUnknown(value float64, firing, added, gauge, reason string) string {
-	return fmt.Sprintf("  %v * max without (%s) (%s)\n  and on () %s\n  unless ignoring (%s)\n  %s", value, added, firing, reason, added, gauge)
+	return fmt.Sprintf("  %v * max without (%s) (%s)\n  and on () %s\n  unless ignoring (%s)\n  %s", value, added,
+		firing, reason, added, gauge)
 }
 
 // alert builds an alerting rule, and adds the user's labels and annotations to the default ones. The user's text is

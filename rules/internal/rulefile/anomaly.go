@@ -23,7 +23,8 @@ func (a Anomaly) rule(f Forecast) (r rule) {
 func (a Anomaly) scoreRule(f Forecast) rule {
 	score := lastOverRestart(metric.Selector(metric.AnomalyScore, metric.ForecastLabel, f.Name))
 	firing, added := a.firing(a.Alert, f.Name, "")
-	return a.alert(f, a.Alert, fmt.Sprintf("%s >= 1\nor\n(\n%s\n)", score, whileUnknown(1, firing, added, score, loading(f.Name))), model.LabelSet{
+	return a.alert(f, a.Alert, fmt.Sprintf("%s >= 1\nor\n(\n%s\n)", score,
+		whileUnknown(1, firing, added, score, loading(f.Name))), model.LabelSet{
 		"summary":     model.LabelValue(f.Name + " is not behaving as usual."),
 		"description": model.LabelValue(a.description(f.Name)),
 	})
@@ -35,7 +36,8 @@ func (a Anomaly) scoreRule(f Forecast) rule {
 //	orders service="web" has had no samples, since 13:05 UTC.
 func (a Anomaly) description(forecast string) string {
 	text := strings.NewReplacer(
-		"FORECAST", forecast, "USUAL", amountTemplate(forecast, "$usual", 3), "NOW", amountTemplate(forecast, "$now", 3),
+		"FORECAST", forecast, "USUAL", amountTemplate(forecast, "$usual", 3), "NOW", amountTemplate(forecast,
+			"$now", 3),
 	).Replace(`{{- /* Templates cannot divide, so a query does. */ -}}
 FORECAST{{ $words }}
 {{- if and $nowKnown $usualKnown }} is
@@ -57,11 +59,14 @@ FORECAST{{ $words }}
 func (a Anomaly) bandRule(f Forecast) rule {
 	forecast := f.Name
 	band := func(edge string) string {
-		return metric.Selector(edge, metric.HorizonLabel, a.Horizon, metric.ConfidenceLabel, metric.Confidence(a.Confidence))
+		return metric.Selector(edge, metric.HorizonLabel, a.Horizon, metric.ConfidenceLabel,
+			metric.Confidence(a.Confidence))
 	}
-	observed, ignoring := lastOverRestart(metric.Observed(forecast)), fmt.Sprintf("ignoring (%s, %s)", metric.HorizonLabel, metric.ConfidenceLabel)
+	observed, ignoring := lastOverRestart(metric.Observed(forecast)),
+		fmt.Sprintf("ignoring (%s, %s)", metric.HorizonLabel, metric.ConfidenceLabel)
 	outside := func(operator, edge string) string {
-		return fmt.Sprintf("  %s\n  %s %s\n  last_over_time(%s[%s] offset %s)", observed, operator, ignoring, band(edge), restartGap, a.Horizon)
+		return fmt.Sprintf("  %s\n  %s %s\n  last_over_time(%s[%s] offset %s)", observed, operator, ignoring,
+			band(edge), restartGap, a.Horizon)
 	}
 	var sides []string
 	if a.Direction != "below" {
@@ -88,7 +93,9 @@ func (a Anomaly) bandRule(f Forecast) rule {
 	}
 	return a.alert(f, a.Alert, expr, model.LabelSet{
 		"summary": model.LabelValue(fmt.Sprintf("%s is %s its forecast band.", forecast, side)),
-		"description": model.LabelValue(fmt.Sprintf(`%s{{- %q }}{{ $words }} is %s, %s the %.6g%% band that was forecast %s earlier.`,
-			a.matchersTemplate(), forecast, amountTemplate(forecast, "$value", 4), side, 100*a.Confidence, a.Horizon)),
+		"description": model.LabelValue(
+			fmt.Sprintf(`%s{{- %q }}{{ $words }} is %s, %s the %.6g%% band that was forecast %s earlier.`,
+				a.matchersTemplate(), forecast, amountTemplate(forecast, "$value", 4), side, 100*a.Confidence,
+				a.Horizon)),
 	})
 }

@@ -35,7 +35,8 @@ func amountTemplate(forecast, value string, digits int) string {
 
 // description is the template of the alert's description, which reads like this:
 //
-//	disk_free_bytes instance="db-1" is 85% likely to go below 0 B within 1d. It is at 3.2 GiB now. Time left: about 18 hours.
+//	disk_free_bytes instance="db-1" is 85% likely to go below 0 B within 1d. It is at 3.2 GiB now.
+//	Time left: about 18 hours.
 func (s SLA) description(forecast string) string {
 	text := strings.NewReplacer(
 		"FORECAST", forecast, "SIDE", s.Side, "WITHIN", s.Within.String(),
@@ -56,7 +57,8 @@ FORECAST{{ $words }}
   {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
   {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
   {{- if lt $left 90.0 }} a minute.
-  {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+  {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+  {{- end }}
   {{- end }}
 {{- end }}`)
 	return s.matchersTemplate() + readingComment + readTemplate("$limit", metric.BreachThreshold, "$matchers") +

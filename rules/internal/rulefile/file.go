@@ -121,7 +121,8 @@ func fileOf(forecasts []Forecast) (file, error) {
 }
 
 func encode[Document file | prometheusRule](w io.Writer, document Document) error {
-	if _, err := io.WriteString(w, "# Written by `forecast_exporter rules`. Change the configuration, not this file.\n"); err != nil {
+	if _, err := io.WriteString(w,
+		"# Written by `forecast_exporter rules`. Change the configuration, not this file.\n"); err != nil {
 		return err
 	}
 	encoder := yaml.NewEncoder(w)

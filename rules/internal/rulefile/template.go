@@ -28,8 +28,9 @@ func (a Alerting) addedLabels() []string {
 // seriesTemplate prints nothing, but defines variables for the labels of the alert's series. In Prometheus, $labels
 // holds just those. vmalert also puts the added and the external labels there, which it shows by an alertname.
 func (a Alerting) seriesTemplate(variables, body string) string {
-	return strings.NewReplacer("VARIABLES", variables, "ADDED", strings.Join(a.addedLabels(), `" "`), "BODY", body).Replace(
-		`{{- /* Go through the series' own labels, without those that the ruler has added. */}}
+	return strings.NewReplacer("VARIABLES", variables, "ADDED", strings.Join(a.addedLabels(), `" "`), "BODY", body).
+		Replace(
+			`{{- /* Go through the series' own labels, without those that the ruler has added. */}}
 {{- VARIABLES }}
 {{- range $name, $text := $labels }}
   {{- $added := or (eq $name "ADDED") (eq $text (index $externalLabels $name)) }}
@@ -62,7 +63,8 @@ func readTemplate(variable, gauge, matchers string) string {
 `, variable, lastOverRestart(gauge+"{%s}"), matchers)
 }
 
-const readingComment = "{{- /* Read its other gauges. A restarted exporter has none until it has loaded the series. */}}\n"
+const readingComment = "{{- /* Read its other gauges. A restarted exporter has none until it has loaded the " +
+	"series. */}}\n"
 
 // literal is a template that prints text as it is.
 func literal(text string) string {

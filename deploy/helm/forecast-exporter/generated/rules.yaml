@@ -75,7 +75,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: disk_free_bytes is likely to go below its limit within 1d.
@@ -152,7 +153,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: disk_free_bytes is likely to go below its limit within 4h.
@@ -245,7 +247,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: disk_free_inodes is likely to go below its limit within 1d.
@@ -329,7 +332,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: memory_used_bytes is likely to go above its limit within 6h.
@@ -413,7 +417,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: windows_disk_free_bytes is likely to go below its limit within 1d.
@@ -490,7 +495,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: windows_disk_free_bytes is likely to go below its limit within 4h.
@@ -579,7 +585,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: node_free_bytes is likely to go below its limit within 6h.
@@ -663,7 +670,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: volume_free_bytes is likely to go below its limit within 1d.
@@ -740,7 +748,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: volume_free_bytes is likely to go below its limit within 4h.
@@ -829,7 +838,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: workload_memory_ratio is likely to go above its limit within 6h.
@@ -913,7 +923,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: quota_used_ratio is likely to go above its limit within 1d.
@@ -997,7 +1008,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: cluster_requested_ratio is likely to go above its limit within 1d.
@@ -1081,7 +1093,8 @@ groups:
               {{- if lt $left 172800.0 }}{{ $seconds = 3600 }}{{ $unit = "hours" }}{{ end }}
               {{- if lt $left 6000.0 }}{{ $seconds = 60 }}{{ $unit = "minutes" }}{{ end }}
               {{- if lt $left 90.0 }} a minute.
-              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.{{ end }}
+              {{- else }}{{ range query (printf "vector(%f / %d)" $left $seconds) }} {{ printf "%.0f" .Value }} {{ $unit }}.
+              {{- end }}
               {{- end }}
             {{- end }}
           summary: etcd_database_bytes is likely to go above its limit within 1d.

@@ -51,14 +51,17 @@ func TestAgreesWithR(t *testing.T) {
 			if want.Input != nil {
 				s.Inputs = [][]float64{want.Input}
 			}
-			settings := Settings{Mean: Mean{P: new(len(want.Phi)), D: &want.D, Q: new(len(want.Theta))}, Errors: NormalErrors}
+			settings := Settings{
+				Mean: Mean{P: new(len(want.Phi)), D: &want.D, Q: new(len(want.Theta))}, Errors: NormalErrors,
+			}
 			m := fitted(t, settings, s)
 			phi, theta := m.Coefficients()
 			require.InDeltaSlice(t, want.Phi, phi, 0.005)
 			require.InDeltaSlice(t, want.Theta, theta, 0.005)
 			require.InEpsilon(t, want.Variance, math.Exp(m.variance.Params()[0])*m.Unit(), 0.002)
 			if want.Input != nil {
-				require.InDelta(t, want.Beta[0], m.beta[1]*m.transform.scale/m.terms[1].(input).model.transform.scale, 0.005)
+				require.InDelta(t, want.Beta[0],
+					m.beta[1]*m.transform.scale/m.terms[1].(input).model.transform.scale, 0.005)
 			}
 			outlook := methodtest.Outlook(t, m, s, 10)
 			for i, se := range want.SE {
@@ -98,7 +101,8 @@ func TestFindsOrdersAndParameters(t *testing.T) {
 	} {
 		right := 0
 		for seed := range uint64(10) {
-			m := fitted(t, Default(), methodtest.Simulate(seed, 1500, process(c.phi1, c.phi2, c.order[1], c.theta, (*rand.Rand).NormFloat64)))
+			m := fitted(t, Default(),
+				methodtest.Simulate(seed, 1500, process(c.phi1, c.phi2, c.order[1], c.theta, (*rand.Rand).NormFloat64)))
 			if p, d, q := m.Order(); [3]int{p, d, q} == c.order {
 				right++
 				phi, theta := m.Coefficients()
@@ -112,7 +116,9 @@ func TestFindsOrdersAndParameters(t *testing.T) {
 
 func TestOwnBandHoldsUnderEitherDistribution(t *testing.T) {
 	student := func(random *rand.Rand) float64 { return distuv.StudentsT{Sigma: 1, Nu: 4, Src: random}.Rand() }
-	for distribution, noise := range map[stats.Distribution]func(*rand.Rand) float64{stats.Normal: (*rand.Rand).NormFloat64, 4: student} {
+	for distribution, noise := range map[stats.Distribution]func(*rand.Rand) float64{
+		stats.Normal: (*rand.Rand).NormFloat64, 4: student,
+	} {
 		s := methodtest.Simulate(1, 4000, process(0.7, 0, 0, 0, noise))
 		m := fitted(t, Default(), s.Slice(0, 2000))
 		require.Equal(t, distribution, m.distribution)
@@ -124,11 +130,13 @@ func TestOwnBandHoldsUnderEitherDistribution(t *testing.T) {
 
 func TestStaysStationaryAndInvertible(t *testing.T) {
 	explosive := methodtest.Generate(time.Hour, 200, 0.1, func(i int) float64 { return math.Pow(1.03, float64(i)) })
-	phi, _ := fitted(t, Settings{Mean: Mean{P: new(1), D: new(0), Q: new(0)}, Errors: NormalErrors}, explosive).Coefficients()
+	phi, _ := fitted(t, Settings{Mean: Mean{P: new(1), D: new(0), Q: new(0)}, Errors: NormalErrors}, explosive).
+		Coefficients()
 	require.InDelta(t, 0.995, phi[0], 0.00499)
 
 	overDifferenced := methodtest.Generate(time.Hour, 200, 1, func(int) float64 { return 0 })
-	_, theta := fitted(t, Settings{Mean: Mean{P: new(0), D: new(1), Q: new(1)}, Errors: NormalErrors}, overDifferenced).Coefficients()
+	_, theta := fitted(t, Settings{Mean: Mean{P: new(0), D: new(1), Q: new(1)}, Errors: NormalErrors}, overDifferenced).
+		Coefficients()
 	require.InDelta(t, -0.95, theta[0], 0.04999)
 }
 
@@ -140,7 +148,9 @@ func TestFollowsSeasonsAndDrift(t *testing.T) {
 }
 
 func TestSpikesDoNotPullTheForecast(t *testing.T) {
-	s := methodtest.Simulate(1, 1000, func(random *rand.Rand) float64 { return 1 + 0.01*random.NormFloat64() + 50*float64(random.IntN(40)/39) })
+	s := methodtest.Simulate(1, 1000, func(random *rand.Rand) float64 {
+		return 1 + 0.01*random.NormFloat64() + 50*float64(random.IntN(40)/39)
+	})
 	_, median := methodtest.Forecast(t, Default(), s, 12)
 	require.InDelta(t, 1, median[11], 0.02)
 }

@@ -182,7 +182,8 @@ func (e *Estimate) chooseOrders(ctx context.Context, mean Mean) error {
 		}
 		tried[[2]int{p, q}] = true
 		var fit scoredModel
-		if fit, err = e.maximiser.maximise(ctx, best.withOrder(p, q), s, len(e.beta), roughTolerance); fit.logLikelihood-best.logLikelihood > float64(added) {
+		if fit, err = e.maximiser.maximise(ctx, best.withOrder(p, q), s, len(e.beta),
+			roughTolerance); fit.logLikelihood-best.logLikelihood > float64(added) {
 			best, i = fit, -1
 		}
 	}

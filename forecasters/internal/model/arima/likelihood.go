@@ -88,7 +88,9 @@ type sensitivity struct{ errors, variances []float64 }
 
 // maximise fits start to s, and keeps its first held parameters fixed. It stops when an iteration gains less than
 // tolerance in log-likelihood.
-func (o *maximiser) maximise(ctx context.Context, start Model, s sample, held int, tolerance float64) (scoredModel, error) {
+func (o *maximiser) maximise(
+	ctx context.Context, start Model, s sample, held int, tolerance float64,
+) (scoredModel, error) {
 	o.sample = s
 	params := start.params()
 	with := func(free []float64) Model { return start.withParams(slices.Concat(params[:held], free)) }
@@ -132,7 +134,8 @@ func (o *maximiser) differentiate(gradient []float64) {
 	for i := range gradient {
 		perturbed := slices.Clone(params)
 		perturbed[held+i] += derivativeStep
-		gradient[i] = o.sensitivityTo(o.model.withParams(perturbed), held+i < o.model.meanParams(), &o.sensitivities[i]) / derivativeStep
+		gradient[i] = o.sensitivityTo(o.model.withParams(perturbed), held+i < o.model.meanParams(),
+			&o.sensitivities[i]) / derivativeStep
 	}
 }
 
@@ -150,7 +153,8 @@ func (o *maximiser) sensitivityTo(m Model, inMean bool, r *sensitivity) (change 
 		m.variance.Filter(at.squares, r.variances)
 		moved = &innovations{variances: r.variances, inflation: at.inflation}
 	}
-	variances, inflation, precision, score := moved.variances[:n], moved.inflation[:n], o.precision[:n], o.varianceScore[:n]
+	variances, inflation, precision, score := moved.variances[:n], moved.inflation[:n], o.precision[:n],
+		o.varianceScore[:n]
 	for t := range r.variances {
 		growth := variances[t]*inflation[t]*precision[t] - 1
 		r.variances[t], change = growth, change+growth*score[t]

@@ -12,7 +12,9 @@ import (
 )
 
 // Predict implements [method.Fit].
-func (m Model) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (m Model) Predict(
+	ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction),
+) error {
 	r := m.replay(s)
 	var all innovations
 	m.newFilter().run(r.noise[r.next:], r.level, &all)
@@ -25,7 +27,8 @@ func (m Model) Predict(ctx context.Context, s method.Series, origins []method.Or
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		expected, median, spreads = resize(expected, origin.Steps), resize(median, origin.Steps), resize(spreads, origin.Steps)
+		expected, median, spreads = resize(expected, origin.Steps), resize(median, origin.Steps),
+			resize(spreads, origin.Steps)
 		r.expect(origin.Index, expected)
 		for i, z := range expected {
 			median[i] = m.transform.invert(z)

@@ -41,7 +41,8 @@ func TestRecoversParameters(t *testing.T) {
 			fitted, _ := methodtest.Forecast(t, Settings{P: new(1)}, s.Slice(0, 4000), 8)
 			got := fitted.(*fit).equations[0][0]
 			require.InDeltaSlice(t, []float64{want.a, want.b, want.c}, append(got.coefficients, 0)[:3], 0.03)
-			require.InEpsilonSlice(t, []float64{want.shape, want.scale}, []float64{got.errors.shape, got.errors.scale}, 0.15)
+			require.InEpsilonSlice(t, []float64{want.shape, want.scale},
+				[]float64{got.errors.shape, got.errors.scale}, 0.15)
 			for _, lead := range []int{1, 8} {
 				require.InDelta(t, 0.9, methodtest.Coverage(t, fitted, s, 4000, lead), 0.06)
 			}
@@ -71,7 +72,8 @@ func TestNothingIsNegativeAmongExactZeros(t *testing.T) {
 	for i := range median {
 		require.GreaterOrEqual(t, outlook.Quantile(i, 0.001), 0.0)
 	}
-	require.Less(t, methodtest.MeanError(median, 400, func(i int) float64 { return max(methodtest.Wave(i, 24), 0) }), 0.2)
+	require.Less(t,
+		methodtest.MeanError(median, 400, func(i int) float64 { return max(methodtest.Wave(i, 24), 0) }), 0.2)
 }
 
 func TestPerSlotLearnsEachHourApart(t *testing.T) {
@@ -98,8 +100,11 @@ func TestPerSlotIsCausal(t *testing.T) {
 	s.Values[1000] = math.NaN()
 	fitted, _ := methodtest.Forecast(t, Settings{PerSlot: true, Calendar: true, P: new(2), Q: new(1)}, s, 2)
 	require.Contains(t, fitted.String(), "for each hour")
-	for _, origin := range []method.Origin{{Index: 5, Steps: 300}, {Index: 143, Steps: 300}, {Index: 1200, Steps: 300}} {
-		require.Equal(t, methodtest.Predict(t, fitted, s.Slice(0, origin.Index+1), origin), methodtest.Predict(t, fitted, s, origin))
+	for _, origin := range []method.Origin{
+		{Index: 5, Steps: 300}, {Index: 143, Steps: 300}, {Index: 1200, Steps: 300},
+	} {
+		require.Equal(t, methodtest.Predict(t, fitted, s.Slice(0, origin.Index+1), origin),
+			methodtest.Predict(t, fitted, s, origin))
 	}
 }
 

@@ -68,7 +68,9 @@ func (e *estimator) estimate(ctx context.Context) (_ equation, logLikelihood flo
 		start[i] = math.Sqrt(0.3 / float64(width))
 	}
 	start[0] = math.Sqrt(0.4)
-	problem := descent.Problem{Func: e.negativeLogLikelihood, Grad: e.gradient, Tolerance: 0.005 / float64(n), Evaluations: 150}
+	problem := descent.Problem{
+		Func: e.negativeLogLikelihood, Grad: e.gradient, Tolerance: 0.005 / float64(n), Evaluations: 150,
+	}
 	best, lowest, err := problem.Minimize(ctx, start)
 	// The optimiser never brings a square root quite to zero, so set each coefficient to zero that AIC does not
 	// justify.
@@ -99,7 +101,8 @@ func (e *estimator) negativeLogLikelihood(params []float64) float64 {
 	logJacobian := e.subtractPastErrors(c)
 	e.softnessShare = 1 / (1 + math.Exp(-params[len(coefficients)]))
 	var logLikelihood float64
-	e.equation.errors, logLikelihood, e.bySoftness = e.fitter.fit(e.errors, e.minSoftness+e.softnessRange*e.softnessShare, e.slopes)
+	e.equation.errors, logLikelihood, e.bySoftness = e.fitter.fit(e.errors,
+		e.minSoftness+e.softnessRange*e.softnessShare, e.slopes)
 	return (logJacobian - logLikelihood) / float64(len(e.y))
 }
 

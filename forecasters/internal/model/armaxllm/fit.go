@@ -43,7 +43,9 @@ func (f *fit) fitFirstLead(ctx context.Context, r *regressors, chooseQ bool) err
 	return nil
 }
 
-func (f *fit) fitLead(ctx context.Context, r *regressors, lead int) (equations []equation, logLikelihood float64, err error) {
+func (f *fit) fitLead(
+	ctx context.Context, r *regressors, lead int,
+) (equations []equation, logLikelihood float64, err error) {
 	for slot, targets := range r.targets(lead) {
 		if len(targets) == 0 {
 			return nil, 0, fmt.Errorf("%w: no value has another %d steps before it", method.ErrShortHistory, lead)
@@ -129,7 +131,9 @@ func (f *fit) oneStepErrors(r *regressors) []float64 {
 	return r.errors
 }
 
-func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (f *fit) Predict(
+	ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction),
+) error {
 	r := f.regressors(s)
 	r.errors = f.oneStepErrors(r)
 	var errorQuantiles []func(p float64) float64 // One for each equation, by lead and then by slot.

@@ -31,7 +31,9 @@ type gammaFitter struct {
 
 // fit returns the most likely shape and scale at that softness, the log-likelihood, and its derivative with respect to
 // the softness. It sets slopes to the derivatives with respect to each error.
-func (f gammaFitter) fit(errors []float64, softness float64, slopes []float64) (d gamma, logLikelihood, bySoftness float64) {
+func (f gammaFitter) fit(
+	errors []float64, softness float64, slopes []float64,
+) (d gamma, logLikelihood, bySoftness float64) {
 	square := softness * softness
 	for t, e := range errors {
 		root := math.Sqrt(e*e + 4*square)

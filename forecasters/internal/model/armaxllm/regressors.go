@@ -99,7 +99,8 @@ func (r *regressors) known(row []float64, origin, t int) []float64 {
 	if r.day > 0 {
 		today := seasons.LatestInPhase(t, origin, r.day)
 		moved := last
-		if change := at(r.curve, seasons.LatestInPhase(t, origin+r.day-r.reach, r.day), math.NaN()) - r.curve[origin]; !math.IsNaN(change) {
+		if change := at(r.curve, seasons.LatestInPhase(t, origin+r.day-r.reach, r.day), math.NaN()) -
+			r.curve[origin]; !math.IsNaN(change) {
 			moved = max(last+change, 0)
 		}
 		row = append(row, at(r.dayMean, origin, last), at(r.y, today, last), at(r.usual, today+r.day, last), moved)

@@ -78,7 +78,9 @@ func (Settings) FitAndTest(ctx context.Context, s method.Series, horizon int) (m
 		// Imputed values may help to choose the weights, but their errors are too small to calibrate a band.
 		test := &tests[t]
 		if s.Imputed != nil {
-			test.Trials = slices.DeleteFunc(test.Trials, func(trial method.Trial) bool { return s.Imputed[trial.Target] })
+			test.Trials = slices.DeleteFunc(test.Trials, func(trial method.Trial) bool {
+				return s.Imputed[trial.Target]
+			})
 		}
 		for i := range test.Trials {
 			test.Trials[i].Origin += first
@@ -100,7 +102,8 @@ func (f *fit) weigh(ctx context.Context, h *history, horizon int) ([]method.Test
 		profiles[i].setErrors(h, i, matrices, remainders)
 	}
 	weights, tests := pool.Learn(h.space, matrices, h.Values)
-	// Most of the cost of a forecast is in its profiles, and those with little weight make no difference to its accuracy.
+	// Most of the cost of a forecast is in its profiles, and those with little weight make no difference to its
+	// accuracy.
 	f.weights = weights.WithoutMinorGroups(levelsPerProfile, minProfileWeight)
 	f.patterns = findPatterns(profiles, matrices[len(matrices)-1].Losses)
 	return tests, nil

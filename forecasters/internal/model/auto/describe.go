@@ -37,7 +37,8 @@ func findPatterns(profiles []profile, losses []float64) (patterns [cycleCount]bo
 // notableSlope is the newest slope, or 0 if over the whole history that would come to under 2% of its range.
 func (g growth) notableSlope(h *history) float64 {
 	n := len(h.level)
-	if slope := g.at(h.Position(n)).slope(); math.Abs(slope)*float64(n) > 0.02*(floats.Max(h.level)-floats.Min(h.level)) {
+	if slope := g.at(h.Position(n)).
+		slope(); math.Abs(slope)*float64(n) > 0.02*(floats.Max(h.level)-floats.Min(h.level)) {
 		return slope
 	}
 	return 0
@@ -66,7 +67,9 @@ func (f *fit) Describe(amount func(float64) string) string {
 		parts = append(parts, "follows the recent level")
 	}
 	text := strings.Join(parts, ", ")
-	if f.calendar.day > 1 && !slices.ContainsFunc(f.profiles(new([maxProfiles]profile)), func(p profile) bool { return p.cycle >= daily }) {
+	if f.calendar.day > 1 && !slices.ContainsFunc(f.profiles(new([maxProfiles]profile)), func(p profile) bool {
+		return p.cycle >= daily
+	}) {
 		text += "; a daily pattern needs 2 days of history"
 	}
 	return text

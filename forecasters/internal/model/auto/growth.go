@@ -54,7 +54,9 @@ type packedRate struct {
 }
 
 func (p packedRate) unpacked() rate {
-	return rate{linear: p.slope - float64(p.compound), compound: float64(p.compound), compoundRate: float64(p.compoundRate)}
+	return rate{
+		linear: p.slope - float64(p.compound), compound: float64(p.compound), compoundRate: float64(p.compoundRate),
+	}
 }
 
 // growth holds the rate as it was estimated at each time, from the samples up to that time. Its zero value is no

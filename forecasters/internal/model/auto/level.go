@@ -21,7 +21,8 @@ const (
 	maxRatio = 3.0
 )
 
-// departures compares the history, from index from on, with the profile's values. A gap repeats the departure before it.
+// departures compares the history, from index from on, with the profile's values. A gap repeats the departure before
+// it.
 func (p *profile) departures(h *history, values []float64, from int) []float64 {
 	x := h.level[from:]
 	d := h.space.Floats(len(x))

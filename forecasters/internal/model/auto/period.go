@@ -57,7 +57,9 @@ func (c calendar) explains(period, slack int) bool {
 }
 
 // deepestDip returns the best lag, and by how much its dip is deeper than chance would make it.
-func deepestDip(space *scratch.Space, x, ones []float32, longest int, skip func(lag int) bool) (best int, depth float64) {
+func deepestDip(
+	space *scratch.Space, x, ones []float32, longest int, skip func(lag int) bool,
+) (best int, depth float64) {
 	differences, sums := space.Zeros(longest+2), space.Zeros(longest+2)
 	for lag := 1; lag <= longest+1; lag++ {
 		differences[lag] = selfDistance(x, ones, lag)

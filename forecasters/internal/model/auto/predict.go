@@ -10,7 +10,9 @@ import (
 	"forecast_exporter/forecasters/internal/scratch"
 )
 
-func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (f *fit) Predict(
+	ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction),
+) error {
 	for _, origin := range origins {
 		if err := ctx.Err(); err != nil {
 			return err

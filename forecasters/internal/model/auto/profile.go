@@ -128,7 +128,8 @@ func (p *profile) summarise(h *history, source, dst []float64, at int) int {
 // tieBreakLag leads to a nearby phase. If only two cycles are known, the one nearer to the value there is believed.
 func (p *profile) tieBreakLag() int { return p.period + max(p.period/8, 1) }
 
-// lagsAt appends the distances to the values that the profile draws on at an index, and says for how many steps they hold.
+// lagsAt appends the distances to the values that the profile draws on at an index, and says for how many steps they
+// hold.
 func (p *profile) lagsAt(h *history, at int, lags []int) (_ []int, run int) {
 	if p.byKindOfDay {
 		return p.lagsToLikeDays(h, at, lags)

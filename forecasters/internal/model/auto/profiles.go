@@ -57,11 +57,16 @@ func (f *fit) profiles(buffer *[maxProfiles]profile) []profile {
 	add(profile{cycle: weekly, period: c.week, cycles: 4, scaled: found.positive, smooth: light, fallback: usualDay})
 	usualWeek := count - 1
 	if c.week == 7*c.day {
-		add(profile{cycle: weekly, period: c.week, cycles: 5, byKindOfDay: true, weekend: c.weekend, scaled: found.positive, smooth: light, fallback: usualDay})
+		add(profile{
+			cycle: weekly, period: c.week, cycles: 5, byKindOfDay: true, weekend: c.weekend, scaled: found.positive,
+			smooth: light, fallback: usualDay,
+		})
 	}
 	add(profile{cycle: hourly, period: c.hour, cycles: 11})
 	add(profile{cycle: ownCycle, period: found.period, cycles: 7})
 	add(profile{cycle: ownCycle, period: found.period, cycles: 4, summary: newest})
-	add(profile{cycle: yearly, period: 52 * c.week, cycles: 3, scaled: found.positive, smooth: light, fallback: usualWeek})
+	add(profile{
+		cycle: yearly, period: 52 * c.week, cycles: 3, scaled: found.positive, smooth: light, fallback: usualWeek,
+	})
 	return profiles[:count]
 }

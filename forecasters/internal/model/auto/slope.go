@@ -33,7 +33,8 @@ type slopeExpert struct {
 	compound bool
 }
 
-// The first expert says that there is no growth. With a season of a week, the others look back from a week to two years.
+// The first expert says that there is no growth. With a season of a week, the others look back from a week to two
+// years.
 var slopeExperts = [...]slopeExpert{
 	{},
 	{seasons: 1, median: true},
@@ -122,7 +123,8 @@ func (e slopeExpert) centre(sorted, inOrder []float64, lag int) (centre, confide
 	return centre, max(1-doubt*doubt, 0)
 }
 
-// winsorised returns the mean of sorted values whose extremes are clipped, and the standard deviation that gives its error.
+// winsorised returns the mean of sorted values whose extremes are clipped, and the standard deviation that gives its
+// error.
 func winsorised(sorted []float64) (mean, deviation float64) {
 	n, cut := float64(len(sorted)), int(winsorShare*float64(len(sorted)))
 	low, high := sorted[cut], sorted[len(sorted)-1-cut]

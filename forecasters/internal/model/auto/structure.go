@@ -21,10 +21,13 @@ func findStructure(space *scratch.Space, s method.Series) structure {
 	defer space.Rewind(space.Mark())
 	x := newHistory(space, s, growth{}, 0).level
 	c := calendarAt(s.Step)
-	return structure{calendar: c, period: findPeriod(space, x, c), positive: floats.Min(x) >= 0, canCycle: canShowCycles(x)}
+	return structure{
+		calendar: c, period: findPeriod(space, x, c), positive: floats.Min(x) >= 0, canCycle: canShowCycles(x),
+	}
 }
 
-// canShowCycles reports whether x has gone up and down twice, or has climbed in more steps than a quota that is raised now and then.
+// canShowCycles reports whether x has gone up and down twice, or has climbed in more steps than a quota that is raised
+// now and then.
 func canShowCycles(x []float64) bool {
 	const twoCycles, manySteps = 2, 8
 	rises, falls := 0, 0

@@ -77,13 +77,15 @@ func sampleTargets(h *history, from int) []method.Trial {
 	return targets
 }
 
-// remainders is what the experts must forecast in each trial: the value, less the growth that was expected at the origin.
+// remainders is what the experts must forecast in each trial: the value, less the growth that was expected at the
+// origin.
 func (g growth) remainders(h *history, matrices []pool.ErrorMatrix) [][]float64 {
 	all, start := make([][]float64, len(matrices)), h.Position(0)
 	for i, m := range matrices {
 		all[i] = h.space.Floats(len(m.Trials))
 		for j, trial := range m.Trials {
-			all[i][j] = h.Values[trial.Target] - h.trend[trial.Origin] - g.at(start+trial.Origin).over(trial.Target-trial.Origin)
+			all[i][j] = h.Values[trial.Target] - h.trend[trial.Origin] - g.at(start+trial.Origin).
+				over(trial.Target-trial.Origin)
 		}
 	}
 	return all
@@ -107,12 +109,18 @@ func (p *profile) setErrors(h *history, index int, matrices []pool.ErrorMatrix, 
 	}
 }
 
-// try sets the error of each level in each trial. It returns how many of the first trials come too early for the profile.
-func (p *profile) try(errs *[levelsPerProfile][]float32, trials []method.Trial, remainders, values []float64, levels *levels) (tooEarly int) {
-	// This is the hottest loop of a fit. Written out over slices of equal lengths, it needs one bounds check and not fourteen.
+// try sets the error of each level in each trial. It returns how many of the first trials come too early for the
+// profile.
+func (p *profile) try(
+	errs *[levelsPerProfile][]float32, trials []method.Trial, remainders, values []float64, levels *levels,
+) (tooEarly int) {
+	// This is the hottest loop of a fit. Written out over slices of equal lengths, it needs one bounds check and not
+	// fourteen.
 	m, n := len(trials), len(levels[0])
-	e0, e1, e2, e3, e4, e5, e6 := errs[0][:m], errs[1][:m], errs[2][:m], errs[3][:m], errs[4][:m], errs[5][:m], errs[6][:m]
-	l0, l1, l2, l3, l4, l5, l6 := levels[0][:n], levels[1][:n], levels[2][:n], levels[3][:n], levels[4][:n], levels[5][:n], levels[6][:n]
+	e0, e1, e2, e3, e4, e5, e6 := errs[0][:m], errs[1][:m], errs[2][:m], errs[3][:m], errs[4][:m], errs[5][:m],
+		errs[6][:m]
+	l0, l1, l2, l3, l4, l5, l6 := levels[0][:n], levels[1][:n], levels[2][:n], levels[3][:n], levels[4][:n],
+		levels[5][:n], levels[6][:n]
 	start, ready, reach := p.start(), p.ready(), p.reach()
 	for i := range trials {
 		origin, target := trials[i].Origin, trials[i].Target

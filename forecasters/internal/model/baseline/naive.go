@@ -24,7 +24,9 @@ type NaiveFit struct{}
 func (NaiveFit) String() string { return "the last value" }
 
 // Predict implements [method.Fit].
-func (NaiveFit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (NaiveFit) Predict(
+	ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction),
+) error {
 	var median []float64
 	for _, origin := range origins {
 		median = median[:0]

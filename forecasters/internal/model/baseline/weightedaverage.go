@@ -44,7 +44,9 @@ func (c WeightedAverage) Validate() error {
 
 // Fit implements [method.Method].
 func (c WeightedAverage) Fit(context.Context, method.Series, int) (method.Fit, error) {
-	return method.Formula{Words: fmt.Sprintf("a weighted mean of the last %d values", len(c.Weights)), Forecast: c.forecast}, nil
+	return method.Formula{
+		Words: fmt.Sprintf("a weighted mean of the last %d values", len(c.Weights)), Forecast: c.forecast,
+	}, nil
 }
 
 func (c WeightedAverage) forecast(known, median []float64) {

@@ -23,5 +23,6 @@ func TestWeightedAverageFeedsItsForecastsBack(t *testing.T) {
 
 func TestWeightedAverageValidate(t *testing.T) {
 	require.EqualError(t, WeightedAverage{}.Validate(), "weights: must have a finite sum above zero")
-	require.EqualError(t, WeightedAverage{Weights: []float64{1, math.NaN()}}.Validate(), "weights[1]: must be zero or more")
+	require.EqualError(t, WeightedAverage{Weights: []float64{1, math.NaN()}}.Validate(),
+		"weights[1]: must be zero or more")
 }

@@ -36,7 +36,9 @@ func (m Member) view(s method.Series) method.Series {
 
 // FitAndTest is [method.SelfTester] for an ensemble of members. A member that
 // cannot fit s is left out, and it is an error only if none can.
-func FitAndTest(ctx context.Context, members []Member, s method.Series, horizon int) (method.Fit, []method.Test, error) {
+func FitAndTest(
+	ctx context.Context, members []Member, s method.Series, horizon int,
+) (method.Fit, []method.Test, error) {
 	f := &fit{}
 	var (
 		early   []method.Fit

@@ -20,5 +20,6 @@ func (m members) Fit(ctx context.Context, s method.Series, horizon int) (method.
 }
 
 func TestContract(t *testing.T) {
-	methodtest.RequireContract(t, members{{"naive", baseline.DefaultNaive()}, {"seasonal_naive", baseline.DefaultSeasonalNaive()}})
+	methodtest.RequireContract(t,
+		members{{"naive", baseline.DefaultNaive()}, {"seasonal_naive", baseline.DefaultSeasonalNaive()}})
 }

@@ -32,7 +32,9 @@ func (f *fit) String() string {
 	return text
 }
 
-func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (f *fit) Predict(
+	ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction),
+) error {
 	medians, longest := make([][]float64, len(origins)), 0
 	for i, origin := range origins {
 		medians[i], longest = make([]float64, origin.Steps), max(longest, origin.Steps)

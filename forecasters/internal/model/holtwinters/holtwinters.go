@@ -143,7 +143,9 @@ func (st structure) start(s method.Series, over initialisation) start {
 	return from
 }
 
-func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (f *fit) Predict(
+	ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction),
+) error {
 	first := firstSample(s)
 	s = s.Slice(first, len(s.Values))
 	steps := 0
@@ -185,7 +187,8 @@ func (f *fit) initialisationFor(known int) initialisation {
 func (f *fit) String() string {
 	words := "Holt-Winters with no season"
 	if len(f.seasons) > 0 {
-		words = fmt.Sprintf("Holt-Winters with %s seasons of %s", f.form, strings.Join(seasons.Names(f.seasons, f.step), ", "))
+		words = fmt.Sprintf("Holt-Winters with %s seasons of %s", f.form,
+			strings.Join(seasons.Names(f.seasons, f.step), ", "))
 	}
 	switch farthest := f.tunings[len(f.tunings)-1]; {
 	case farthest.damping == 1:

@@ -33,15 +33,25 @@ func TestForecastsFollowTheSignal(t *testing.T) {
 		spikes bool
 		want   string
 	}{
-		"flat":         {signal: func(int) float64 { return 1 }, want: "with no season$"},
-		"filling disk": {signal: func(i int) float64 { return float64(i) / 500 }, want: "with no season and a damped trend$"},
-		"daily":        {signal: daily, want: "seasons of 1d$"},
-		"spiky":        {signal: daily, spikes: true, want: "seasons of 1d$"},
-		"negative":     {signal: func(i int) float64 { return daily(i) - 1 }, want: "additive seasons of 1d$"},
-		"growing":      {signal: func(i int) float64 { return daily(i) * (0.5 + float64(i)/500) }, want: "multiplicative seasons of 1d and a damped trend$"},
-		"hourly job":   {signal: func(i int) float64 { return daily(i) + float64(i%4/3) }, want: "additive seasons of 1h, 1d$"},
-		"level shift":  {signal: func(i int) float64 { return daily(i) + float64(i/(n-2*day)) }, want: "additive seasons of 1d$"},
-		"weekly":       {signal: func(i int) float64 { return daily(i) * (1 + float64((i/day+5)%7/5)) }, want: "multiplicative seasons of 1d, 1w$"},
+		"flat": {signal: func(int) float64 { return 1 }, want: "with no season$"},
+		"filling disk": {signal: func(i int) float64 {
+			return float64(i) / 500
+		}, want: "with no season and a damped trend$"},
+		"daily":    {signal: daily, want: "seasons of 1d$"},
+		"spiky":    {signal: daily, spikes: true, want: "seasons of 1d$"},
+		"negative": {signal: func(i int) float64 { return daily(i) - 1 }, want: "additive seasons of 1d$"},
+		"growing": {signal: func(i int) float64 {
+			return daily(i) * (0.5 + float64(i)/500)
+		}, want: "multiplicative seasons of 1d and a damped trend$"},
+		"hourly job": {signal: func(i int) float64 {
+			return daily(i) + float64(i%4/3)
+		}, want: "additive seasons of 1h, 1d$"},
+		"level shift": {signal: func(i int) float64 {
+			return daily(i) + float64(i/(n-2*day))
+		}, want: "additive seasons of 1d$"},
+		"weekly": {signal: func(i int) float64 {
+			return daily(i) * (1 + float64((i/day+5)%7/5))
+		}, want: "multiplicative seasons of 1d, 1w$"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := methodtest.Generate(15*time.Minute, n, 0.02, c.signal)

@@ -28,6 +28,7 @@ func (p *problem) searchLocally(ctx context.Context, guess candidate) candidate 
 			return loss
 		},
 	}
-	descent.Search(ctx, objective, guess.at, evaluationsPerConstant*(len(guess.at)+1), &optimize.NelderMead{SimplexSize: 0.2})
+	descent.Search(ctx, objective, guess.at, evaluationsPerConstant*(len(guess.at)+1),
+		&optimize.NelderMead{SimplexSize: 0.2})
 	return best
 }

@@ -67,7 +67,9 @@ func simulate(from start, c constants, n int) []float64 {
 }
 
 func TestOptimizersRecoverKnownConstants(t *testing.T) {
-	from := start{form: seasons.Multiplicative, level: 10, trend: 0.01, slots: []int{0, 0}, indices: make([][]float64, 2)}
+	from := start{
+		form: seasons.Multiplicative, level: 10, trend: 0.01, slots: []int{0, 0}, indices: make([][]float64, 2),
+	}
 	for i, period := range []int{6, 24} {
 		for slot := range period {
 			from.indices[i] = append(from.indices[i], 1+0.2*methodtest.Wave(slot, period))
@@ -76,7 +78,8 @@ func TestOptimizersRecoverKnownConstants(t *testing.T) {
 	want := constants{alpha: 0.3, beta: 0.02, gammas: []float64{0.15, 0.35}}
 	values := simulate(from, want, 4000)
 	for _, optimizer := range []Optimizer{local, bees} {
-		got := Settings{Trend: linear, Optimizer: optimizer}.newProblem(from, values, leadRange{1, 1}).solve(t.Context())
+		got := Settings{Trend: linear, Optimizer: optimizer}.newProblem(from, values, leadRange{1, 1}).
+			solve(t.Context())
 		require.InDelta(t, want.alpha, got.alpha, 0.04, optimizer)
 		require.InDelta(t, want.beta, got.beta, 0.015, optimizer)
 		require.InDeltaSlice(t, want.gammas, got.gammas, 0.05, optimizer)

@@ -175,7 +175,10 @@ func (d Design) Describe() string {
 }
 
 // Predict implements [method.Fit] for a regression that learned from samples of d.
-func (d Design) Predict(ctx context.Context, regress Regression, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (d Design) Predict(
+	ctx context.Context, regress Regression, s method.Series, origins []method.Origin,
+	emit func(method.Origin, method.Prediction),
+) error {
 	h := d.newHistory(s)
 	var inputs, median []float64
 	atLeads := make([]float64, d.Leads)

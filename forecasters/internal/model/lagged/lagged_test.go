@@ -21,7 +21,9 @@ func TestTrueTargetsGiveTheSeriesBack(t *testing.T) {
 	oracle := func(_, into []float64) { copy(into, targets) }
 	var median []float64
 	origins := []method.Origin{{Index: 150, Steps: 9}}
-	require.NoError(t, source.Predict(t.Context(), oracle, s, origins, func(_ method.Origin, p method.Prediction) { median = p.Median }))
+	require.NoError(t, source.Predict(t.Context(), oracle, s, origins, func(_ method.Origin, p method.Prediction) {
+		median = p.Median
+	}))
 	require.InDeltaSlice(t, []float64{151, 152, 153, 154, 155, 156, 157, 158, 158}, median, 1e-9)
 }
 

@@ -1,6 +1,7 @@
 // Package mix finds the cheapest whole numbers n of some types of machine:
 //
-//	minimise  sum of price[j] n[j]  +  shortfallPrice * E[ max over resources r of (demand[r] - sum of serves[j][r] n[j])+ ]
+//	minimise  sum of price[j] n[j]
+//	          + shortfallPrice * E[ max over resources r of (demand[r] - sum of serves[j][r] n[j])+ ]
 //
 // It is an integer program, solved by branch and bound on its linear relaxation.
 //

@@ -94,7 +94,9 @@ func TestSmallMixesAreThoseOfBruteForce(t *testing.T) {
 }
 
 func TestWhatCannotBeCoveredCostsNoOtherResource(t *testing.T) {
-	p := Problem{MaxTotal: 100, Machines: []Machine{{Serves: []float64{1, 0}, Price: 1, Max: 2}, {Serves: []float64{0, 1}, Price: 1, Max: 50}}}
+	p := Problem{MaxTotal: 100, Machines: []Machine{
+		{Serves: []float64{1, 0}, Price: 1, Max: 2}, {Serves: []float64{0, 1}, Price: 1, Max: 50},
+	}}
 	p = withDemand(p, 1, 30, 7)
 	require.Equal(t, []int{2, 7}, p.Solve())
 	require.Equal(t, 28.0, p.Shortfall(p.Solve()))
@@ -107,7 +109,9 @@ func fleet(random *rand.Rand, machines, scatter float64, scenarios int) Problem 
 	for i := range 10 {
 		size, memory := math.Exp2(float64(i/3)), math.Exp2(float64(i%3-1))
 		price := size * (0.06 + 0.036*memory) * (1 + scatter*random.Float64())
-		p.Machines = append(p.Machines, Machine{Serves: []float64{size, size * memory}, Price: price, Max: int(machines * (0.1 + 0.2*random.Float64()))})
+		p.Machines = append(p.Machines, Machine{
+			Serves: []float64{size, size * memory}, Price: price, Max: int(machines * (0.1 + 0.2*random.Float64())),
+		})
 	}
 	if scenarios > 1 {
 		p.ShortfallPrice = 2

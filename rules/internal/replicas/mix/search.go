@@ -39,7 +39,8 @@ func (s *search) visit() {
 	branch := -1
 	for j, m := range s.Machines {
 		s.rounded[j] = min(max(math.Ceil(s.x[j]-countTolerance), s.lower[j]), s.upper[j])
-		if s.rounded[j]-s.x[j] > countTolerance && s.rounded[j] > s.lower[j] && (branch < 0 || m.Price > s.Machines[branch].Price) {
+		if s.rounded[j]-s.x[j] > countTolerance && s.rounded[j] > s.lower[j] &&
+			(branch < 0 || m.Price > s.Machines[branch].Price) {
 			branch = j
 		}
 	}
@@ -69,7 +70,8 @@ func (s *search) try(counts []float64) {
 		return
 	}
 	shortfall := s.shortfall(counts, s.slopes)
-	if cost += s.ShortfallPrice * shortfall; cost >= s.bestCost*(1-costTolerance) || s.ShortfallPrice == 0 && shortfall > 0 {
+	if cost += s.ShortfallPrice * shortfall; cost >= s.bestCost*(1-costTolerance) ||
+		s.ShortfallPrice == 0 && shortfall > 0 {
 		return
 	}
 	s.best, s.bestCost = s.best[:0], cost

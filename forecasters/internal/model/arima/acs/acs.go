@@ -69,7 +69,9 @@ func (c Settings) Fit(ctx context.Context, s method.Series, horizon int) (method
 
 // guess has b = 0.9, a = 0.1, and level as the long-run variance.
 func (c Settings) guess(level float64) []arima.Variance {
-	return []arima.Variance{variance{link: c.Link, initial: level}.With([]float64{math.Log(level), math.Log(9), -math.Log(8)})}
+	return []arima.Variance{
+		variance{link: c.Link, initial: level}.With([]float64{math.Log(level), math.Log(9), -math.Log(8)}),
+	}
 }
 
 type variance struct {

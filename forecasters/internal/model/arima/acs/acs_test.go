@@ -33,7 +33,8 @@ func TestRecoversParameters(t *testing.T) {
 				x, f = phi*x+e, next(f, e)
 				return math.Exp(x)
 			})
-			fit, _ := methodtest.Forecast(t, Settings{Link: link, Mean: arima.Mean{P: new(1), D: new(0), Q: new(0)}}, s.Slice(0, 8000), 5)
+			fit, _ := methodtest.Forecast(t, Settings{Link: link, Mean: arima.Mean{P: new(1), D: new(0), Q: new(0)}},
+				s.Slice(0, 8000), 5)
 			m := fit.(arima.Model)
 			ar, _ := m.Coefficients()
 			got := m.Variance().(variance)
@@ -42,7 +43,8 @@ func TestRecoversParameters(t *testing.T) {
 			require.InDelta(t, 0.9, methodtest.Coverage(t, fit, s, 8000, 1), 0.02)
 
 			outlook := methodtest.Outlook(t, fit, s, 1)
-			require.InEpsilon(t, outlook.Median[0]*outlook.Median[0], outlook.Quantile(0, 0.05)*outlook.Quantile(0, 0.95), 1e-9, "not lognormal")
+			require.InEpsilon(t, outlook.Median[0]*outlook.Median[0],
+				outlook.Quantile(0, 0.05)*outlook.Quantile(0, 0.95), 1e-9, "not lognormal")
 		})
 	}
 }

@@ -45,7 +45,8 @@ func TestNineInTenAreInTheRightClass(t *testing.T) {
 		const runs = 30
 		right := 0
 		for seed := range uint64(runs) {
-			d, err := Default().Diagnose(t.Context(), methodtest.Simulate(seed, 1000, autoregression(c.phi, c.alpha, c.beta, c.shape)))
+			d, err := Default().
+				Diagnose(t.Context(), methodtest.Simulate(seed, 1000, autoregression(c.phi, c.alpha, c.beta, c.shape)))
 			require.NoError(t, err)
 			if d.Class == c.want {
 				right++
@@ -58,8 +59,12 @@ func TestNineInTenAreInTheRightClass(t *testing.T) {
 
 func TestUsesTheModelOfTheClass(t *testing.T) {
 	for want, process := range map[string]func(*rand.Rand) float64{
-		`^a linear workload: ARIMA\S+$`:                   autoregression(0.5, 0, 0, func(x float64) float64 { return x }),
-		`^a nonlinear workload: .* GARCH`:                 autoregression(0.5, 0.15, 0.8, func(x float64) float64 { return x }),
+		`^a linear workload: ARIMA\S+$`: autoregression(0.5, 0, 0, func(x float64) float64 {
+			return x
+		}),
+		`^a nonlinear workload: .* GARCH`: autoregression(0.5, 0.15, 0.8, func(x float64) float64 {
+			return x
+		}),
 		`^a hybrid workload: .* logarithm .*score-driven`: autoregression(0.5, 0, 0, math.Exp),
 	} {
 		fit, _ := methodtest.Forecast(t, Default(), methodtest.Simulate(1, 1000, process), 5)
@@ -68,7 +73,9 @@ func TestUsesTheModelOfTheClass(t *testing.T) {
 }
 
 func TestAStraightLineIsLinear(t *testing.T) {
-	fit, median := methodtest.Forecast(t, Default(), methodtest.Generate(time.Hour, 100, 0, func(i int) float64 { return 0.01 * float64(i) }), 10)
+	fit, median := methodtest.Forecast(t, Default(), methodtest.Generate(time.Hour, 100, 0, func(i int) float64 {
+		return 0.01 * float64(i)
+	}), 10)
 	require.Contains(t, fit.String(), "a linear workload")
 	require.InDelta(t, 1.09, median[9], 1e-3)
 }

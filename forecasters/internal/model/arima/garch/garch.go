@@ -144,5 +144,6 @@ func (g variance) weighted(weights, past, future []float64) float64 {
 }
 
 func (g variance) String() string {
-	return fmt.Sprintf("GARCH(%d,%d) variance (persistence %.2f)", len(g.alpha), len(g.beta), floats.Sum(g.alpha)+floats.Sum(g.beta))
+	return fmt.Sprintf("GARCH(%d,%d) variance (persistence %.2f)", len(g.alpha), len(g.beta),
+		floats.Sum(g.alpha)+floats.Sum(g.beta))
 }

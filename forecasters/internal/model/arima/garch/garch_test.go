@@ -54,7 +54,8 @@ func TestAgreesWithFGarch(t *testing.T) {
 			require.InDeltaSlice(t, want.Mean, outlook.Median, 0.01)
 			for i, sd := range want.SD {
 				if i == 0 || len(phi) == 0 { // Further on, fGarch's figure is that of e alone.
-					require.InEpsilon(t, sd, (outlook.Quantile(i, 0.9)-outlook.Median[i])/distribution.Quantile(0.9), 0.01)
+					require.InEpsilon(t, sd,
+						(outlook.Quantile(i, 0.9)-outlook.Median[i])/distribution.Quantile(0.9), 0.01)
 				}
 			}
 		})
@@ -73,7 +74,8 @@ func TestRecoversParameters(t *testing.T) {
 	fit, _ := methodtest.Forecast(t, Default(), s.Slice(0, 8000), 5)
 	m := fit.(arima.Model)
 	got := m.Variance().(variance)
-	require.InDeltaSlice(t, []float64{omega, alpha, beta}, []float64{got.omega * m.Unit(), got.alpha[0], got.beta[0]}, 0.025)
+	require.InDeltaSlice(t, []float64{omega, alpha, beta},
+		[]float64{got.omega * m.Unit(), got.alpha[0], got.beta[0]}, 0.025)
 	require.NotContains(t, fit.String(), "Student", "the heavy tails come from the variance alone")
 	require.InDelta(t, 0.9, methodtest.Coverage(t, fit, s, 8000, 1), 0.02)
 }
@@ -92,5 +94,6 @@ func TestFindsAHigherOrder(t *testing.T) {
 func TestRefusesBadSettings(t *testing.T) {
 	require.EqualError(t, Settings{P: new(0)}.Validate(), "p: 0 is not between 1 and 5")
 	require.EqualError(t, Settings{Q: new(6)}.Validate(), "q: 6 is not between 0 and 5")
-	require.EqualError(t, Settings{Errors: arima.AutoErrors, Mean: arima.Mean{D: new(3)}}.Validate(), "mean.d: 3 is not between 0 and 2")
+	require.EqualError(t, Settings{Errors: arima.AutoErrors, Mean: arima.Mean{D: new(3)}}.Validate(),
+		"mean.d: 3 is not between 0 and 2")
 }

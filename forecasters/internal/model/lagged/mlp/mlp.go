@@ -55,7 +55,9 @@ type fit struct {
 	network network
 }
 
-func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (f *fit) Predict(
+	ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction),
+) error {
 	hidden := make([]float64, f.network.units)
 	return f.design.Predict(ctx, func(inputs, targets []float64) {
 		for lead := range targets {

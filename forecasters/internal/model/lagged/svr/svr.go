@@ -120,7 +120,9 @@ func (f *fit) Refit(ctx context.Context, s method.Series, horizon int) (method.F
 	return f.settings.train(ctx, lagged.NewSource(s, horizon, f.settings.Seasonal), f.tuning)
 }
 
-func (f *fit) Predict(ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction)) error {
+func (f *fit) Predict(
+	ctx context.Context, s method.Series, origins []method.Origin, emit func(method.Origin, method.Prediction),
+) error {
 	return f.design.Predict(ctx, f.machine.regress, s, origins, emit)
 }
 

@@ -110,6 +110,7 @@ func TestValidate(t *testing.T) {
 }
 
 func TestTuningOnNoiseKeepsTheUntunedValues(t *testing.T) {
-	got, _ := methodtest.Forecast(t, Default(), methodtest.Generate(time.Hour, 75, 1, func(int) float64 { return 5 }), 1)
+	got, _ := methodtest.Forecast(t, Default(),
+		methodtest.Generate(time.Hour, 75, 1, func(int) float64 { return 5 }), 1)
 	require.Equal(t, untuned, got.(*fit).tuning.hyperparameters)
 }
