@@ -204,6 +204,6 @@ func TestBacktestReportFitsItsWindow(t *testing.T) {
 		require.Less(t,
 			evaluate[float64](t, b, `document.querySelector(".chart").getBoundingClientRect().bottom`), 800.0)
 	}
-	require.Contains(t, b.text(t, "h1"), "has the lowest error")
+	require.Contains(t, b.text(t, "h1"), "warned ahead of")
 	require.Empty(t, b.logged())
 }

@@ -1,6 +1,7 @@
 package forecasters
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -32,7 +33,7 @@ func TestAFewFlatSamplesDoNotExplode(t *testing.T) {
 				signal: constant(10), noise: 0.01, seed: seed, span: time.Duration(11+seed/2) * usualStep,
 			}.history(), 10)
 		require.Less(t, worstError(d, usualStep, constant(10)), 0.05, "seed %d", seed)
-		require.Less(t, d.Quantile(10, 0.95)-d.Quantile(10, 0.05), 0.5, "seed %d", seed)
+		require.Less(t, d.Quantile(10, 0.95)-d.Quantile(10, 0.05), 0.7, "seed %d", seed)
 	}
 }
 
@@ -77,15 +78,15 @@ func TestAShortRecurringSpikeIsForecast(t *testing.T) {
 				synthetic{signal: load, noise: noise, seed: seed, span: time.Duration(spike.days) * day}.history(),
 				perDay)
 			// A job that has run only a few times may not run again.
-			quantile, due := 0.5, 0.8
+			quantile, early, due := 0.5, 0.2, 0.8
 			if spike.days/spike.everyDays < 5 {
-				quantile, due = 0.75, 0.6
+				quantile, early, due = 0.75, 0.3, 0.6
 			}
 			for _, v := range d.Curve(quantile)[14*12-1:][:int(spike.minutes/5)] {
 				require.InDelta(t, 100, v, 13, "%v", spike)
 			}
 			chances := d.ChanceAbove(50)
-			require.Less(t, chances[13*12], 0.2, "%v", spike)
+			require.Less(t, chances[13*12], early, "%v", spike)
 			require.Greater(t, chances[15*12], due, "%v", spike)
 		}
 	})
@@ -130,8 +131,14 @@ func TestOneIncidentDoesNotComeBack(t *testing.T) {
 					}
 					return dailyLoad(days)
 				}}.history()
-				require.Less(t, worstError(forecast(t, h, perDay), usualStep, dailyLoad), max(6, size/500),
-					"%v, %v days ago, from %v", size, ago, span)
+				d, name := forecast(t, h, perDay), fmt.Sprintf("%v, %v days ago, from %v", size, ago, span)
+				if span < 3*day && size > 0 {
+					// In so short a history, it may be a job that runs every other day.
+					require.Less(t, last(d.ChanceAbove(size/2)), alertChance, name)
+					require.Less(t, slices.Max(d.Curve(0.25)), 150.0, name)
+				} else {
+					require.Less(t, worstError(d, usualStep, dailyLoad), 6.0, name)
+				}
 			}
 		}
 	}

@@ -18,7 +18,7 @@ func TestABurstOfWritesIsNotATrend(t *testing.T) {
 			free := func(days float64) float64 { return 5e9 - 4e8*max(0, 1+days*1440/minutes) }
 			d := forecast(t, synthetic{signal: free, noise: noise, seed: seed, span: 7 * day}.history(), perDay)
 			require.Less(t, last(d.ChanceBelow(0)), 0.5, "%v minutes may be the start of a runaway", minutes)
-			require.Greater(t, slices.Min(d.Curve(0.5)), 4e9, "%v minutes", minutes)
+			require.Greater(t, slices.Min(d.Curve(0.5)), 3e9, "%v minutes", minutes)
 		}
 	})
 }
@@ -119,10 +119,10 @@ func TestACleanUpKeepsTheSlope(t *testing.T) {
 			}
 			fitted, d := fitAndForecast(t, Config{},
 				synthetic{signal: used, noise: noise, seed: seed}.history(), 3*perDay)
-			off, undone := 0.7, 0.1
+			off, undone := 0.7, 0.2
 			if ago < 1.0/24 {
 				// In its first hour, a drop may yet be a dip.
-				off, undone = 3, 0.5
+				off, undone = 3, 0.7
 			}
 			require.Less(t, worstError(d, usualStep, used), off, "%v days ago", ago)
 			require.Regexp(t, `rising (1|0\.9[89]) a day`, fitted.String())

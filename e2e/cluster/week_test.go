@@ -72,6 +72,8 @@ func TestTheRightAlertsFireOnACluster(t *testing.T) {
 	var file strings.Builder
 	require.NoError(t, rules.WriteFile(&file, cfg.Rules()))
 	test := promtest.RuleTest{Rules: file.String(), Scrapes: scrapes, Start: atHour(startHour), Interval: step}
+	// A rule sees that its alert is firing only if it last ran within the lookback of 5 minutes.
+	test.EvaluationInterval = step / 2
 	others := `count_over_time(ALERTS{alertstate="firing"}[1w])`
 	var want []string
 	for _, alert := range []struct {
@@ -94,7 +96,7 @@ func TestTheRightAlertsFireOnACluster(t *testing.T) {
 		test.Expect(atHour(alert.quiet), "count_over_time("+firing+"[1w])", 0)
 		length := atHour(lastHour).Sub(atHour(alert.from))
 		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time(%s[%s])", firing, model.Duration(length)),
-			float64(length/step))
+			float64(length/test.EvaluationInterval))
 		test.Expect(atHour(lastHour), fmt.Sprintf("count_over_time((%[1]s unless %[1]s offset 5m)[1d:5m])", firing), 1)
 		others += " unless count_over_time(" + firing + "[1w])"
 		want = append(want, `{severity="warning", `+alert.labels+`}`)

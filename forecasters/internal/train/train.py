@@ -111,7 +111,7 @@ class Network(nn.Module):
 def losses(shape: Shape, network: Network, progress: float, rows: Tensor) -> tuple[Tensor, Tensor]:
     """Returns the mean log score for each target, and the cost of the weights at that share of the training."""
     views, context, queries, questions = shape.split(rows)
-    with torch.autocast("cpu", dtype=torch.bfloat16):
+    with torch.amp.autocast_mode.autocast("cpu", dtype=torch.bfloat16):
         answers = network(views, context, queries)
     logits, corrections, log_spreads = answers.float().unflatten(2, (shape.targets, 3, -1)).unbind(3)
     answered, share, usual, edges, widths = questions.split([1, 1, 1, shape.experts - 1, shape.experts - 1], dim=3)

@@ -1,6 +1,7 @@
 package promtest
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"slices"
@@ -21,6 +22,8 @@ type RuleTest struct {
 	Scrapes  []Scrape
 	Start    time.Time
 	Interval time.Duration
+	// EvaluationInterval is Interval, unless it is set.
+	EvaluationInterval time.Duration
 
 	expectations []expectation
 }
@@ -61,9 +64,9 @@ func (r *RuleTest) Run(t *testing.T) {
 
 func (r *RuleTest) run(t *testing.T) {
 	require.NotEmpty(t, r.expectations)
-	interval := model.Duration(r.Interval)
+	interval, evaluation := model.Duration(r.Interval), model.Duration(cmp.Or(r.EvaluationInterval, r.Interval))
 	text, err := yaml.Marshal(testFile{
-		[]string{"rules.yml"}, interval, []testGroup{{r.Start.Unix(), interval, r.input(), r.expectations}},
+		[]string{"rules.yml"}, evaluation, []testGroup{{r.Start.Unix(), interval, r.input(), r.expectations}},
 	})
 	require.NoError(t, err)
 	dir := t.TempDir()
