@@ -18,7 +18,7 @@ import (
 // RuleTest has promtool run a rule file over a target's scrapes.
 type RuleTest struct {
 	Rules string
-	// Scrapes begin at Start. They and the evaluations are Interval apart.
+	// Scrapes begin at Start, and are Interval apart.
 	Scrapes  []Scrape
 	Start    time.Time
 	Interval time.Duration
