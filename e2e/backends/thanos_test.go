@@ -118,7 +118,8 @@ func TestTheManualKeepsClustersApartInThanos(t *testing.T) {
 	require.NoError(t, err)
 	relabelled := regexp.MustCompile("scrape_configs:[^`]+").FindString(string(manual))
 	relabelled = strings.Replace(relabelled, "forecast-exporter:9797", target.Listener.Addr().String(), 1)
-	usual, _, _ := strings.Cut(relabelled, "    metric_relabel_configs")
+	usual, _, found := strings.Cut(relabelled, "    metric_relabel_configs")
+	require.True(t, found)
 
 	for config, want := range map[string]int{usual: 1, relabelled: 2} {
 		query := startQuery(t, startSidecar(t, promtest.Options{Config: externalLabels + config}))

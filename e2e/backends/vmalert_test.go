@@ -2,6 +2,7 @@ package backends
 
 import (
 	"encoding/json"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,6 +21,8 @@ sources: [{url: "http://127.0.0.1:1"}]
 forecasts:
   - name: disk
     query: disk
+    step: 15s
+    history: 1d
     anomaly: {horizon: 1h, labels: {severity: info}}
     slas: [{name: DiskFull, above: 100, within: 1h, labels: {severity: page}}]
   - {name: orders, query: a, anomaly: {labels: {severity: info}}}
@@ -94,7 +97,8 @@ func fillDisk(t *testing.T, store *promtest.Server) {
 		`predicted_breach_threshold{forecast="disk", sla="DiskFull", cluster="eu", disk="a", part="1"}`, 7, 0)
 	gauge(t, store, `observed_disk{cluster="eu", disk="a"}`, 91.234, 0)
 	gauge(t, store, "predicted_time_to_breach_seconds"+diskLabels, 2400, 0)
-	gauge(t, store, "predicted_breach_probability"+diskLabels, 0.85, 0)
+	// At a step of 15 seconds the hold is a minute, so this is too old to keep the alert on.
+	gauge(t, store, "predicted_breach_probability"+diskLabels, 0.85, 2*time.Minute)
 }
 
 func diskFull(chance string) string {
@@ -121,7 +125,7 @@ func TestRulesBehaveAlikeOnPrometheusAndVmalert(t *testing.T) {
 				require.NotEmpty(t, store.Query(t, `ALERTS{alertname="DiskFull"}`))
 			})
 
-			gauge(t, store, "predicted_breach_probability"+diskLabels, 0.7, 0)
+			gauge(t, store, "predicted_breach_probability"+diskLabels, 0.7, 90*time.Second)
 			await(diskFull("70%"))
 			gauge(t, store, "predicted_breach_probability"+diskLabels, 0.5, 0)
 			await()
@@ -167,6 +171,7 @@ func TestUnitsReadAlikeOnPrometheusAndVmalert(t *testing.T) {
 			labels := `{forecast="` + c.name + `", sla="Low"}`
 			gauge(t, store, "observed_"+c.name, c.now, 0)
 			gauge(t, store, "predicted_breach_threshold"+labels, c.limit, 0)
+			gauge(t, store, "predicted_time_to_breach_seconds"+labels, math.Inf(1), 0)
 			gauge(t, store, "predicted_breach_probability"+labels, 0.999, 0)
 			want = append(want, c.name+" is over 99% likely to go below "+c.limitText+" within 1h. It is at "+c.nowText+
 				" now. http://forecasts.example/series/"+c.name)
