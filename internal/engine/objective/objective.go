@@ -51,6 +51,10 @@ func Learn(samples []Sample, limit float64, settled int) Fit {
 		return fit(samples, limit)
 	}
 	before, since := Learn(samples[:release], limit, settled), Learn(samples[release:], limit, settled)
+	if most := headroom * highestServed(samples, limit); most > 0 && (before.Capacity > most || since.Capacity > most) {
+		// Loads that were never served well show an overload, and not that more can be served.
+		return fit(samples, limit)
+	}
 	// What was served well before still can be, unless requests have become dearer.
 	stillHolds := !slower && !since.Reached && before.Capacity > since.Capacity
 	// A change that is young may be an incident, even if it has lasted.

@@ -3,6 +3,7 @@ package objective
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -145,4 +146,18 @@ func TestAnyHistoryGivesACapacityAboveZeroOrNone(t *testing.T) {
 		capacity := Learn(samples, limit, 0).Capacity
 		require.True(t, capacity > 0 && !math.IsInf(capacity, 0) || math.IsNaN(capacity), "seed %d: %v", seed, capacity)
 	}
+}
+
+func TestALongOverloadDoesNotRaiseTheCapacity(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var usual, overload []Sample
+	for range 1000 {
+		usual = append(usual, Sample{Load: 8 + 4*random.Float64(), Metric: 0.02 + 0.005*random.Float64()})
+	}
+	for i := range 100 {
+		// It gets slower at the same load, as after a release.
+		overload = append(overload, Sample{Load: 145 + 8*random.Float64(), Metric: 1 + 3*float64(i/50)})
+	}
+	require.Less(t, Learn(slices.Concat(usual, overload), 0.2, 0).Capacity, 14.0)
+	require.Less(t, Learn(slices.Concat(overload, usual), 0.2, 0).Capacity, 14.0)
 }
