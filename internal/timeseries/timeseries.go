@@ -4,6 +4,7 @@ package timeseries
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
@@ -79,4 +80,11 @@ func MostlyPast(values []float64, limit float64, above bool) bool {
 		}
 	}
 	return 50*within <= len(values)
+}
+
+// SortedFinite is a copy of the finite values, in ascending order.
+func SortedFinite(values []float64) []float64 {
+	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !Finite(v) })
+	slices.Sort(values)
+	return values
 }

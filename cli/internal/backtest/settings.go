@@ -69,11 +69,7 @@ type Plan struct {
 // valuesBeforePeriod returns the finite values from before the replayed period, in ascending order.
 // Thresholds and sizes are taken from these, so that they do not leak what is replayed.
 func (s *Series) valuesBeforePeriod() []float64 {
-	values := slices.DeleteFunc(slices.Clone(s.History.Values[:s.firstOrigin()+1]), func(v float64) bool {
-		return !timeseries.Finite(v)
-	})
-	slices.Sort(values)
-	return values
+	return timeseries.SortedFinite(s.History.Values[:s.firstOrigin()+1])
 }
 
 func (s *Series) check() error {

@@ -54,8 +54,8 @@ func limitOf(sla rules.SLA, h forecasters.History) Limit {
 	limit := Limit{Side: sideOf(sla)}
 	limit.Value, _ = sla.Threshold().Number()
 	if share, ok := backtest.Percentile(sla.Threshold()); ok {
-		values := slices.DeleteFunc(slices.Clone(h.Values), func(v float64) bool { return !timeseries.Finite(v) })
-		if slices.Sort(values); len(values) == 0 {
+		values := timeseries.SortedFinite(h.Values)
+		if len(values) == 0 {
 			return Limit{Side: limit.Side, Value: math.NaN()}
 		}
 		limit.Value = stat.Quantile(share, stat.Empirical, values, nil)
